@@ -1,0 +1,45 @@
+import js from "@eslint/js";
+import { defineConfig } from "eslint/config";
+import ts from "typescript-eslint";
+
+/** Forbids `files` to import from the named top-level folders, or anything that `more` matches. */
+function layer(files, folders, ...more) {
+  const patterns = [
+    { regex: `^(\\.\\./)+(${folders.join("|")})(/|$)`, message: "Imports point one way: cli, sdk, provider, fdm." },
+    ...more,
+  ];
+  return { files, rules: { "@typescript-eslint/no-restricted-imports": ["error", { patterns }] } };
+}
+
+const noPulumi = { regex: "^@pulumi/", message: "This layer knows nothing about Pulumi." };
+
+export default defineConfig(
+  { ignores: ["dist/", "coverage/"] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  {
+    files: ["{cli,provider,sdk,simulator,tools}/**/*.ts"],
+    extends: [ts.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      "@typescript-eslint/require-await": "off",
+    },
+  },
+  { rules: { "@typescript-eslint/no-unused-vars": ["error", { ignoreRestSiblings: true }] } },
+  {
+    // tsc checks the names in tools/ready.js, and jest those in tests.
+    files: ["**/*.js", "tests/**"],
+    rules: { "no-undef": "off", "@typescript-eslint/no-require-imports": "off" },
+  },
+  { files: ["tests/**"], rules: { "@typescript-eslint/no-explicit-any": "off" } },
+  layer(["cli/**"], ["tools", "tests"]),
+  layer(["sdk/**"], ["cli", "simulator", "tools", "tests"], {
+    regex: "^(\\.\\./provider/(?!protocol$)|zod$|undici$)",
+    allowTypeImports: true,
+    message: "A program must not load the provider: take only provider/protocol.",
+  }),
+  layer(["provider/**"], ["cli", "sdk", "simulator", "tools", "tests"]),
+  layer(["provider/fdm/**"], [".*"], noPulumi),
+  layer(["simulator/**"], ["cli", "sdk", "provider", "tools", "tests"], noPulumi),
+);

@@ -1,0 +1,15 @@
+const project = (name) => ({
+  displayName: name,
+  testMatch: [`<rootDir>/tests/${name}/**/*.test.ts`],
+  transform: { "\\.ts$": ["@swc/jest", { jsc: { target: "es2022" } }] },
+  modulePathIgnorePatterns: ["<rootDir>/examples"],
+  setupFilesAfterEnv: ["<rootDir>/tests/support/setup.ts"],
+  ...(name === "direct" ? {} : { globalSetup: "<rootDir>/tests/support/pulumi-on-path.js" }),
+});
+
+module.exports = {
+  projects: ["direct", "engine", "freeradius", "package"].map(project),
+  // Engine stories mostly wait for other processes, so two workers pay off even on two cores.
+  maxWorkers: Math.min(6, Math.max(2, require("node:os").availableParallelism())),
+  testTimeout: 300_000,
+};
