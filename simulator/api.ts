@@ -1,0 +1,73 @@
+import type { Device } from "./device";
+import { general, malformed, ok, Rejection, type Reply, unknownUrl } from "./replies";
+import { objectRoutes } from "./routes/objects";
+import { operationRoutes } from "./routes/operations";
+import type { Routes } from "./routes/route";
+import { tokenRoutes } from "./routes/tokens";
+
+const ROUTES: Routes = { ...tokenRoutes, ...objectRoutes, ...operationRoutes };
+
+export interface ApiRequest {
+  method: string;
+  url: URL;
+  token: string | undefined;
+  /** Parsed JSON, or the raw text if it is not JSON. */
+  body: unknown;
+  /** Whether a write is still being handled. */
+  overlapsWrite: boolean;
+}
+
+/** The path without the API's base, such as `object/users`. */
+export function apiPath(url: URL): string {
+  return url.pathname.replace(/^\/api\/fdm\/[^/]+\//, "");
+}
+
+/** Whether a request changes the configuration or deploys it. */
+export function isWrite(method: string, path: string): boolean {
+  return method !== "GET" && !/^(fdm\/token|action\/)/.test(path);
+}
+
+export async function answer(device: Device, request: ApiRequest): Promise<Reply> {
+  try {
+    return await route(device, request);
+  } catch (error) {
+    return error instanceof Rejection ? error.reply : general(500, String(error)).reply;
+  }
+}
+
+function route(device: Device, request: ApiRequest): Reply | Promise<Reply> {
+  const { method, url, body } = request;
+  // The version list and the alias "latest" both came after 6.3.
+  const numbered = Array.from({ length: device.apiVersion }, (_, index) => `v${index + 1}`);
+  const versions = device.apiVersion > 2 ? [...numbered.slice(2), "latest"] : numbered.slice(-1);
+  if (url.pathname === "/api/versions" && device.apiVersion > 2) return ok({ supportedVersions: versions });
+  if (!versions.some((version) => url.pathname.startsWith(`/api/fdm/${version}/`))) throw unknownUrl(url.href);
+
+  const path = apiPath(url);
+  const exact = ROUTES[`${method} ${path}`];
+  const handler = exact ?? ROUTES[`${method} ${path.replace(/[^/]+$/, ":id")}`];
+  if (!handler) throw unknownUrl(url.href);
+  if (path !== "fdm/token") admit(device, request, path);
+  return handler({ device, url, body, id: exact ? "" : decodeURIComponent(path.replace(/.*\//, "")) });
+}
+
+function admit(device: Device, { method, token, body, overlapsWrite }: ApiRequest, path: string): void {
+  const { behaviour } = device;
+  const { role } = device.sessions.authorize(token);
+  if (!device.setupDone && !path.startsWith("operational/systeminfo")) {
+    throw new Rejection({ status: 403, body: { message: "Device initial setup is not completed" } });
+  }
+  if (method === "GET") return;
+  const endsSession = path.startsWith("action/activeusersessions");
+  if (role !== "ROLE_ADMIN" && (endsSession || role !== "ROLE_READ_WRITE")) throw general(403, "Access is denied");
+  if (endsSession) return;
+  if (!["SINGLE_NODE", "HA_ACTIVE_NODE"].includes(device.haState)) {
+    throw general(behaviour.standbyWriteStatus, "This is allowed only on the active unit");
+  }
+  if (typeof body === "string") throw malformed("It is not JSON");
+  if (!isWrite(method, path)) return;
+  if (overlapsWrite && behaviour.parallelWritesFail) throw general(500, "Another write is in progress");
+  if (device.jobs.running && behaviour.lockedDuringDeployment && path !== "operational/deploy") {
+    throw general(423, "The database is locked");
+  }
+}

@@ -1,0 +1,86 @@
+import { randomUUID } from "node:crypto";
+import type { Device } from "./device";
+import { type Entity, GROUP, LOCAL_SOURCE_ID, newVersion, referencesIn, USER, userEntity } from "./entities";
+import { type AccessReply, requestAccess } from "./radius-client";
+import { flat } from "./replies";
+import type { Account } from "./sessions";
+
+const WRONG_PASSWORDS = 3;
+const BLOCK_MS = 5 * 60_000;
+const MAX_RADIUS_PASSWORD_BYTES = 128;
+
+/** Decides password logins: the local admin, RADIUS, and the block after wrong passwords. */
+export class Authentication {
+  private readonly failures = new Map<string, { count: number; last: number }>();
+
+  constructor(private readonly device: Device) {}
+
+  async logIn(username: string, password: string): Promise<Account> {
+    const scope = this.device.behaviour.lockoutScope === "device" ? "" : username;
+    const known = this.failures.get(scope);
+    const count = known && Date.now() - known.last < BLOCK_MS ? known.count : 0;
+    if (count >= WRONG_PASSWORDS) throw flat(400, "Too many failed logins; try again later");
+    const account = await this.identify(username, password);
+    if (!account) {
+      this.failures.set(scope, { count: count + 1, last: Date.now() });
+      throw flat(400, "Failed to authenticate user");
+    }
+    this.failures.delete(scope);
+    return account;
+  }
+
+  /** Asks one server. A host that the map lacks is unreachable, and no packet is sent. */
+  async ask(server: Entity, username: string, password: string, attempts = 1): Promise<AccessReply | undefined> {
+    const { radiusHosts, radiusWaitMs: waitMs } = this.device;
+    const host = String(server.host);
+    const port = radiusHosts.get(`${host}:${String(server.serverAuthenticationPort)}`) ?? radiusHosts.get(host);
+    if (port === undefined || !username || !password) return undefined;
+    if (Math.max(Buffer.byteLength(username), Buffer.byteLength(password)) > MAX_RADIUS_PASSWORD_BYTES)
+      return undefined;
+    const secret = typeof server.serverSecretKey === "string" ? server.serverSecretKey : "";
+    return requestAccess({ port, secret, username, password, attempts, waitMs });
+  }
+
+  private async identify(username: string, password: string): Promise<Account | undefined> {
+    const setting = this.device.httpsSetting();
+    const isAdmin = username === "admin" && password === this.device.password;
+    const local = isAdmin ? { username, role: "ROLE_ADMIN", identitySourceId: LOCAL_SOURCE_ID } : undefined;
+    if (setting.useLocal === "NOT_APPLICABLE" || (setting.useLocal === "BEFORE" && local)) return local;
+
+    const group = this.device.configuration.running.get(referencesIn(setting.identitySourceGroup)[0]?.id ?? "");
+    const reply = group?.type === GROUP ? await this.askGroup(group, username, password) : undefined;
+    if (!group || !reply?.accepted) return setting.useLocal === "AFTER" ? local : undefined;
+    const role = this.roleOf(reply.avPairs);
+    if (!role) return undefined;
+    this.recordUser(username, role, group.id);
+    return { username, role, identitySourceId: group.id };
+  }
+
+  private async askGroup(group: Entity, username: string, password: string): Promise<AccessReply | undefined> {
+    for (const { id } of referencesIn(group.radiusIdentitySources)) {
+      const server = this.device.configuration.running.get(id);
+      const reply = server && (await this.ask(server, username, password, Number(group.maxFailedAttempts)));
+      if (reply) return reply;
+    }
+    return undefined;
+  }
+
+  private roleOf(avPairs: string[]): string | undefined {
+    const roles = new Map([
+      ["fdm.userrole.authority.admin", "ROLE_ADMIN"],
+      ["fdm.userrole.authority.rw", "ROLE_READ_WRITE"],
+      ["fdm.userrole.authority.ro", this.device.behaviour.readOnlyRole],
+    ]);
+    return avPairs.map((pair) => roles.get(pair)).find(Boolean);
+  }
+
+  private recordUser(name: string, role: string, groupId: string): void {
+    const { configuration } = this.device;
+    const known = configuration.ofType(USER).find((user) => user.name === name && user.identitySourceId === groupId);
+    if (known?.userRole === role) return;
+    const user = known
+      ? { ...known, userRole: role, version: newVersion() }
+      : userEntity(randomUUID(), name, role, groupId);
+    configuration.staged.set(user.id, user);
+  }
+}

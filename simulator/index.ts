@@ -1,0 +1,10 @@
+export { type Behaviour, DEFAULT_BEHAVIOUR } from "./behaviour";
+export type { Entity } from "./entities";
+export type { Fault, Interceptor, LoggedRequest } from "./faults";
+export { FdmSimulator } from "./fdm-simulator";
+export type { Job, JobPlan } from "./jobs";
+export type { SimulatorOptions } from "./options";
+export type { PendingChange } from "./pending-changes";
+export { type RadiusAccount, RadiusSimulator, type RadiusSimulatorOptions } from "./radius-server";
+export type { Reply } from "./replies";
+export { SAMPLE_RADIUS, type Site, startSite } from "./sample-site";

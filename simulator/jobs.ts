@@ -1,0 +1,93 @@
+import { randomUUID } from "node:crypto";
+import type { Snapshot } from "./configuration";
+import type { Device } from "./device";
+import { general } from "./replies";
+
+/** A deployment job. Times are epoch milliseconds, and -1 until reached. */
+export interface Job {
+  id: string;
+  name: string | null;
+  state: string;
+  statusMessage: string | null;
+  statusMessages: string[] | null;
+  cliErrorMessage: string | null;
+  modifiedObjects: Record<string, string[]>;
+  queuedTime: number;
+  startTime: number;
+  endTime: number;
+}
+
+/** How one job goes. Only `DEPLOYED`, the default, activates the configuration. */
+export interface JobPlan {
+  state?: string;
+  message?: string;
+  durationMs?: number;
+}
+
+/** Deployments, which run one after another and take time. */
+export class Jobs {
+  readonly history: Job[] = [];
+  readonly plans: JobPlan[] = [];
+  private readonly queue: { job: Job; plan: JobPlan; snapshot: Snapshot }[] = [];
+  private timer?: NodeJS.Timeout;
+
+  constructor(
+    private readonly device: Device,
+    private readonly durationMs: number,
+  ) {}
+
+  get running(): Job | undefined {
+    return this.queue[0]?.job;
+  }
+
+  start(plan?: JobPlan): Job {
+    const { deployWhileRunning } = this.device.behaviour;
+    if (this.running && deployWhileRunning === "same-job") return this.running;
+    if (this.running && deployWhileRunning === "refuse") throw general(422, "Failed to schedule deployment job");
+    const job: Job = {
+      id: randomUUID(),
+      name: null,
+      state: "QUEUED",
+      statusMessage: null,
+      statusMessages: null,
+      cliErrorMessage: null,
+      modifiedObjects: { "All objects": [""] },
+      queuedTime: Date.now(),
+      startTime: -1,
+      endTime: -1,
+    };
+    this.history.push(job);
+    const snapshot = new Map(this.device.configuration.staged);
+    if (this.queue.push({ job, plan: plan ?? this.plans.shift() ?? {}, snapshot }) === 1) this.runNext();
+    return job;
+  }
+
+  /** Ends the running job now. */
+  finish(): void {
+    this.stop();
+    const entry = this.queue.shift();
+    if (!entry) return;
+    const { job, plan, snapshot } = entry;
+    const { state = "DEPLOYED" } = plan;
+    const message = plan.message ?? (state === "DEPLOYED" ? "Deployed" : "The deployment did not succeed");
+    if (job.startTime === -1) job.startTime = Date.now();
+    Object.assign(job, { state, statusMessage: message, statusMessages: [message], endTime: Date.now() });
+    if (state === "DEPLOYED") this.device.activate(snapshot);
+    else if (!this.device.behaviour.failedDeploymentKeepsPending) this.device.configuration.forgetPending(snapshot);
+    this.runNext();
+  }
+
+  stop(): void {
+    clearTimeout(this.timer);
+  }
+
+  private runNext(): void {
+    const [entry] = this.queue;
+    if (!entry) return;
+    const duration = entry.plan.durationMs ?? this.durationMs;
+    this.timer = setTimeout(() => {
+      Object.assign(entry.job, { state: this.device.behaviour.runningState, startTime: Date.now() });
+      this.timer = setTimeout(() => this.finish(), duration * 0.9);
+    }, duration * 0.1);
+  }
+}

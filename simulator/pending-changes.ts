@@ -1,0 +1,59 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Change } from "./configuration";
+import type { Device } from "./device";
+import { type Reference, referencesIn } from "./entities";
+
+/** One item of the list of pending changes. */
+export interface PendingChange {
+  entityId: string;
+  entityType: string;
+  entityName: string;
+  type: string;
+  [details: string]: unknown;
+}
+
+export function pendingChanges(device: Device): PendingChange[] {
+  return device.configuration.changes().map((change) => describe(device, change));
+}
+
+function describe(device: Device, { before, after }: Change): PendingChange {
+  const { staged, running } = device.configuration;
+  const { id, type, name, version, ...fields } = { ...before!, ...after! };
+  const valuesAdded: object[] = [];
+  const valuesDeleted: object[] = [];
+  const valuesUpdated: object[] = [];
+  const referencesAdded: object[] = [];
+  const referencesDeleted: object[] = [];
+
+  for (const fieldName of ["name", ...Object.keys(fields)]) {
+    const [old, now] = [before?.[fieldName] ?? null, after?.[fieldName] ?? null];
+    if (isDeepStrictEqual(old, now)) continue;
+    const shown = (value: unknown): unknown => (fieldName === "serverSecretKey" ? device.behaviour.mask : value);
+    const onlyIn = (these: Reference[], those: Reference[]): object[] =>
+      these
+        .filter((reference) => !those.some((other) => other.id === reference.id))
+        .map((reference) => ({
+          fieldName,
+          entityName: (staged.get(reference.id) ?? running.get(reference.id))?.name ?? reference.name,
+          entityType: reference.type,
+        }));
+    const [had, has] = [referencesIn(old), referencesIn(now)];
+    if (had.length + has.length > 0) {
+      referencesAdded.push(...onlyIn(has, had));
+      referencesDeleted.push(...onlyIn(had, has));
+    } else if (old === null) valuesAdded.push({ fieldName, newValue: shown(now) });
+    else if (now === null) valuesDeleted.push({ fieldName, oldValue: shown(old) });
+    else valuesUpdated.push({ fieldName, oldValue: shown(old), newValue: shown(now) });
+  }
+
+  const kind = !before ? "EntityCreate" : !after ? "EntityDelete" : "EntityUpdate";
+  return {
+    entityId: id,
+    entityType: type,
+    entityName: name,
+    type: device.behaviour.camelCaseTypes ? kind : kind.toLowerCase(),
+    ...(after && { valuesAdded, referencesAdded }),
+    ...(before && { valuesDeleted, referencesDeleted }),
+    ...(before && after && { valuesUpdated }),
+  };
+}
