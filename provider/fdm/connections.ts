@@ -1,0 +1,50 @@
+import type { Address } from "./address";
+import { FdmClient } from "./client";
+import { Secrets } from "./device-text";
+import { Firewall } from "./firewall";
+import { Login } from "./login";
+import type { Pace } from "./retry";
+import type { Credentials } from "./tokens";
+import type { Trust } from "./trust";
+import { Unit } from "./unit";
+
+export const USUAL_PACE: Pace = { backoffMs: 500, pollMs: 1000 };
+
+/** All that it takes to reach one firewall. */
+export interface Connection extends Credentials {
+  /** The endpoint, then the HA peer if there is one. */
+  addresses: Address[];
+  trust: Trust;
+  timeoutMs: number;
+}
+
+/** The connections of one run. Each account has one login on each unit, however often it is asked for. */
+export class Connections {
+  readonly secrets = new Secrets();
+  private readonly logins = new Map<string, Login>();
+  private readonly units: Unit[] = [];
+
+  constructor(
+    private readonly env: NodeJS.ProcessEnv,
+    private readonly pace: Pace = USUAL_PACE,
+  ) {}
+
+  open({ addresses, username, password, trust, timeoutMs }: Connection): Firewall {
+    const { env, pace, secrets } = this;
+    const clients = addresses.map((address) => {
+      const key = JSON.stringify([address, username, password]);
+      const login = this.logins.get(key) ?? new Login({ username, password });
+      const unit = new Unit(address, { trust, timeoutMs, env, pace, secrets });
+      this.logins.set(key, login);
+      this.units.push(unit);
+      return new FdmClient(unit, login);
+    });
+    return new Firewall(clients);
+  }
+
+  /** Logs out everywhere. */
+  async close(): Promise<void> {
+    await Promise.all([...this.logins.values()].map((login) => login.close()));
+    await Promise.all(this.units.map((unit) => unit.close()));
+  }
+}

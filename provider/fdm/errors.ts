@@ -1,0 +1,67 @@
+/** A failure whose message names the device, the cause and the next step, and is fit to show as it is. */
+export class FdmError extends Error {
+  /** How many times in all a request that fails like this is worth sending. */
+  attempts = 1;
+}
+
+/** No reply came. Unless `stage` is `connect`, the device may have acted. */
+export class UnreachableError extends FdmError {
+  constructor(
+    message: string,
+    readonly stage: "connect" | "exchange",
+    attempts: number,
+  ) {
+    super(message);
+    this.attempts = attempts;
+  }
+}
+
+export class UntrustedCertificateError extends FdmError {}
+
+/** The reply is not what FDM sends: another product, an old release, or more than any device holds. */
+export class UnexpectedReplyError extends FdmError {}
+
+export class LoginRefusedError extends FdmError {}
+
+/** Something keeps ending our login. */
+export class LoginLostError extends FdmError {}
+
+/** The unit is a standby, or is not ready. */
+export class NotActiveError extends FdmError {}
+
+export class DeploymentError extends FdmError {}
+
+/** FDM answered with an error status. */
+export class ApiError extends FdmError {
+  constructor(
+    message: string,
+    readonly status: number,
+    private readonly codes: string[],
+    /** What the device said, made safe to show. */
+    readonly text: string,
+  ) {
+    super(message);
+    if (this.isBusy || /failed to schedule deployment/i.test(text)) this.attempts = 9;
+    else if ([500, 502, 504].includes(status)) this.attempts = 4;
+  }
+
+  get isBusy(): boolean {
+    return this.status === 423 || this.status === 503;
+  }
+
+  get isTokenDead(): boolean {
+    return this.status === 401 || this.status === 408;
+  }
+
+  get isGone(): boolean {
+    return this.status === 404 || this.codes.includes("invalidUuid");
+  }
+
+  get isStaleVersion(): boolean {
+    return this.codes.includes("mismatchedVersion") || this.codes.includes("invalidVersion");
+  }
+
+  get isDuplicateName(): boolean {
+    return this.codes.includes("duplicateName");
+  }
+}

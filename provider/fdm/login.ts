@@ -1,0 +1,101 @@
+import { quoted } from "./device-text";
+import { ApiError, LoginLostError, LoginRefusedError } from "./errors";
+import { type Credentials, passwordGrant, refreshGrant, revoke, type Tokens } from "./tokens";
+import type { Unit } from "./unit";
+
+/** Two runs on one account end each other's login, so each gives up after this many. */
+const MAX_PASSWORD_LOGINS = 6;
+
+const FIRST_REFUSAL =
+  "It is not tried again, since three failures lock the account. Check the username and password. A RADIUS account " +
+  "works only while the HTTPS AAA setting points at its group; otherwise use the local admin, unless useLocal is NEVER.";
+const LATER_REFUSAL =
+  "It was accepted earlier in this run, but that login has ended. If this run turned RADIUS login off, run again as " +
+  "the local admin (ftd:username and ftd:password, or FTD_USERNAME and FTD_PASSWORD).";
+
+/** One account's one login on one unit, shared by all requests. */
+export class Login {
+  private current?: Promise<Tokens>;
+  private unit?: Unit;
+  private passwordLogins = 0;
+  private refusal?: LoginRefusedError;
+  private closed = false;
+
+  constructor(readonly credentials: Credentials) {}
+
+  /** Calls `send` with the token. If that has died, renews it once and calls again. */
+  async withToken<T>(unit: Unit, send: (token: string) => Promise<T>): Promise<T> {
+    for (let isReplay = false; ; isReplay = true) {
+      const used = (this.current ??= this.logIn(unit));
+      try {
+        return await send((await used).access);
+      } catch (error) {
+        if (!(error instanceof ApiError && error.isTokenDead)) throw error;
+        if (isReplay) throw this.lost(unit);
+        this.replace(used, async (dead) => (await refreshGrant(unit, dead)) ?? this.logIn(unit));
+      }
+    }
+  }
+
+  /** Renews an ageing token while that is still easy, before a change that may stop new logins. */
+  async freshen(unit: Unit): Promise<void> {
+    const used = (this.current ??= this.logIn(unit));
+    if (Date.now() < (await used).freshUntil) return;
+    this.replace(used, async (old) => (await refreshGrant(unit, old).catch(() => undefined)) ?? old);
+    await this.current;
+  }
+
+  /**
+   * Proves that this account can log in now. A success ends the earlier login, so the new token takes its place;
+   * after a failure the earlier one stays in use.
+   */
+  async prove(unit: Unit, password: string): Promise<void> {
+    const used = (this.current ??= this.logIn(unit));
+    const attempt = used.then(() => passwordGrant(unit, { username: this.credentials.username, password }));
+    this.replace(used, (old) => attempt.catch(() => old));
+    try {
+      await attempt;
+    } catch (error) {
+      if (error instanceof LoginRefusedError && password === this.credentials.password) this.refuse(error);
+      throw error;
+    }
+    await revoke(unit, await used);
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    const tokens = await this.current?.catch(() => undefined);
+    if (tokens && this.unit) await revoke(this.unit, tokens);
+  }
+
+  /** Many requests find the same token dead at once; only the first replaces it. */
+  private replace(used: Promise<Tokens>, next: (old: Tokens) => Promise<Tokens>): void {
+    if (this.current === used && !this.closed) this.current = used.then(next);
+  }
+
+  private async logIn(unit: Unit): Promise<Tokens> {
+    if (this.closed) throw new LoginLostError(`The run is ending, so ${unit.address} is not logged in to again.`);
+    if (this.refusal) throw this.refusal;
+    if (this.passwordLogins >= MAX_PASSWORD_LOGINS) throw this.lost(unit);
+    try {
+      const tokens = await passwordGrant(unit, this.credentials);
+      this.passwordLogins++;
+      this.unit = unit;
+      return tokens;
+    } catch (error) {
+      throw error instanceof LoginRefusedError ? this.refuse(error) : error;
+    }
+  }
+
+  private refuse({ message }: LoginRefusedError): LoginRefusedError {
+    const advice = this.passwordLogins === 0 ? FIRST_REFUSAL : LATER_REFUSAL;
+    return (this.refusal = new LoginRefusedError(`${message} ${advice}`));
+  }
+
+  private lost({ address }: Unit): LoginLostError {
+    return new LoginLostError(
+      `${address} keeps ending the login of ${quoted(this.credentials.username)}. Another run or person is using ` +
+        "this account, or all five login slots are in demand. Run one at a time, on an account of its own.",
+    );
+  }
+}

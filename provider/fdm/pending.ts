@@ -1,0 +1,42 @@
+import { z } from "zod";
+import { printable, quoted } from "./device-text";
+import { listing } from "./paging";
+
+const lowerCase = z
+  .string()
+  .nullish()
+  .transform((text) => text?.toLowerCase() ?? "unknown");
+
+// Values are left out on purpose: they may hold secrets. Only a deleted User's source is of use.
+const pendingChange = z
+  .object({
+    type: lowerCase,
+    entityId: z.string().nullish(),
+    entityType: lowerCase,
+    entityName: z.string().nullish(),
+    referencesAdded: z.array(z.object({ entityType: lowerCase })).catch([]),
+    valuesDeleted: z.array(z.object({ fieldName: z.string(), oldValue: z.unknown().optional() })).catch([]),
+  })
+  .transform((item) => ({
+    id: item.entityId ?? "",
+    entityType: item.entityType,
+    name: item.entityName ?? item.entityId ?? "",
+    isDelete: item.type === "entitydelete",
+    /** The types of the objects that it newly refers to. */
+    nowRefersTo: item.referencesAdded.map(({ entityType }) => entityType),
+    formerSourceId: item.valuesDeleted.find(({ fieldName }) => fieldName === "identitySourceId")?.oldValue,
+  }));
+
+export type PendingChange = z.infer<typeof pendingChange>;
+
+export const PENDING_CHANGES = listing("operational/pendingchanges", pendingChange, (change) =>
+  JSON.stringify([change.id, change.entityType, change.name]),
+);
+
+const MAX_LISTED = 20;
+
+/** Such as `accessrule "guest-wifi", networkobject "dmz-7"`. */
+export function listChanges(changes: Pick<PendingChange, "entityType" | "name">[]): string {
+  const listed = changes.slice(0, MAX_LISTED).map(({ entityType, name }) => `${printable(entityType)} ${quoted(name)}`);
+  return listed.join(", ") + (changes.length > MAX_LISTED ? ` and ${changes.length - MAX_LISTED} more` : "");
+}

@@ -1,0 +1,32 @@
+import { z } from "zod";
+import type { FdmClient } from "./client";
+import { ApiError } from "./errors";
+import { retrying } from "./retry";
+import { type Credentials, mayHaveCounted } from "./tokens";
+
+const verdict = z.object({ statusCode: z.number().nullish(), statusMessage: z.string().nullish() });
+
+/**
+ * Has the device send one Access-Request to `identitySource`, which may take `seconds` to fail.
+ * Resolves to the device's reason if it is not accepted.
+ */
+export async function testSource(
+  client: FdmClient,
+  identitySource: object,
+  { username, password }: Credentials,
+  seconds: number,
+): Promise<string | undefined> {
+  const body = { type: "testidentitysource", identitySource, username, password };
+  try {
+    const reply = await retrying(
+      client.pace,
+      () => client.post("action/testidentitysource", verdict, { body, extraMs: seconds * 1000 }),
+      (error) => (mayHaveCounted(error) ? 1 : error.attempts),
+    );
+    // The HTTP status is 200 for failures too.
+    return reply.statusCode === 200 ? undefined : client.scrub(reply.statusMessage || `status ${reply.statusCode}`);
+  } catch (error) {
+    if (error instanceof ApiError && error.status === 422) return error.text || "HTTP 422";
+    throw error;
+  }
+}

@@ -1,0 +1,111 @@
+import { createSecureContext, type TLSSocket } from "node:tls";
+import { Pool } from "undici";
+import type { Address } from "./address";
+import { FdmError, UnexpectedReplyError, UnreachableError } from "./errors";
+import { handshake, type Route } from "./tls-connection";
+import { type Trust, verifyPeer } from "./trust";
+
+const MAX_REPLY_MIB = 16;
+
+export interface Request {
+  method: "GET" | "POST" | "PUT" | "DELETE";
+  path: string;
+  token?: string;
+  body?: object;
+  /** Time that the device needs on top of the usual limit. */
+  extraMs?: number;
+}
+
+export interface Reply {
+  status: number;
+  text: string;
+  /** Nothing when the text is empty or is not JSON. */
+  json: unknown;
+}
+
+/** Single HTTP exchanges with one address, over verified connections. It follows no redirect and repeats nothing. */
+export class Transport {
+  private readonly pool: Pool;
+
+  constructor(
+    private readonly address: Address,
+    trust: Trust,
+    private readonly route: Route,
+  ) {
+    // With a pin no chain is checked, and loading Node's roots would only cost time.
+    const context = createSecureContext({ ca: trust.pins ? [] : trust.ca });
+    const open = async (): Promise<TLSSocket> => {
+      const socket = await handshake(address, route, context);
+      try {
+        verifyPeer(socket, address, trust);
+        return socket;
+      } catch (error) {
+        socket.destroy();
+        throw error;
+      }
+    };
+    this.pool = new Pool(`https://${address}`, {
+      connect: (_options, done) => {
+        open().then(
+          (socket) => done(null, socket),
+          (error: Error) => done(error, null),
+        );
+      },
+      maxResponseSize: MAX_REPLY_MIB * 2 ** 20,
+      headersTimeout: 0,
+      bodyTimeout: 0,
+    });
+  }
+
+  async send({ method, path, token, body, extraMs = 0 }: Request): Promise<Reply> {
+    const limitMs = Math.ceil(this.route.timeoutMs + extraMs);
+    const deadline = new AbortController();
+    const timer = setTimeout(() => deadline.abort(), limitMs);
+    try {
+      const reply = await this.pool.request({
+        method,
+        path,
+        signal: deadline.signal,
+        headers: {
+          accept: "application/json",
+          ...(method !== "GET" && { "content-type": "application/json" }),
+          ...(token && { authorization: `Bearer ${token}` }),
+        },
+        body: body && JSON.stringify(body),
+      });
+      const text = await reply.body.text();
+      return { status: reply.statusCode, text, json: parseJson(text) };
+    } catch (error) {
+      if (error instanceof FdmError) throw error;
+      throw deadline.signal.aborted ? this.late(limitMs) : this.broken(error as NodeJS.ErrnoException);
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  close(): Promise<void> {
+    return this.pool.destroy();
+  }
+
+  private late(limitMs: number): FdmError {
+    const cause = `${this.address} did not answer within ${limitMs / 1000} s`;
+    return new UnreachableError(`${cause}. If it is only slow, raise requestTimeout.`, "exchange", 2);
+  }
+
+  private broken({ code, name }: NodeJS.ErrnoException): FdmError {
+    if (code === "UND_ERR_RES_EXCEEDED_MAX_SIZE") {
+      const cause = `${this.address} sent a reply of more than ${MAX_REPLY_MIB} MiB`;
+      return new UnexpectedReplyError(`${cause}, which is refused. Check that the endpoint is FDM itself.`);
+    }
+    const cause = `The connection to ${this.address} broke before its reply was complete (${code ?? name})`;
+    return new UnreachableError(`${cause}. Check the network, then run again.`, "exchange", 4);
+  }
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,62 @@
+import { X509Certificate } from "node:crypto";
+import type { TLSSocket } from "node:tls";
+import type { Address } from "./address";
+import { printable } from "./device-text";
+import { UntrustedCertificateError } from "./errors";
+
+/** How a device's certificate is judged: by `pins` if any, else by `ca`, else not at all if `insecure`. */
+export interface Trust {
+  pins?: string[];
+  /** PEM text. Without it, Node's own roots apply. */
+  ca?: string;
+  insecure?: boolean;
+}
+
+/** Reads SHA-256 fingerprints in any usual spelling, and returns them as `AB:CD:…`. */
+export function parseFingerprints(typed: string): string[] {
+  const pins = typed
+    .replace(/sha-?256(\s*fingerprint)?\s*[:=]/gi, " ")
+    .replace(/\b(?:[\da-f]{2} ){31}[\da-f]{2}\b/gi, (spaced) => spaced.replaceAll(" ", ""))
+    .split(/[\s,;"[\]]+/)
+    .filter(Boolean)
+    .map((pin) => pin.replaceAll(":", "").toUpperCase());
+  if (pins.length === 0 || !pins.every((pin) => /^[\dA-F]{64}$/.test(pin))) {
+    throw new Error("must be one or more SHA-256 fingerprints, each of 64 hex digits");
+  }
+  return [...new Set(pins)].sort().map((pin) => pin.replace(/..(?!$)/g, "$&:"));
+}
+
+/** Reads PEM certificates whatever has happened to their line ends, and returns them as clean PEM text. */
+export function parseCertificates(typed: string): string {
+  const blocks = [...typed.matchAll(/-----BEGIN CERTIFICATE-----(.*?)-----END CERTIFICATE-----/gs)];
+  if (blocks.length === 0) throw new Error("holds no PEM certificate");
+  if (blocks.length !== typed.split("-----BEGIN CERTIFICATE-----").length - 1) {
+    throw new Error("holds a certificate that is cut short");
+  }
+  const certificates = blocks.map(([, base64 = ""], index) => {
+    try {
+      return new X509Certificate(Buffer.from(base64.replace(/\\+[rn]|\s/g, ""), "base64")).toString();
+    } catch {
+      throw new Error(`holds a damaged certificate (number ${index + 1})`);
+    }
+  });
+  return certificates.join("");
+}
+
+/** Throws unless the certificate behind `socket` is trusted. */
+export function verifyPeer(socket: TLSSocket, address: Address, { pins, ca, insecure }: Trust): void {
+  const fingerprint = socket.getPeerX509Certificate()?.fingerprint256 ?? "missing";
+  if (pins ? pins.includes(fingerprint) : socket.authorized || (insecure && !ca)) return;
+  const cause = pins ? "does not match the pinned fingerprint" : `is not trusted (${chainProblem(socket)})`;
+  throw new UntrustedCertificateError(
+    `The certificate of ${address} ${cause}, so nothing was sent. Its SHA-256 fingerprint is ${fingerprint}. ` +
+      `If the device itself shows the same, pin it: pulumi config set ftd:fingerprint ${fingerprint}`,
+  );
+}
+
+function chainProblem(socket: TLSSocket): string {
+  const code = String(socket.authorizationError);
+  if (code.includes("ALTNAME")) return "it is for another host name";
+  if (code.includes("EXPIRED")) return "it has expired";
+  return code.includes("SELF_SIGNED") ? "it is self-signed" : printable(code);
+}

@@ -1,0 +1,86 @@
+import { z } from "zod";
+import type { Address } from "./address";
+import type { Secrets } from "./device-text";
+import { UnexpectedReplyError } from "./errors";
+import { apiError, notFdm } from "./replies";
+import { type Pace, retrying } from "./retry";
+import type { Route } from "./tls-connection";
+import { type Reply, type Request, Transport } from "./transport";
+import type { Trust } from "./trust";
+
+const versionList = z.object({ supportedVersions: z.array(z.string()) });
+
+export interface UnitOptions extends Route {
+  trust: Trust;
+  pace: Pace;
+  secrets: Secrets;
+}
+
+/** The FDM API of one physical unit, without a login. */
+export class Unit {
+  private readonly transport: Transport;
+  private version?: Promise<string>;
+
+  constructor(
+    readonly address: Address,
+    readonly options: UnitOptions,
+  ) {
+    this.transport = new Transport(address, options.trust, options);
+  }
+
+  /** One attempt at a request under the API's base path. Resolves to the JSON body, or to nothing for a 204. */
+  async call(request: Request): Promise<unknown> {
+    const reply = await this.transport.send({
+      ...request,
+      path: `/api/fdm/${await this.apiVersion()}/${request.path}`,
+    });
+    if (reply.status === 204) return undefined;
+    if (reply.status >= 400) {
+      const error = apiError(this.address, reply, this.options.secrets);
+      // A proxy's 404 page must not pass for "the object is gone".
+      throw reply.json === undefined && error.isGone ? notFdm(this.address, reply) : error;
+    }
+    if (reply.status >= 300 || reply.json === undefined) throw notFdm(this.address, reply);
+    return reply.json;
+  }
+
+  /** Finds the newest API version, and so makes sure that this is FDM before a password is sent. */
+  apiVersion(): Promise<string> {
+    return (this.version ??= this.discover());
+  }
+
+  close(): Promise<void> {
+    return this.transport.close();
+  }
+
+  private async discover(): Promise<string> {
+    const reply = await this.probe("/api/versions");
+    const listed = versionList.safeParse(reply.json).data?.supportedVersions;
+    const version = listed ? newest(listed) : await this.unlistedVersion(reply);
+    if (!version) throw notFdm(this.address, reply);
+    if (version !== "v1") return version;
+    throw new UnexpectedReplyError(`${this.address} runs FTD older than 6.3, which has no RADIUS login. Upgrade it.`);
+  }
+
+  /** Old releases have no version list. There, a path that exists asks for a token and any other is not found. */
+  private async unlistedVersion({ status }: Reply): Promise<string | undefined> {
+    for (const version of status === 404 || status === 401 ? ["latest", "v2", "v1"] : []) {
+      const reply = await this.probe(`/api/fdm/${version}/operational/systeminfo/default`);
+      if (reply.status === 401) return version;
+    }
+    return undefined;
+  }
+
+  private probe(path: string): Promise<Reply> {
+    return retrying(this.options.pace, async () => {
+      const reply = await this.transport.send({ method: "GET", path });
+      if (reply.status === 423 || reply.status >= 500) throw apiError(this.address, reply, this.options.secrets);
+      return reply;
+    });
+  }
+}
+
+function newest(versions: string[]): string | undefined {
+  const numbers = versions.flatMap((version) => /^v(\d+)$/.exec(version)?.[1] ?? []).map(Number);
+  return numbers.length > 0 ? `v${Math.max(...numbers)}` : versions.find((version) => version === "latest");
+}
