@@ -1,0 +1,54 @@
+import { quoted } from "../fdm/device-text";
+import { AAA_SETTINGS, GROUPS, isLocalSource, LOCAL_SOURCES, referenceTo } from "../fdm/objects";
+import { choice, filledText, flag, text } from "../input-types";
+import { optionalText, references, scalar } from "../objects/fields";
+import { managedObject } from "../objects/managed-object";
+import { Refusal } from "../refusal";
+import { guardHttpsLockout } from "./lockout-guard";
+
+const description = text.max(200, "must have at most 200 characters").regex(/^[^;]*$/, "must not contain a semicolon");
+
+const SSH_NEVER =
+  'useLocal "NEVER" on SSH needs allowLockout: true, since no SSH login can be tried from here. Deploy "BEFORE" and ' +
+  "try one yourself first";
+
+/** The resource for one of the device's two AAA settings. */
+export function aaaSetting(protocol: "HTTPS" | "SSH"): ReturnType<typeof managedObject> {
+  return managedObject({
+    title: `${protocol} AAA setting`,
+    collection: AAA_SETTINGS,
+    fields: {
+      group: references("identitySourceGroup", GROUPS, filledText),
+      useLocal: scalar("useLocal", choice("BEFORE", "AFTER", "NEVER").default("BEFORE")),
+      description: optionalText("description", description),
+    },
+    options: { allowLockout: flag.default(false) },
+    problems: ({ useLocal, allowLockout }) =>
+      protocol === "SSH" && useLocal === "NEVER" && allowLockout === false ? [SSH_NEVER] : [],
+    guard: protocol === "HTTPS" ? guardHttpsLockout : undefined,
+
+    permanent: {
+      is: ({ protocolType }) => protocolType.toUpperCase() === protocol,
+      anchor: ({ group }) => ({ collection: GROUPS, id: group }),
+
+      otherUse({ identitySourceGroup: source }, { group }, { device }) {
+        // A preview does not know the id of a group that is about to be adopted.
+        const isOurs = group ? source.id === group : device.ledger.adopting.has(source.id);
+        if (isOurs || isLocalSource(source)) return undefined;
+        return `already takes ${protocol} logins from ${quoted(source.name ?? source.id)}`;
+      },
+
+      async release(lists, { identitySourceGroup: source }, { group }, found) {
+        if (isLocalSource(source)) return "done";
+        if (source.id !== group) return "left-alone";
+        const [local] = await lists.list(LOCAL_SOURCES);
+        if (!local) throw new Refusal("The firewall lists no local identity source to go back to. Reset it in FDM.");
+        return {
+          identitySourceGroup: referenceTo(local),
+          useLocal: "NOT_APPLICABLE",
+          description: found.description || null,
+        };
+      },
+    },
+  });
+}

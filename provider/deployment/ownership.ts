@@ -1,0 +1,69 @@
+import type { Lists } from "../fdm/client";
+import { AAA_SETTINGS, GROUPS, LOCAL_SOURCES, SERVERS } from "../fdm/objects";
+import { listChanges, PENDING_CHANGES, type PendingChange } from "../fdm/pending";
+import { readUsers } from "../fdm/users";
+import type { Ledger } from "../ledger";
+import type { Policy } from "./policy";
+
+/** The pending changes, by whose they are. */
+export interface Pending {
+  ours: PendingChange[];
+  /** User objects that RADIUS logins made. */
+  logins: PendingChange[];
+  /** Of the types in `allowPending`. */
+  allowed: PendingChange[];
+  foreign: PendingChange[];
+}
+
+/** FDM names no authors, so a change is ours when this run can account for it. */
+export async function sortPending(lists: Lists, ledger: Ledger, policy: Policy, isPreview = false): Promise<Pending> {
+  const changes = await lists.list(PENDING_CHANGES);
+  const isLogin = changes.some(isUser) ? await loginTest(lists) : () => false;
+  const sorted: Pending = { ours: [], logins: [], allowed: [], foreign: [] };
+  for (const change of changes) {
+    const willBeOurs = isPreview && (ledger.planned.has(change.id) || ledger.adopting.has(change.id));
+    if (willBeOurs || (await isOurs(change, lists, ledger))) sorted.ours.push(change);
+    else if (isLogin(change)) sorted.logins.push(change);
+    else sorted[policy.allowPending.includes(change.entityType) ? "allowed" : "foreign"].push(change);
+  }
+  return sorted;
+}
+
+/** Why `policy` forbids a deployment now, if it does. */
+export function objection(address: string, { foreign }: Pending, policy: Policy): string | undefined {
+  if (foreign.length === 0 || policy.foreignChanges === "deploy") return undefined;
+  const [count, them] =
+    foreign.length === 1 ? ["1 pending change", "it"] : [`${foreign.length} pending changes`, "them"];
+  // The provider hears of a resource that left the program only when it is deleted, or refreshed.
+  const hint = foreign.some(isRadiusObject) ? " If a failed run of this stack left one, add --refresh." : "";
+  return (
+    `${address} has ${count} that this stack did not make: ${listChanges(foreign)}. A deployment would publish ` +
+    `${them} too. Deploy or discard ${them} in FDM, or set foreignChanges: "deploy".${hint}`
+  );
+}
+
+async function isOurs(change: PendingChange, lists: Lists, ledger: Ledger): Promise<boolean> {
+  if (ledger.released.has(change.id)) return true;
+  const isAsLeft = ledger.managed.get(change.id);
+  if (isAsLeft) return isAsLeft(lists);
+  if (ledger.covered.has(change.id) || (isRadiusObject(change) && ledger.leavingNames.has(change.name))) return true;
+  const isReset = change.entityType === AAA_SETTINGS.type && change.nowRefersTo.includes(LOCAL_SOURCES.type);
+  return ledger.leaving.has(change.id) && (change.isDelete || isReset);
+}
+
+function isRadiusObject({ entityType }: PendingChange): boolean {
+  return entityType === SERVERS.type || entityType === GROUPS.type;
+}
+
+function isUser({ entityType }: PendingChange): boolean {
+  return entityType === "user";
+}
+
+/** A local user is somebody's work, like any other object. */
+async function loginTest(lists: Lists): Promise<(change: PendingChange) => boolean> {
+  const external = new Set((await readUsers(lists)).filter((user) => user.external).map(({ id }) => id));
+  const locals = await lists.list(LOCAL_SOURCES);
+  const wasExternal = ({ isDelete, formerSourceId }: PendingChange): boolean =>
+    isDelete && formerSourceId !== undefined && !locals.some(({ id }) => id === formerSourceId);
+  return (change) => isUser(change) && (external.has(change.id) || wasExternal(change));
+}

@@ -1,0 +1,30 @@
+import type { FdmClient } from "../fdm/client";
+import { quoted } from "../fdm/device-text";
+import { type Job, Jobs } from "../fdm/jobs";
+import { ReadCache } from "../read-cache";
+import { Refusal } from "../refusal";
+import type { Call } from "../resource";
+import { objection, type Pending, sortPending } from "./ownership";
+import type { Policy } from "./policy";
+
+/**
+ * The only way that the provider starts a deployment: if `isDue`, and never with changes that `policy` forbids.
+ * The caller holds the device's turn. Resolves to the job, or to nothing if none was due.
+ */
+export function publish(
+  { device: { ledger }, report }: Call,
+  client: FdmClient,
+  policy: Policy,
+  isDue: (pending: Pending, lastJobFailed: boolean) => boolean,
+): Promise<Job | undefined> {
+  return new Jobs(client, policy.timeout, report.progress).deploy(async (lastJobFailed) => {
+    const pending = await sortPending(new ReadCache(client), ledger, policy);
+    if (!isDue(pending, lastJobFailed)) return false;
+    const [untested] = ledger.unverified;
+    if (untested)
+      throw new Refusal(`${quoted(untested)} failed its test, so nothing is deployed to ${client.address}.`);
+    const reason = objection(client.address, pending, policy);
+    if (reason) throw new Refusal(reason);
+    return true;
+  });
+}

@@ -1,0 +1,124 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { FdmClient } from "../fdm/client";
+import { FdmError } from "../fdm/errors";
+import { listChanges, PENDING_CHANGES } from "../fdm/pending";
+import { parseInputs } from "../inputs";
+import type { Ledger } from "../ledger";
+import { Refusal } from "../refusal";
+import type { Call } from "../resource";
+import { type Policy, POLICY_INPUTS, strictest } from "./policy";
+import { publish } from "./publish";
+
+export interface RemovalPace {
+  /** How long no further delete must arrive before those at hand are deployed. */
+  gatherMs: number;
+  /** How long to wait for deletes that are expected but that the engine has not sent yet. */
+  straggleMs: number;
+}
+
+export const USUAL_REMOVAL_PACE: RemovalPace = { gatherMs: 500, straggleMs: 3000 };
+
+export interface Removal {
+  id: string;
+  entityType: string;
+  name: string;
+}
+
+/** `done` means that the object was gone already, as after a run whose deployment failed. */
+export type Staging = "staged" | "done" | "left-alone";
+
+interface Waiter {
+  call: Call;
+  resolve(): void;
+  reject(error: unknown): void;
+}
+
+/** Takes deletes live. The engine sends them after `Deploy`, so those that arrive together share a deployment. */
+export class Removals {
+  private waiting: Waiter[] = [];
+  private staged: (Removal & { staging: Staging })[] = [];
+  private readonly arrived = new Set<string>();
+  private inProgress = 0;
+  private lastEvent = 0;
+
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly pace: RemovalPace,
+  ) {}
+
+  /** Runs `stage` as a write, and resolves once the removal is live, or is known to stay staged. */
+  async remove(call: Call, removal: Removal, stage: (client: FdmClient) => Promise<Staging>): Promise<void> {
+    const { device, envelope, report } = call;
+    this.arrived.add(removal.id);
+    this.inProgress++;
+    const staging = await device.write(report, stage).finally(() => {
+      this.inProgress--;
+      this.lastEvent = Date.now();
+    });
+    if (staging === "left-alone") return;
+    this.ledger.released.add(removal.id);
+    if (!(device.settings.deployOnDelete ?? (this.ledger.policies.size > 0 || envelope.removal !== undefined))) {
+      if (staging === "done" && !(await device.reads.list(PENDING_CHANGES)).some(({ id }) => id === removal.id)) return;
+      return report.warn(
+        `The removal is staged on ${device.address}, but not deployed. Deploy in FDM, or set deployOnDelete ` +
+          "(ftd:deployOnDelete) to true to have deletes deploy.",
+      );
+    }
+    this.staged.push({ ...removal, staging });
+    await new Promise<void>((resolve, reject) => {
+      if (this.waiting.push({ call, resolve, reject }) === 1) void this.deployTogether(call);
+    });
+  }
+
+  private async deployTogether(first: Call): Promise<void> {
+    await this.quiet(this.pace.gatherMs);
+    // The engine runs only --parallel deletes at a time. Answering all but one makes room for the rest.
+    while (this.waiting.length > 1 && this.expectsMore(first.envelope.kind)) {
+      for (const waiter of this.waiting.splice(1)) waiter.resolve();
+      const [seen, until] = [this.arrived.size, Date.now() + this.pace.straggleMs];
+      while (this.arrived.size === seen && Date.now() < until) await sleep(10);
+      await this.quiet(this.pace.gatherMs);
+    }
+    const { waiting, staged } = this;
+    this.waiting = [];
+    this.staged = [];
+    const ids = new Set(staged.map(({ id }) => id));
+    const isRerun = staged.some(({ staging }) => staging === "done");
+    try {
+      const policy = this.policyFor(first);
+      await first.device.exclusively((client) =>
+        publish(
+          first,
+          client,
+          policy,
+          ({ ours }, lastJobFailed) => ours.some(({ id }) => ids.has(id)) || (isRerun && lastJobFailed),
+        ),
+      );
+      for (const waiter of waiting) waiter.resolve();
+    } catch (error) {
+      for (const waiter of waiting) waiter.reject(stillStaged(error, staged));
+    }
+  }
+
+  private async quiet(ms: number): Promise<void> {
+    while (this.inProgress > 0 || Date.now() - this.lastEvent < ms) await sleep(Math.min(ms, 20));
+  }
+
+  private expectsMore(kind: string): boolean {
+    return [...this.ledger.leaving].some(([id, itsKind]) => itsKind === kind && !this.arrived.has(id));
+  }
+
+  private policyFor({ envelope: { removal } }: Call): Policy {
+    if (this.ledger.policies.size > 0 || !removal) return strictest(this.ledger.policies.values());
+    for (const name of removal.objectNames) this.ledger.leavingNames.add(name);
+    return { ...strictest([]), ...parseInputs(POLICY_INPUTS, removal.policy).known };
+  }
+}
+
+function stillStaged(error: unknown, staged: Removal[]): unknown {
+  if (!(error instanceof FdmError || error instanceof Refusal)) return error;
+  return new Refusal(
+    `${error.message} Still staged, and perhaps not live: the removal of ${listChanges(staged)}. To finish, mend the ` +
+      "cause and run the same command with FTD_DEPLOY_ON_DELETE=true, or deploy in FDM and then run it.",
+  );
+}

@@ -1,0 +1,91 @@
+import type { RemovalPace } from "./deployment/removals";
+import { Device, SharedState } from "./device";
+import { Connections } from "./fdm/connections";
+import type { Collection } from "./fdm/objects";
+import type { Pace } from "./fdm/retry";
+import type { Trust } from "./fdm/trust";
+import { type DeviceArgument, resolveSettings, setting, type Settings, type Sources } from "./settings";
+import type { Home } from "./state";
+
+/** An object whose id exists on one firewall only. */
+export interface Anchor {
+  collection: Collection;
+  id: string;
+}
+
+/** The firewalls of one run, and which of them a stored resource lives on. */
+export class Devices {
+  readonly connections: Connections;
+  private readonly bySettings = new Map<string, Device>();
+  private readonly sharedByAddress = new Map<string, SharedState>();
+  private readonly inProgram = new Set<Device>();
+
+  constructor(
+    private readonly sources: Sources,
+    private readonly pace: Pace & RemovalPace,
+  ) {
+    this.connections = new Connections(sources.env, pace);
+  }
+
+  /** The device that an argument names now. Nothing is sent until it is used. */
+  named(argument: DeviceArgument = {}): Device {
+    return this.open(resolveSettings(argument, this.sources));
+  }
+
+  /** Notes that the program itself uses `device`, so that its address and credentials beat stored ones. */
+  prefer(device: Device): void {
+    this.inProgram.add(device);
+  }
+
+  /**
+   * Whether `device` is the firewall `home`. The same address counts as the same firewall, so that a reset or a
+   * swapped unit is repaired in place. The units of a pair differ in serial number but share their objects.
+   */
+  async isHome(device: Device, home: Home, anchor?: Anchor): Promise<boolean> {
+    const { serialNumbers } = device.ledger;
+    const isSame =
+      device.isAt(home.addresses) ||
+      serialNumbers.has(home.serialNumber) ||
+      (home.serialNumber !== "" && (await device.info()).serialNumber === home.serialNumber) ||
+      (anchor !== undefined &&
+        (await device.firewall.reachable()).haState !== "SINGLE_NODE" &&
+        (await device.reads.list(anchor.collection)).some(({ id }) => id === anchor.id));
+    if (isSame && home.serialNumber) serialNumbers.add(home.serialNumber);
+    return isSame;
+  }
+
+  /** The device that a stored resource lives on, wherever the program and the config point by now. */
+  async homeOf(home: Home, argument: DeviceArgument = {}, anchor?: Anchor): Promise<Device> {
+    const used = [...this.inProgram].filter(
+      (device) => device.isAt(home.addresses) || device.ledger.serialNumbers.has(home.serialNumber),
+    );
+    const preferred = used.find(({ settings }) => settings.username === argument.username) ?? used[0];
+    if (preferred) return preferred;
+
+    const hasEndpoint = setting("endpoint", argument, this.sources) !== undefined;
+    const settings = resolveSettings(
+      hasEndpoint ? argument : { ...argument, endpoint: home.addresses[0] },
+      this.sources,
+    );
+    if (hasEndpoint && (await this.isHome(this.open(settings), home, anchor))) return this.open(settings);
+    return this.open({ ...settings, addresses: home.addresses, trust: eitherTrust(home.trust, settings.trust) });
+  }
+
+  private open(settings: Settings): Device {
+    const key = JSON.stringify(settings);
+    const known = this.bySettings.get(key);
+    if (known) return known;
+    const shared =
+      settings.addresses.map((address) => this.sharedByAddress.get(address)).find(Boolean) ??
+      new SharedState(this.pace);
+    for (const address of settings.addresses) this.sharedByAddress.set(address, shared);
+    const device = new Device(this.connections.open(settings), settings, shared);
+    this.bySettings.set(key, device);
+    return device;
+  }
+}
+
+/** The config's pin is now for another firewall, yet may also list the old one's renewed certificate. */
+function eitherTrust(stored: Trust, configured: Trust): Trust {
+  return stored.pins ? { pins: [...new Set([...stored.pins, ...(configured.pins ?? [])])] } : stored;
+}

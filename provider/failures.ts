@@ -1,0 +1,49 @@
+import { quoted, type Secrets } from "./fdm/device-text";
+import { FdmError, LoginRefusedError } from "./fdm/errors";
+import type { Properties } from "./inputs";
+import type { Operation } from "./operation";
+import { Refusal } from "./refusal";
+
+/** A create or update that failed after it had made something which the state must record. */
+export class HalfDone extends Error {
+  constructor(
+    readonly failure: Error,
+    readonly id: string,
+    readonly properties: Properties,
+  ) {
+    super(failure.message);
+  }
+}
+
+/** The one error that the engine sees. It reads `id`, `properties` and `reasons` to record a half-made resource. */
+export class OperationError extends Error {
+  id?: string;
+  properties?: Properties;
+  reasons?: string[];
+}
+
+const STORED_PASSWORD =
+  " This password is the device.password that the last update stored. Run pulumi up to store the new one, or move it " +
+  "to ftd:password or FTD_PASSWORD, which are read anew each time.";
+
+interface Context {
+  verb: string;
+  operation: Operation | undefined;
+  props: Properties;
+  secrets: Secrets;
+}
+
+/** Names the operation and the resource before the cause. */
+export function asOperationError(thrown: unknown, { verb, operation, props, secrets }: Context): OperationError {
+  const cause = thrown instanceof HalfDone ? thrown.failure : thrown;
+  const isExpected = cause instanceof FdmError || cause instanceof Refusal;
+  let text = isExpected ? cause.message : `An unexpected error, worth reporting: ${secrets.scrub(String(cause))}`;
+  const hasStoredPassword = "__format" in props && (props.device as Properties | undefined)?.password !== undefined;
+  if (cause instanceof LoginRefusedError && hasStoredPassword) text += STORED_PASSWORD;
+
+  const name = operation?.envelope.urn.split("::").slice(3).join("::");
+  const subject = operation ? `${operation.resource.title} ${quoted(name)}` : "this resource";
+  const error = new OperationError(`Cannot ${verb} ${subject}: ${text}`);
+  if (!(thrown instanceof HalfDone)) return error;
+  return Object.assign(error, { id: thrown.id, properties: thrown.properties, reasons: [error.message] });
+}

@@ -1,0 +1,47 @@
+// The stub in every stack's state loads this module as "pulumi-ftd-aaa/provider" and calls these seven functions.
+// Their names and that path can never change.
+import type { dynamic } from "@pulumi/pulumi";
+import { engineLog } from "./engine-log";
+import { beforeExit, dropEchoedErrors, withoutEcho } from "./host-process";
+import type { Properties } from "./inputs";
+import { Provider } from "./provider";
+
+let config: dynamic.Config | undefined;
+let running: Provider | undefined;
+
+function provider(): Provider {
+  if (running) return running;
+  const started = new Provider({ config: (key) => config?.get(key), env: process.env }, engineLog(process.argv.at(-1)));
+  beforeExit(() => started.close());
+  dropEchoedErrors();
+  return (running = started);
+}
+
+export async function configure(request: dynamic.ConfigureRequest): Promise<void> {
+  config = request.config;
+}
+
+export function check(olds: Properties, news: Properties): Promise<dynamic.CheckResult<Properties>> {
+  return provider().check(olds, news).catch(withoutEcho);
+}
+
+export function diff(id: string, olds: Properties, news: Properties): Promise<dynamic.DiffResult> {
+  return provider().diff(id, olds, news).catch(withoutEcho);
+}
+
+export function create(news: Properties): Promise<dynamic.CreateResult<Properties>> {
+  return provider().create(news).catch(withoutEcho);
+}
+
+export function read(id: string, props: Properties): Promise<dynamic.ReadResult<Properties>> {
+  return provider().read(id, props).catch(withoutEcho);
+}
+
+export function update(id: string, olds: Properties, news: Properties): Promise<dynamic.UpdateResult<Properties>> {
+  return provider().update(id, olds, news).catch(withoutEcho);
+}
+
+function remove(id: string, props: Properties): Promise<void> {
+  return provider().delete(id, props).catch(withoutEcho);
+}
+export { remove as delete };

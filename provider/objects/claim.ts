@@ -1,0 +1,44 @@
+import type { Lists } from "../fdm/client";
+import { quoted } from "../fdm/device-text";
+import type { WireObject } from "../fdm/objects";
+import type { Properties } from "../inputs";
+import { Refusal } from "../refusal";
+import type { Call } from "../resource";
+import type { ObjectType } from "./object-type";
+
+/** The object that a new resource with these arguments would mean. Only the exact name will do. */
+export async function existing(type: ObjectType, lists: Lists, inputs: Properties): Promise<WireObject | undefined> {
+  const objects = await lists.list(type.collection);
+  const found = objects.find((object) => type.permanent?.is(object) ?? object.name === inputs.name);
+  if (!found && type.permanent) throw new Refusal(`The firewall has no ${type.title}. Check its FTD version.`);
+  return found;
+}
+
+/** Throws unless a new resource may have `object`. */
+export function requireAdoptable(type: ObjectType, call: Call, object: WireObject, inputs: Properties): void {
+  const use = type.permanent
+    ? type.permanent.otherUse(object, inputs, call)
+    : `already has one named ${quoted(object.name)}`;
+  if (!use || inputs.adopt !== false) return;
+  throw new Refusal(
+    `${call.device.address} ${use}. Set adopt: true to take it over. That is also the way to rename or replace a ` +
+      "resource that keeps its object on the device.",
+  );
+}
+
+/** Two resources for one object would undo each other's work on every run. */
+export function declareOnce({ device, envelope: { kind, urn } }: Call, name: unknown): void {
+  const key = JSON.stringify([kind, name]);
+  const other = device.ledger.declared.get(key) ?? urn;
+  if (other !== urn)
+    throw new Refusal(`${other} already declares this object of ${device.address}. Keep one of the two.`);
+  device.ledger.declared.set(key, urn);
+}
+
+export function nameTaken(address: string, name: unknown): Refusal {
+  return new Refusal(
+    `${address} has another object named ${quoted(name)}; names may collide across case, and between servers and ` +
+      "groups. Choose another name, or adopt that object under its exact name. To swap or reuse a name, take two " +
+      "steps: give its holder a temporary name and run pulumi up, then set the final names and run it again.",
+  );
+}

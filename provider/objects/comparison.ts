@@ -1,0 +1,95 @@
+import { isDeepStrictEqual } from "node:util";
+import type { WireObject } from "../fdm/objects";
+import { fieldDrift, KEY_DRIFT } from "../findings";
+import type { Properties } from "../inputs";
+import type { Call, Prior } from "../resource";
+import type { ObjectNotes, ObjectType } from "./object-type";
+
+export function fieldsOf(type: ObjectType, object: WireObject): Properties {
+  return Object.fromEntries(
+    Object.entries(type.fields).map(([name, field]) => [name, field.fromWire(object[field.wire])]),
+  );
+}
+
+export function sameMembers(a: unknown, b: unknown): boolean {
+  return Array.isArray(a) && Array.isArray(b) && isDeepStrictEqual(a.toSorted(), b.toSorted());
+}
+
+/** Compares an object on the device with arguments, under one resource's `ignoreChanges` and notes. */
+export class Comparison {
+  private readonly ignored: string[];
+
+  constructor(
+    private readonly type: ObjectType,
+    private readonly call: Call,
+    private readonly notes: ObjectNotes,
+  ) {
+    this.ignored = call.envelope.ignoreChanges ?? [];
+  }
+
+  /** The fields that `inputs` decide. */
+  managedFields(inputs: Properties): string[] {
+    return Object.keys(this.type.fields).filter((name) => name in inputs && !this.ignored.includes(name));
+  }
+
+  /** `inputs` with the device's values in place of those that are ignored. */
+  effective(object: WireObject, inputs: Properties): Properties {
+    const kept = Object.entries(fieldsOf(this.type, object)).filter(([name]) => this.ignored.includes(name));
+    return { ...inputs, ...Object.fromEntries(kept) };
+  }
+
+  differences(object: WireObject, inputs: Properties): string[] {
+    const actual = fieldsOf(this.type, object);
+    return this.managedFields(inputs).filter((name) => {
+      const isSame = this.notes.unordered.includes(name) ? sameMembers : isDeepStrictEqual;
+      return !isSame(actual[name], inputs[name]);
+    });
+  }
+
+  /** A masked secret cannot be compared, but any edit of it shows in the version. */
+  suspectsSecret(object: WireObject, inputs: Properties): boolean {
+    const option = this.type.secret?.option ?? "";
+    return option in inputs && !this.ignored.includes(option) && object.version !== this.notes.secretVersion;
+  }
+
+  matches(object: WireObject, inputs: Properties): boolean {
+    return this.differences(object, inputs).length === 0 && !this.suspectsSecret(object, inputs);
+  }
+
+  needsWrite(object: WireObject, inputs: Properties, changed: Set<string>): boolean {
+    const option = this.type.secret?.option ?? "";
+    const hasNewSecret = changed.has(option) && option in inputs && !this.ignored.includes(option);
+    // Even a device that keeps no order is told a new one.
+    const hasNewOrder = this.managedFields(inputs).some(
+      (name) => changed.has(name) && this.notes.unordered.includes(name),
+    );
+    return hasNewSecret || hasNewOrder || !this.matches(object, inputs);
+  }
+
+  /** Warns of what people changed on the device. What the program changed, Pulumi shows by itself. */
+  async reportDrift(
+    object: WireObject,
+    inputs: Properties,
+    { applied }: Prior<Properties, ObjectNotes>,
+  ): Promise<void> {
+    const { device, report } = this.call;
+    const drifted = this.differences(object, applied);
+    for (const name of this.differences(object, inputs).filter((field) => drifted.includes(field))) {
+      const field = this.type.fields[name]!;
+      const raw = object[field.wire];
+      const deviceValue = await field.show(field.fromWire(raw), raw, device.reads);
+      report.warn(
+        fieldDrift({ field: name, deviceValue, wantedValue: await field.show(inputs[name], raw, device.reads) }),
+      );
+    }
+    const option = this.type.secret?.option ?? "";
+    if (this.suspectsSecret(object, inputs) && inputs[option] === applied[option]) report.warn(KEY_DRIFT);
+    const overwrites = option in inputs && this.ignored.includes(option) && object.version !== this.notes.secretVersion;
+    if (overwrites && this.differences(object, inputs).length > 0) {
+      report.warn(
+        `FDM needs the key with every update, so this one sends the ${option} in the stack's state, despite ` +
+          "ignoreChanges. If the key was changed on the device, give the current one and stop ignoring it first.",
+      );
+    }
+  }
+}

@@ -1,0 +1,52 @@
+import { z } from "zod";
+import type { Anchor } from "../devices";
+import type { FdmClient, Lists } from "../fdm/client";
+import type { Collection, WireObject } from "../fdm/objects";
+import type { Properties, Shape } from "../inputs";
+import type { Call, Resource } from "../resource";
+import type { Field } from "./fields";
+
+/** What sets one type of FDM object apart. `managedObject` turns it into a resource. */
+export interface ObjectType<Fields = Properties, Options = Properties, Wire extends WireObject = WireObject> {
+  title: string;
+  collection: Collection<Wire>;
+  /** The arguments that the device gives back. Drift is a difference in one of them. */
+  fields: { [Name in keyof Fields]: Field<Fields[Name]> };
+  /** The other arguments, apart from `adopt` and `device`. */
+  options: Shape<Options>;
+  /** An option that the device stores but masks. */
+  secret?: { option: string; wire: string };
+  problems?: Resource<Fields & Options>["problems"];
+  /** For an object that always exists, and so is taken and given back instead of created and deleted. */
+  permanent?: {
+    is(object: Wire): boolean;
+    /** How it is in someone else's use, if it is. */
+    otherUse(object: Wire, inputs: Partial<Fields>, call: Call): string | undefined;
+    /** The fields that give it back; `found` are its fields from before it was taken. */
+    release(lists: Lists, object: Wire, applied: Fields, found: Properties): Promise<object | "done" | "left-alone">;
+    anchor(applied: Fields): Anchor;
+  };
+  /** Throws if `object` must not be changed to `inputs`. Runs in previews, and again right before the write. */
+  guard?(call: Call, lists: Lists, object: Wire, inputs: Partial<Fields & Options>): Promise<void>;
+  /** Tries the saved object out, and throws if it must not go live. It runs again when `option` changes. */
+  test?: { option: string; run(call: Call, client: FdmClient, object: Wire, inputs: Fields & Options): Promise<void> };
+  /** The objects that refer to this one, for a message. */
+  usedBy?(lists: Lists, id: string): Promise<string[]>;
+  /** What else could explain the device's refusal to delete it. */
+  deleteAdvice?(lists: Lists, id: string): Promise<string | undefined>;
+}
+
+export const objectNotes = z.object({
+  /** This resource's token in `Ledger.hold`. */
+  holder: z.string(),
+  /** The object's version after the last write that changed it. */
+  revision: z.string(),
+  /** Its version when the secret was last sent. */
+  secretVersion: z.string(),
+  /** Lists whose order the device has shown that it does not keep. */
+  unordered: z.array(z.string()),
+  /** The fields of a permanent object before it was taken. */
+  found: z.record(z.string(), z.unknown()),
+  failedTest: z.boolean(),
+});
+export type ObjectNotes = z.infer<typeof objectNotes>;

@@ -1,0 +1,48 @@
+import type { Staging } from "../deployment/removals";
+import type { FdmClient } from "../fdm/client";
+import { ApiError } from "../fdm/errors";
+import type { WireObject } from "../fdm/objects";
+import { rewrite } from "../fdm/rewrite";
+import type { Properties } from "../inputs";
+import { Refusal } from "../refusal";
+import type { Call, Prior } from "../resource";
+import type { ObjectNotes, ObjectType } from "./object-type";
+
+/** Deletes a resource's object, or gives a permanent one back, unless another resource holds it. */
+export async function removeObject(type: ObjectType, call: Call, prior: Prior<Properties, ObjectNotes>): Promise<void> {
+  const { device, report } = call;
+  const { id, applied, notes } = prior;
+  if (device.ledger.letGo(id, notes.holder)) return report.info("It stays on the device: another resource holds it.");
+  const name = typeof applied.name === "string" ? applied.name : type.title;
+  await device.removals.remove(call, { id, name, entityType: type.collection.type }, async (client) => {
+    const object = await client.find(type.collection, id);
+    if (!object) return "done";
+    const { permanent } = type;
+    if (!permanent) return deleteUnused(type, client, object);
+    let staging = "done" as Staging;
+    await rewrite(client, type.collection, object, async (current) => {
+      const release = await permanent.release(client, current, applied, notes.found);
+      staging = typeof release === "string" ? release : "staged";
+      return typeof release === "string" ? undefined : release;
+    });
+    if (staging === "left-alone") report.info("It is left as it is: someone has pointed it elsewhere.");
+    return staging;
+  });
+}
+
+async function deleteUnused(type: ObjectType, client: FdmClient, { id }: WireObject): Promise<Staging> {
+  const users = (await type.usedBy?.(client, id)) ?? [];
+  if (users.length > 0) {
+    throw new Refusal(
+      `On ${client.address} it is still used by ${users.join(" and ")}. Take it out of there first, or keep it on ` +
+        "the device with retainOnDelete.",
+    );
+  }
+  try {
+    await client.delete(type.collection, id);
+    return "staged";
+  } catch (error) {
+    const advice = error instanceof ApiError && error.status < 500 && (await type.deleteAdvice?.(client, id));
+    throw advice ? new Refusal(`${error.message} ${advice}`) : error;
+  }
+}

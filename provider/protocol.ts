@@ -1,0 +1,47 @@
+// What the SDK and the provider agree on. Programs load this file, so it imports nothing.
+
+/** Where a resource's `device` points. Omitted fields come from config or the environment. */
+export interface Place {
+  endpoint?: string;
+  haPeer?: string;
+}
+
+/** An object that a `Deploy` covers. */
+export interface Cover {
+  id: string;
+  kind: string;
+  /** Changes each time the provider writes the object; empty if it never has. */
+  revision: string;
+}
+
+/** The hidden input `__ftd`: what the provider needs to know and the engine does not tell it. */
+export interface Envelope {
+  /** The file in provider/resources that serves the resource. */
+  kind: string;
+  urn: string;
+  lookUp?: boolean;
+  ignoreChanges?: string[];
+  /** Where the resources are that this one names. A string is a value that a preview does not know yet. */
+  named?: (Place | string)[];
+  covers?: (Cover & { place: Place | string })[];
+  /** For an `AccessCheck`: changes with each deployment. */
+  round?: string;
+  /** For a child of `ExternalAaa`: deploy its removal under this policy, even when the run has seen no `Deploy`. */
+  removal?: { policy: Record<string, unknown>; objectNames: string[] };
+}
+
+/** The last part of each role's `cisco-av-pair`. */
+export const ROLES = { admin: "admin", "read-write": "rw", "read-only": "ro" } as const;
+
+/** What a user may do in FDM. */
+export type Role = keyof typeof ROLES;
+
+/** Finds a choice whatever its case, and whether it is written with `-`, `_` or a space. */
+export function findChoice<T extends string>(choices: readonly T[], typed: unknown): T | undefined {
+  const plain = (text: string): string => text.trim().toLowerCase().replace(/[_ ]/g, "-");
+  return typeof typed === "string" ? choices.find((choice) => plain(choice) === plain(typed)) : undefined;
+}
+
+export function notAnArgument(name: string, known: string[]): string {
+  return `"${name}" is not an argument; the arguments are ${known.filter((key) => !key.startsWith("__")).join(", ")}`;
+}

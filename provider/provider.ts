@@ -1,0 +1,146 @@
+import type { dynamic } from "@pulumi/pulumi";
+import { isDeepStrictEqual } from "node:util";
+import { type RemovalPace, USUAL_REMOVAL_PACE } from "./deployment/removals";
+import { Devices } from "./devices";
+import { asOperationError, HalfDone } from "./failures";
+import { USUAL_PACE } from "./fdm/connections";
+import { quoted } from "./fdm/device-text";
+import type { Pace } from "./fdm/retry";
+import { parseInputs, type Properties } from "./inputs";
+import { Operation } from "./operation";
+import { Refusal } from "./refusal";
+import { Report, type Sink } from "./report";
+import type { Resource } from "./resource";
+import { deviceArgument, type Sources } from "./settings";
+import { type Memo, parseEnvelope, plain, STATE_FORMAT } from "./state";
+
+const UPDATE: dynamic.DiffResult = { changes: true };
+
+/** Answers the engine's calls for one run, by way of the file in resources/ that each resource names. */
+export class Provider {
+  private readonly devices: Devices;
+  private readonly sent = new Set<string>();
+
+  constructor(
+    private readonly sources: Sources,
+    private readonly sink: Sink,
+    pace: Pace & RemovalPace = { ...USUAL_PACE, ...USUAL_REMOVAL_PACE },
+  ) {
+    this.devices = new Devices(sources, pace);
+  }
+
+  check(olds: Properties, news: Properties): Promise<dynamic.CheckResult<Properties>> {
+    return this.perform("check", news, async (operation) => {
+      const { known, unknown, problems } = operation.parse(news);
+      // The engine prints the value of any property that a failure names, even a secret one.
+      if (problems.length > 0) return { failures: problems.map((reason) => ({ property: "", reason })) };
+      if (!("device" in unknown)) {
+        const call = operation.on(known.device);
+        this.devices.prefer(call.device);
+        const isNew = Object.keys(olds).length === 0;
+        await operation.tolerating(call, undefined, async () => operation.resource.check?.(call, known, isNew));
+      }
+      return { inputs: plain({ ...news, ...known }) };
+    });
+  }
+
+  diff(id: string, olds: Properties, news: Properties): Promise<dynamic.DiffResult> {
+    return this.perform("compare", news, async (operation) => {
+      const { resource, report, envelope } = operation;
+      const prior = operation.stored(id, olds);
+      const wanted = operation.wanted(news, prior);
+      if ("device" in wanted.unknown) return UPDATE;
+      const call = operation.on(wanted.inputs.device);
+      return operation.tolerating(call, UPDATE, async () => {
+        if (!(await this.devices.isHome(call.device, prior.home, resource.anchor?.(prior)))) {
+          const [from] = prior.home.addresses;
+          report.warn(`${call.device.address} is another firewall than ${from}: this is made there and removed here.`);
+          return { changes: true, replaces: ["device"] };
+        }
+        const verdict = await resource.diff(call, prior, wanted);
+        if (verdict === "replace") return { changes: true, replaces: ["id"] };
+        const hasNewPolicy = !isDeepStrictEqual(envelope.removal?.policy, parseEnvelope(olds).removal?.policy);
+        return { changes: verdict === "update" || wanted.changed.size > 0 || hasNewPolicy };
+      });
+    });
+  }
+
+  create(news: Properties): Promise<dynamic.CreateResult<Properties>> {
+    return this.perform("create", news, (operation) => this.apply(operation, news));
+  }
+
+  update(id: string, olds: Properties, news: Properties): Promise<dynamic.UpdateResult<Properties>> {
+    return this.perform("update", news, (operation) => this.apply(operation, news, { id, olds }));
+  }
+
+  read(id: string, props: Properties): Promise<dynamic.ReadResult<Properties>> {
+    return this.perform("read", props, async (operation) => {
+      if (operation.envelope.lookUp) return this.lookUp(operation, id, props);
+      const prior = operation.stored(id, props);
+      if (!operation.resource.read) return { id, props };
+      const call = await operation.atHome(prior);
+      const outputs = await operation.tolerating(call, {}, async () => operation.resource.read?.(call, prior));
+      return outputs ? { id, props: plain({ ...props, ...outputs }) } : { id: "", props: {} };
+    });
+  }
+
+  delete(id: string, props: Properties): Promise<void> {
+    return this.perform("delete", props, async (operation) => {
+      const prior = operation.stored(id, props);
+      await operation.resource.remove?.(await operation.atHome(prior), prior);
+    });
+  }
+
+  /** Logs out of every device. */
+  close(): Promise<void> {
+    return this.devices.connections.close();
+  }
+
+  private async apply(
+    operation: Operation,
+    news: Properties,
+    old?: { id: string; olds: Properties },
+  ): Promise<dynamic.CreateResult<Properties>> {
+    const prior = old && operation.stored(old.id, old.olds);
+    const wanted = operation.wanted(news, prior);
+    const call = operation.on(wanted.inputs.device);
+    const { addresses, trust } = call.device.settings;
+    const home = { addresses, trust, serialNumber: (await call.device.info()).serialNumber };
+    const { id, outputs, notes, failure } = await operation.resource.apply(call, wanted, prior);
+    const memo: Memo = { home, applied: wanted.inputs, notes };
+    const outs = plain({ ...wanted.inputs, ...outputs, __ftd: news.__ftd, __format: STATE_FORMAT, __memo: memo });
+    if (failure) throw new HalfDone(failure, id, { ...outs, __provider: news.__provider });
+    return { id, outs };
+  }
+
+  private async lookUp(operation: Operation, id: string, props: Properties): Promise<dynamic.ReadResult<Properties>> {
+    const isRefresh = "__format" in props;
+    const { known, problems } = parseInputs({ device: deviceArgument }, isRefresh ? { device: props.device } : props);
+    if (problems.length > 0) throw new Refusal(`${problems.join("; ")}.`);
+    const call = operation.on(known.device);
+    const outputs = await operation.resource.lookUp?.(call, id, isRefresh);
+    if (outputs) return { id, props: plain({ ...props, ...outputs, __format: STATE_FORMAT }) };
+    if (isRefresh) return { id: "", props: {} };
+    throw new Refusal(`${call.device.address} has none with the name or id ${quoted(id)}. Names are case-sensitive.`);
+  }
+
+  private async perform<T>(verb: string, props: Properties, run: (operation: Operation) => Promise<T>): Promise<T> {
+    let operation: Operation | undefined;
+    try {
+      const envelope = parseEnvelope(props);
+      const report = new Report(envelope.urn, this.sink, this.sent);
+      operation = new Operation(resourceOf(envelope.kind), envelope, report, this.devices, this.sources);
+      return await run(operation);
+    } catch (error) {
+      throw asOperationError(error, { verb, operation, props, secrets: this.devices.connections.secrets });
+    } finally {
+      await operation?.report.flush();
+    }
+  }
+}
+
+function resourceOf(kind: string): Resource {
+  // Found by name, so that a new kind of resource is one new file here.
+  // eslint-disable-next-line @typescript-eslint/no-require-imports
+  return (require(`./resources/${kind}`) as { default: Resource }).default;
+}

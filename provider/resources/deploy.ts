@@ -1,0 +1,137 @@
+import { randomUUID } from "node:crypto";
+import { z } from "zod";
+import { objection, sortPending } from "../deployment/ownership";
+import { type Policy, POLICY_INPUTS, strictest } from "../deployment/policy";
+import { publish } from "../deployment/publish";
+import { DeploymentError } from "../fdm/errors";
+import type { Job } from "../fdm/jobs";
+import { listChanges, PENDING_CHANGES } from "../fdm/pending";
+import { filledText, list, UNKNOWN } from "../input-types";
+import type { Cover } from "../protocol";
+import { Refusal } from "../refusal";
+import type { Call, Resource } from "../resource";
+import { cover } from "../state";
+
+interface Inputs extends Policy {
+  resources: string[];
+  triggers: unknown;
+}
+
+const notes = z.object({
+  covers: z.array(cover),
+  /** Covered until lately. Their removal comes after the deployment, and may still be pending in the next run. */
+  left: z.array(cover),
+  /** Why the last attempt was made, if it failed. */
+  owed: z.enum(["changes", "triggers"]).nullable(),
+});
+type Notes = z.infer<typeof notes>;
+
+function policyOf(inputs: Partial<Inputs>): Policy {
+  const { resources, triggers, ...policy } = inputs;
+  return { ...strictest([]), ...policy };
+}
+
+function without(covers: Cover[], kept: Cover[]): Cover[] {
+  return covers.filter(({ id }) => !kept.some((other) => other.id === id));
+}
+
+/** Tells the run what this resource covers, and what it no longer does. */
+function enter({ device: { ledger }, covers }: Call, old?: Notes): Cover[] {
+  const left = old ? without([...old.covers, ...old.left], covers) : [];
+  for (const { id } of covers) ledger.covered.add(id);
+  for (const { id, kind } of left) ledger.leaving.set(id, kind);
+  return left;
+}
+
+/** Whether a covered object was written since `old`. In a preview, a revision that is not known yet does not count. */
+function wasWritten({ covers }: Call, old?: Notes): boolean {
+  const isKnown = ({ id, revision }: Cover): boolean =>
+    !!old?.covers.some((it) => it.id === id && it.revision === revision);
+  return covers.some((it) => it.revision !== "" && it.revision !== UNKNOWN && !isKnown(it));
+}
+
+/** Says beforehand that a deployment is coming, and what would be in its way or go with it. */
+async function announce({ device, report }: Call, policy: Policy, willDeploy: boolean): Promise<void> {
+  if (willDeploy) report.info(`Will deploy what is pending on ${device.address}.`);
+  const pending = await sortPending(device.reads, device.ledger, policy, true);
+  if (pending.foreign.length === 0) return;
+  report.warn(
+    objection(device.address, pending, policy) ??
+      `A deployment also publishes what this stack did not make: ${listChanges(pending.foreign)}.`,
+  );
+}
+
+const deploy: Resource<Inputs, Notes> = {
+  title: "deployment",
+  inputs: { resources: list(filledText).default([]), triggers: z.unknown(), ...POLICY_INPUTS },
+  notes,
+
+  async check(call, inputs, isNew) {
+    call.device.ledger.policies.set(call.envelope.urn, policyOf(inputs));
+    enter(call);
+    if (isNew) await announce(call, policyOf(inputs), true);
+  },
+
+  async diff(call, { notes: old }, { inputs, changed }) {
+    const { covers, device } = call;
+    enter(call, old);
+    const pending = new Set((await device.reads.list(PENDING_CHANGES)).map(({ id }) => id));
+    const isAhead = ({ id }: Cover): boolean => id === UNKNOWN || device.ledger.planned.has(id) || pending.has(id);
+    const willDeploy = covers.some(isAhead) || wasWritten(call, old) || changed.has("triggers") || old.owed !== null;
+    const hasShrunk = without(old.covers, covers).length > 0;
+    if (willDeploy || hasShrunk) await announce(call, policyOf(inputs), willDeploy);
+    return willDeploy || hasShrunk || without(covers, old.covers).length > 0 ? "update" : "same";
+  },
+
+  async apply(call, { inputs, changed }, prior) {
+    const { covers, device } = call;
+    const old = prior?.notes;
+    const left = enter(call, old);
+    const isTriggered = changed.has("triggers") || old?.owed === "triggers" || (!old && covers.length === 0);
+    const isOwed = wasWritten(call, old) || Boolean(old?.owed);
+    const { jobId = null, deployedAt = null, __round = randomUUID() } = prior?.outputs ?? {};
+    const id = prior?.id ?? randomUUID();
+    let job: Job | undefined;
+    try {
+      job = await device.exclusively((client) =>
+        publish(call, client, policyOf(inputs), ({ ours, ...others }, lastJobFailed) => {
+          // A failed job may have emptied the pending list without making anything live.
+          if (ours.length > 0 || (isOwed && lastJobFailed)) return true;
+          return isTriggered && Object.values(others).some((changes) => changes.length > 0);
+        }),
+      );
+    } catch (error) {
+      const failure =
+        error instanceof DeploymentError ? new Refusal(`${error.message} The next up tries again.`) : error;
+      const owed = isTriggered ? "triggers" : "changes";
+      return { id, outputs: { jobId, deployedAt, __round }, notes: { covers, left, owed }, failure: failure as Error };
+    }
+    device.ledger.deployHasRun = true;
+    const outputs = {
+      jobId: job?.id ?? jobId,
+      deployedAt: job ? new Date(job.endTime > 0 ? job.endTime : Date.now()).toISOString() : deployedAt,
+      __round: job || isOwed ? randomUUID() : __round,
+    };
+    // After a job, only what left in this very run can still have its removal ahead.
+    return {
+      id,
+      outputs,
+      notes: { covers, left: job && old && !old.owed ? without(left, old.left) : left, owed: null },
+    };
+  },
+
+  async remove(call, { applied, notes: old }) {
+    const { device, envelope } = call;
+    const { ledger } = device;
+    if (!ledger.policies.has(envelope.urn)) ledger.policies.set(envelope.urn, policyOf(applied));
+    enter(call, old);
+    for (const { id } of old.covers) ledger.covered.add(id);
+    if (ledger.declared.size > 0 || old.covers.length === 0 || device.settings.deployOnDelete === false) return;
+    // Everything is going. Stopping here keeps this resource in the state, so the next attempt still deploys.
+    const policy = policyOf(applied);
+    const reason = objection(device.address, await sortPending(device.reads, ledger, policy), policy);
+    if (reason) throw new Refusal(`${reason} Nothing has been removed.`);
+  },
+};
+
+export default deploy;

@@ -1,0 +1,10 @@
+import type { LookUp } from "../resource";
+
+const deviceInfo: LookUp = {
+  title: "device information",
+  lookUp: async ({ device }) => ({
+    result: { ...(await device.info()), haState: (await device.firewall.reachable()).haState },
+  }),
+};
+
+export default deviceInfo;

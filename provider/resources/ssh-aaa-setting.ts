@@ -1,0 +1,3 @@
+import { aaaSetting } from "../access/aaa-setting";
+
+export default aaaSetting("SSH");

@@ -1,0 +1,119 @@
+import { readFileSync } from "node:fs";
+import { z } from "zod";
+import { type Address, parseAddress } from "./fdm/address";
+import type { Connection } from "./fdm/connections";
+import { parseCertificates, parseFingerprints, type Trust } from "./fdm/trust";
+import { choice, flag, integer, parsedText, password, record, username } from "./input-types";
+import type { Place } from "./protocol";
+import { Refusal } from "./refusal";
+
+const isPem = (typed: string): boolean => typed.includes("-----BEGIN");
+
+const FIELDS = {
+  endpoint: parsedText(parseAddress).optional(),
+  username: username.optional(),
+  password: password.optional(),
+  caCert: parsedText((typed) => (isPem(typed) ? parseCertificates(typed) : typed.trim())).optional(),
+  fingerprint: z
+    .preprocess((pins) => (Array.isArray(pins) ? pins.join(",") : pins), parsedText(parseFingerprints))
+    .optional(),
+  insecure: flag.optional(),
+  haPeer: parsedText(parseAddress).optional(),
+  requestTimeout: integer(1, 3600).optional(),
+  whenUnreachable: choice("fail", "warn").optional(),
+  deployOnDelete: flag.optional(),
+};
+
+export const deviceArgument = record(FIELDS).optional();
+export type DeviceArgument = NonNullable<z.infer<typeof deviceArgument>>;
+
+/** Where a field comes from when `device` omits it. */
+export interface Sources {
+  config(key: string): unknown;
+  env: NodeJS.ProcessEnv;
+}
+
+export interface Settings extends Connection {
+  whenUnreachable: "fail" | "warn";
+  deployOnDelete: boolean | undefined;
+}
+
+function variableOf(field: string): string {
+  return `FTD_${field.replace(/[A-Z]/g, "_$&").toUpperCase()}`;
+}
+
+/** One field, from `device`, else from stack config, else from the environment. */
+export function setting<Field extends keyof DeviceArgument>(
+  field: Field,
+  device: Partial<Record<Field, unknown>>,
+  sources: Sources,
+): DeviceArgument[Field] {
+  const candidates: [string, unknown][] = [
+    [`device.${field}`, device[field]],
+    [`The config value ftd:${field}`, sources.config(`ftd:${field}`)],
+    [variableOf(field), sources.env[variableOf(field)]],
+  ];
+  const [origin, value] = candidates.find(([, given]) => given !== undefined && given !== null && given !== "") ?? [];
+  const result = FIELDS[field].safeParse(value);
+  if (!result.success) throw new Refusal(`${origin} ${result.error.issues[0]?.message}.`);
+  return result.data as DeviceArgument[Field];
+}
+
+function missing(field: string): Refusal {
+  return new Refusal(
+    `No ${field} is set. Give device.${field}, the config value ftd:${field}, or ${variableOf(field)}.`,
+  );
+}
+
+/** The endpoint, then the HA peer if there is one. */
+export function resolveAddresses(place: Place, sources: Sources): [Address, ...Address[]] {
+  const endpoint = setting("endpoint", place, sources);
+  if (!endpoint) throw missing("endpoint");
+  const peer = setting("haPeer", place, sources);
+  // The default firewall's peer is not the peer of another firewall that a resource names for itself.
+  const isOthersPeer = peer && !place.haPeer && (setting("endpoint", {}, sources) ?? endpoint) !== endpoint;
+  return peer && peer !== endpoint && !isOthersPeer ? [endpoint, peer] : [endpoint];
+}
+
+export function resolveTrust(device: DeviceArgument, sources: Sources): Trust {
+  const pins = setting("fingerprint", device, sources);
+  if (pins) return { pins };
+  const caCert = setting("caCert", device, sources);
+  if (caCert) return { ca: isPem(caCert) ? caCert : readCertificates(caCert) };
+  return setting("insecure", device, sources) ? { insecure: true } : {};
+}
+
+export function resolveTimeoutMs(device: DeviceArgument, sources: Sources): number {
+  return (setting("requestTimeout", device, sources) ?? 60) * 1000;
+}
+
+export function resolveSettings(device: DeviceArgument, sources: Sources): Settings {
+  const addresses = resolveAddresses(device, sources);
+  const secret = setting("password", device, sources);
+  if (!secret) throw missing("password");
+  return {
+    addresses,
+    username: setting("username", device, sources) ?? "admin",
+    password: secret,
+    trust: resolveTrust(device, sources),
+    timeoutMs: resolveTimeoutMs(device, sources),
+    whenUnreachable: setting("whenUnreachable", device, sources) ?? "fail",
+    deployOnDelete: setting("deployOnDelete", device, sources),
+  };
+}
+
+function readCertificates(file: string): string {
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(file);
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    throw new Refusal(`caCert is neither PEM text nor a readable file (${code}). A path starts at ${process.cwd()}.`);
+  }
+  try {
+    // Windows tools save PEM as UTF-16, which is ASCII with zero bytes between.
+    return parseCertificates(bytes.toString("latin1").replaceAll("\0", ""));
+  } catch (error) {
+    throw new Refusal(`The caCert file ${file} ${(error as Error).message}. Export it as PEM (Base64).`);
+  }
+}

@@ -1,0 +1,48 @@
+import type * as pulumi from "@pulumi/pulumi";
+import type { OnDevice } from "./device";
+import { FtdResource } from "./ftd-resource";
+import { idOf } from "./graph";
+import { resourcesIn } from "./pulumi-internals";
+import type { RadiusServerGroup } from "./radius-server-group";
+
+/** When the local admin account is tried: before RADIUS, after it, or never. */
+export type UseLocal = "BEFORE" | "AFTER" | "NEVER";
+
+export interface AaaSettingArgs extends OnDevice {
+  /** The group that decides logins, or its id. */
+  group: pulumi.Input<RadiusServerGroup | string>;
+  /** When the local admin account is tried. `"NEVER"` shuts it out, and is guarded. Default: `"BEFORE"`. */
+  useLocal?: pulumi.Input<UseLocal>;
+  /** At most 200 characters, without a semicolon. Default: empty. */
+  description?: pulumi.Input<string>;
+  /** Takes over a setting that already points at another external source. Default: `false`. */
+  adopt?: pulumi.Input<boolean>;
+  /** Allows `"NEVER"` without proof, and keeps `AccessCheck` from letting the admin back in. Default: `false`. */
+  allowLockout?: pulumi.Input<boolean>;
+}
+
+const PROPERTIES = ["group", "useLocal", "description", "adopt", "allowLockout", "version"];
+
+/** One of the firewall's two AAA settings. Deleting the resource returns it to the local source. */
+export abstract class AaaSetting extends FtdResource {
+  /** The group's id. */
+  declare readonly group: pulumi.Output<string>;
+  declare readonly useLocal: pulumi.Output<UseLocal>;
+  declare readonly description: pulumi.Output<string>;
+  declare readonly adopt: pulumi.Output<boolean>;
+  declare readonly allowLockout: pulumi.Output<boolean>;
+  /** The object's version on the device. */
+  declare readonly version: pulumi.Output<string>;
+
+  protected constructor(
+    identity: { type: string; kind: string },
+    name: string,
+    args: AaaSettingArgs,
+    opts?: pulumi.CustomResourceOptions,
+  ) {
+    const props = { ...args, group: idOf(args.group) };
+    super({ ...identity, properties: PROPERTIES, isObject: true }, name, props, opts, {
+      named: resourcesIn(args.group),
+    });
+  }
+}

@@ -1,0 +1,52 @@
+import * as pulumi from "@pulumi/pulumi";
+import type { Role } from "../provider/protocol";
+import { Deploy } from "./deploy";
+import type { OnDevice } from "./device";
+import { type Definition, FtdResource } from "./ftd-resource";
+import { idOf } from "./graph";
+import { resourcesIn } from "./pulumi-internals";
+import type { TestUser } from "./radius-server";
+
+export interface CheckedUser extends TestUser {
+  /** The role that the user must get. Default: any. */
+  role?: pulumi.Input<Role>;
+}
+
+export interface AccessCheckArgs extends OnDevice {
+  /** The deployment after which to check. */
+  deploy: pulumi.Input<Deploy>;
+  /** The accounts to log in as, at least one. Always secret. */
+  users: pulumi.Input<pulumi.Input<CheckedUser>[]>;
+}
+
+const DEFINITION: Definition = {
+  type: "AccessCheck",
+  kind: "access-check",
+  properties: ["deploy", "users", "verified"],
+  secrets: ["users"],
+};
+
+/**
+ * ```ts
+ * new ftd.AccessCheck("logins", { deploy, users: [{ username: "ops", password, role: "read-write" }] });
+ * ```
+ *
+ * Logs in as each user after each deployment, and fails the run if one cannot or gets another role. If none can while
+ * `useLocal` is `"NEVER"`, it first lets the local admin back in.
+ */
+export class AccessCheck extends FtdResource {
+  /** The id of the `Deploy`. */
+  declare readonly deploy: pulumi.Output<string>;
+  declare readonly users: pulumi.Output<pulumi.Unwrap<CheckedUser>[]>;
+  /** Who logged in, and with which role. */
+  declare readonly verified: pulumi.Output<{ username: string; role: string }[]>;
+
+  constructor(name: string, args: AccessCheckArgs, opts?: pulumi.CustomResourceOptions) {
+    const round = pulumi.output(args.deploy).apply((deploy: unknown) => {
+      if (deploy instanceof Deploy) return (deploy as unknown as { __round: pulumi.Output<string> }).__round;
+      throw new pulumi.RunError(`AccessCheck "${name}": deploy must be a Deploy resource.`);
+    });
+    const props = { ...args, deploy: idOf(args.deploy) };
+    super(DEFINITION, name, props, opts, { named: resourcesIn(args.deploy), envelope: { round } });
+  }
+}

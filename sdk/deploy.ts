@@ -1,0 +1,72 @@
+import * as pulumi from "@pulumi/pulumi";
+import type { OnDevice } from "./device";
+import { type Definition, FtdResource } from "./ftd-resource";
+import { type Node, nodesIn, placeOf } from "./graph";
+import { resourcesIn } from "./pulumi-internals";
+
+export interface DeployArgs extends OnDevice {
+  /** What to take live, together with whatever it names in turn. `dependsOn` counts too. */
+  resources?: pulumi.Input<pulumi.Input<pulumi.Resource>[]>;
+  /** Any value. When it changes, whatever is pending is deployed. */
+  triggers?: pulumi.Input<unknown>;
+  /** FDM deploys all that is pending. `"fail"` refuses to publish other people's changes. Default: `"fail"`. */
+  foreignChanges?: pulumi.Input<"fail" | "deploy">;
+  /** Entity types that may be published whoever staged them, such as `sruversion`. Default: none. */
+  allowPending?: pulumi.Input<pulumi.Input<string>[]>;
+  /** Seconds to wait for a running job and then this one, 1 to 86400. Default: 900. */
+  timeout?: pulumi.Input<number>;
+}
+
+const DEFINITION: Definition = {
+  type: "Deploy",
+  kind: "deploy",
+  properties: ["resources", "triggers", "foreignChanges", "allowPending", "timeout", "jobId", "deployedAt", "__round"],
+};
+
+/**
+ * ```ts
+ * new ftd.Deploy("deploy", { resources: [https] });
+ * ```
+ *
+ * Takes staged changes live with one deployment, whenever something that it covers has changed or is pending.
+ * In a stack with a `Deploy`, deletes deploy their own removal.
+ */
+export class Deploy extends FtdResource {
+  /** The ids of the objects in `resources`. */
+  declare readonly resources: pulumi.Output<string[]>;
+  declare readonly triggers: pulumi.Output<unknown>;
+  declare readonly foreignChanges: pulumi.Output<"fail" | "deploy">;
+  declare readonly allowPending: pulumi.Output<string[]>;
+  declare readonly timeout: pulumi.Output<number>;
+  /** The id of the last job that this resource ran; null if nothing was ever pending. */
+  declare readonly jobId: pulumi.Output<string | null>;
+  /** When that job ended, in ISO 8601; null if there was none. */
+  declare readonly deployedAt: pulumi.Output<string | null>;
+
+  constructor(name: string, args: DeployArgs = {}, opts: pulumi.CustomResourceOptions = {}) {
+    if ([args.resources ?? []].flat().some((item: unknown) => typeof item !== "object" && typeof item !== "function")) {
+      throw new pulumi.RunError(`Deploy "${name}": resources must be a list of resources, not of ids or names.`);
+    }
+    const listed = resourcesIn(args.resources);
+    const awaited = resourcesIn(opts.dependsOn);
+    const objectsIn = async (resources: Promise<pulumi.Resource[]>, deep = false): Promise<Node[]> =>
+      (await nodesIn(await resources, deep)).filter((node) => node.object);
+
+    // dependsOn may also just put one firewall after another, so it decides the device only when nothing else does.
+    const named = listed.then(async (resources) =>
+      args.device || (await nodesIn(resources)).length > 0
+        ? resources
+        : (await objectsIn(awaited)).map((node) => node.resource),
+    );
+    const covers = objectsIn(resourcesIn([listed, awaited]), true).then((all) =>
+      all.map((node) => ({
+        id: node.resource.id,
+        kind: node.kind,
+        revision: node.object?.revision,
+        place: placeOf(node),
+      })),
+    );
+    const props = { ...args, resources: objectsIn(listed).then((all) => all.map((node) => node.resource.id)) };
+    super(DEFINITION, name, props, pulumi.mergeOptions(opts, { dependsOn: listed }), { named, envelope: { covers } });
+  }
+}

@@ -1,0 +1,116 @@
+import * as pulumi from "@pulumi/pulumi";
+import { notAnArgument } from "../provider/protocol";
+import type { AaaSettingArgs } from "./aaa-setting";
+import { AccessCheck, type AccessCheckArgs } from "./access-check";
+import { Deploy, type DeployArgs } from "./deploy";
+import { removalPolicies } from "./graph";
+import { HttpsAaaSetting } from "./https-aaa-setting";
+import { RadiusServer, type RadiusServerArgs } from "./radius-server";
+import { RadiusServerGroup, type RadiusServerGroupArgs } from "./radius-server-group";
+import { SshAaaSetting } from "./ssh-aaa-setting";
+
+export interface ExternalAaaServer extends Omit<RadiusServerArgs, "name" | "device"> {
+  /** The name on the device, and what identifies the server in the stack. Default: `<component>-<host>`. */
+  name?: string;
+}
+
+export type ExternalAaaSetting = Pick<AaaSettingArgs, "useLocal" | "allowLockout" | "description">;
+
+/** `name` and `description` are the group's, `useLocal` and `allowLockout` are for HTTPS, `timeout` is the deployment's. */
+export interface ExternalAaaArgs
+  extends
+    Omit<RadiusServerGroupArgs, "servers">,
+    Pick<AaaSettingArgs, "useLocal" | "allowLockout">,
+    Omit<DeployArgs, "resources"> {
+  /** 1 to 16 servers, in failover order. */
+  servers: ExternalAaaServer[];
+  /** The key of each server that has none of its own. */
+  secretKey?: RadiusServerArgs["secretKey"];
+  /** The test account of each server that has none of its own. */
+  testUser?: RadiusServerArgs["testUser"];
+  /** Takes over the servers, the group and the settings if they exist. Default: `false`. */
+  adopt?: pulumi.Input<boolean>;
+  /** Sends SSH logins to the group too: `true`, or that setting's options. Default: SSH is not touched. */
+  ssh?: boolean | ExternalAaaSetting;
+  /** Adds an `AccessCheck` of these users. Default: none. */
+  users?: AccessCheckArgs["users"];
+}
+
+const ARGUMENTS: (keyof ExternalAaaArgs)[] = [
+  ...(["servers", "secretKey", "testUser", "name", "description", "maxFailedAttempts", "deadTime"] as const),
+  ...(["useLocal", "allowLockout", "ssh", "triggers", "foreignChanges", "allowPending", "timeout"] as const),
+  ...(["users", "adopt", "device"] as const),
+];
+
+/**
+ * ```ts
+ * new ftd.ExternalAaa("radius", {
+ *   servers: [{ host: "172.16.246.220" }, { host: "172.16.246.221" }],
+ *   secretKey: config.requireSecret("radiusKey"),
+ *   users: [{ username: "ops", password: config.requireSecret("opsPassword"), role: "admin" }],
+ * });
+ * ```
+ *
+ * The whole procedure: servers, their group, the AAA settings, the deployment, and a check of the logins.
+ */
+export class ExternalAaa extends pulumi.ComponentResource {
+  readonly servers: RadiusServer[];
+  readonly group: RadiusServerGroup;
+  readonly https: HttpsAaaSetting;
+  readonly ssh: SshAaaSetting | undefined;
+  readonly deploy: Deploy;
+  readonly accessCheck: AccessCheck | undefined;
+
+  constructor(name: string, args: ExternalAaaArgs, opts?: pulumi.ComponentResourceOptions) {
+    const servers = namedServers(name, args);
+    super("ftd-aaa:index:ExternalAaa", name, {}, opts);
+    const { device, adopt, description, maxFailedAttempts, deadTime, useLocal, allowLockout, ssh, users } = args;
+    const { foreignChanges, allowPending, timeout } = args;
+    const policy = { foreignChanges, allowPending, timeout };
+    const groupName = args.name ?? name;
+    const objectNames = [groupName, ...servers.map((server) => server.name)];
+    removalPolicies.set(this, pulumi.output({ policy, objectNames }));
+
+    const child = { parent: this };
+    this.servers = servers.map(({ key, ...server }) => {
+      const shared = { secretKey: server.secretKey ?? args.secretKey, testUser: server.testUser ?? args.testUser };
+      return new RadiusServer(`${name}-${key}`, { ...server, ...shared, adopt: server.adopt ?? adopt, device }, child);
+    });
+    const groupArgs = { servers: this.servers, name: groupName, description, maxFailedAttempts, deadTime, adopt };
+    const group = (this.group = new RadiusServerGroup(`${name}-group`, groupArgs, child));
+    this.https = new HttpsAaaSetting(`${name}-https`, { group, useLocal, allowLockout, adopt }, child);
+    this.ssh = ssh
+      ? new SshAaaSetting(`${name}-ssh`, { ...(ssh === true ? {} : ssh), group, adopt }, child)
+      : undefined;
+    const resources = this.ssh ? [this.https, this.ssh] : [this.https];
+    const deploy = (this.deploy = new Deploy(
+      `${name}-deploy`,
+      { ...policy, resources, triggers: args.triggers },
+      child,
+    ));
+    this.accessCheck = users && new AccessCheck(`${name}-access`, { deploy, users }, child);
+    this.registerOutputs({});
+  }
+}
+
+/** Keys each server by its name or host, never by its position, so that reordering disturbs nothing. */
+function namedServers(name: string, args: ExternalAaaArgs): (ExternalAaaServer & { key: string; name: string })[] {
+  const refuse = (problem: string): Error => new pulumi.RunError(`ExternalAaa "${name}": ${problem}.`);
+  const stray = Object.keys(args).find((key) => !(ARGUMENTS as string[]).includes(key));
+  if (stray) throw refuse(notAnArgument(stray, ARGUMENTS));
+  if (!Array.isArray(args.servers) || args.servers.length < 1 || args.servers.length > 16) {
+    throw refuse("servers must be a plain list of 1 to 16 servers");
+  }
+  if (pulumi.Output.isInstance(args.ssh) || typeof args.ssh === "string") {
+    throw refuse("ssh must be a plain true, false or object");
+  }
+  const keys = new Set<string>();
+  return args.servers.map((server, index) => {
+    const given = server.name ?? server.host;
+    if (typeof given !== "string") throw refuse(`servers[${index}] needs a name or a host that is plain text`);
+    const key = given.trim().replaceAll(":", "-");
+    if (keys.has(key)) throw refuse(`servers[${index}] repeats "${given}"; give each server a name of its own`);
+    keys.add(key);
+    return { ...server, key, name: server.name ?? `${name}-${key}` };
+  });
+}

@@ -1,0 +1,98 @@
+import * as pulumi from "@pulumi/pulumi";
+import type { DeviceArgs, OnDevice } from "./device";
+import { type Node, nodes, nodesIn, outputOf, placeOf, removalPolicies } from "./graph";
+import { resourcesIn, valueIfKnown } from "./pulumi-internals";
+import { stub } from "./stub";
+
+/** How a public class maps to the provider. */
+export interface Definition {
+  /** The end of the type token. It is in every stack's state, so it can never change. */
+  type: string;
+  /** The file in provider/resources. */
+  kind: string;
+  /** The arguments, apart from `device`, and then the other outputs. */
+  properties: string[];
+  /** The arguments that are kept secret even when they are given as plain text. */
+  secrets?: string[];
+  /** Whether it stands for an FDM object, which a `Deploy` can cover. */
+  isObject?: boolean;
+}
+
+export interface Links {
+  /** The resources that it names. It inherits their device, and they must all be on its own. */
+  named?: Promise<pulumi.Resource[]>;
+  /** More fields for the provider's envelope. */
+  envelope?: Record<string, unknown>;
+}
+
+/** What all resources of this package share: the device, secrecy, and the envelope for the provider. */
+export abstract class FtdResource extends pulumi.dynamic.Resource {
+  /** The `device` that was given or inherited, if any. Always secret. */
+  declare readonly device: pulumi.Output<pulumi.Unwrap<DeviceArgs> | undefined>;
+  declare private readonly __revision: pulumi.Output<string | undefined>;
+  declare private readonly __objectId: pulumi.Output<string | undefined>;
+
+  protected constructor(
+    { type, kind, properties, secrets = [], isObject }: Definition,
+    name: string,
+    args: OnDevice & object,
+    opts: pulumi.CustomResourceOptions = {},
+    { named = Promise.resolve([]), envelope }: Links = {},
+  ) {
+    if (opts.import) throw new pulumi.RunError(`${type} "${name}" cannot take the import option. Set adopt: true.`);
+    const lookUp = opts.id !== undefined;
+    const namedNodes = named.then((resources) => nodesIn(resources));
+    const device = deviceOf(args.device, namedNodes);
+    const hidden = lookUp ? ["__objectId"] : ["__revision"];
+    const props: pulumi.Inputs = {
+      ...Object.fromEntries([...properties, ...hidden].map((property) => [property, undefined])),
+      ...args,
+      device,
+      // The engine keeps an output secret if the input of the same name is, also when the operation fails.
+      __memo: lookUp ? undefined : pulumi.secret(""),
+      __ftd: {
+        kind,
+        urn: pulumi.createUrn(name, `pulumi-nodejs:dynamic/ftd:${type}`, opts.parent),
+        lookUp: lookUp || undefined,
+        ignoreChanges: opts.ignoreChanges && ignoredArguments(opts.ignoreChanges, properties),
+        named: namedNodes.then((all) => all.map(placeOf)),
+        removal: isObject && opts.parent ? removalPolicies.get(opts.parent) : undefined,
+        ...envelope,
+      },
+    };
+    for (const secret of secrets) props[secret] &&= pulumi.secret(props[secret]);
+    // "*" would freeze the envelope too.
+    const ignoreChanges = opts.ignoreChanges?.flatMap((path) => (path === "*" ? properties : path));
+    super(stub, name, props, { ...(lookUp ? lookUpOptions(opts, device) : opts), ignoreChanges }, "ftd", type);
+
+    const node: Node = { resource: this, kind, device };
+    if (isObject && !lookUp) {
+      const needs = resourcesIn([named, opts.dependsOn]);
+      node.object = { revision: this.__revision.apply((revision) => revision ?? ""), needs };
+    }
+    if (lookUp) {
+      // To the engine, a look-up's id is what was asked for, which may be a name.
+      const id = pulumi.all([this.__objectId, this.id]).apply(([found, asked]) => found ?? asked);
+      Object.assign(this, { id });
+    }
+    nodes.set(this, node);
+  }
+}
+
+function deviceOf(own: OnDevice["device"], named: Promise<Node[]>): Node["device"] {
+  const device = outputOf(own ?? named.then(([first]) => first?.device));
+  return device.apply((args) => (args ? pulumi.secret(args) : undefined)) as Node["device"];
+}
+
+/** The arguments that property paths such as `servers[0]` or `["timeout"]` begin with. */
+function ignoredArguments(paths: string[], properties: string[]): string[] {
+  return paths.includes("*") ? properties : paths.map((path) => /\w+/.exec(path)?.[0] ?? path);
+}
+
+/** The engine drops unknown inputs from a read, which would then go to the default device. An unknown id skips it. */
+function lookUpOptions(opts: pulumi.CustomResourceOptions, device: Node["device"]): pulumi.CustomResourceOptions {
+  const id = Promise.all([valueIfKnown(opts.id), valueIfKnown(device)]).then(([asked, where]) =>
+    asked && where ? String(asked.value) : pulumi.runtime.unknownValue,
+  );
+  return { ...pulumi.mergeOptions(opts, { dependsOn: resourcesIn(opts.id) }), id };
+}

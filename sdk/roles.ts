@@ -1,0 +1,15 @@
+import { findChoice, type Role, ROLES } from "../provider/protocol";
+
+/**
+ * ```ts
+ * ftd.ciscoAvPair("read-write"); // "fdm.userrole.authority.rw"
+ * ```
+ *
+ * The `cisco-av-pair` value that the RADIUS server must return to give a user `role`.
+ */
+export function ciscoAvPair(role: Role): string {
+  const roles = Object.keys(ROLES) as Role[];
+  const known = findChoice(roles, role);
+  if (!known) throw new Error(`ciscoAvPair: role must be one of ${roles.join(", ")}.`);
+  return `fdm.userrole.authority.${ROLES[known]}`;
+}
