@@ -26,6 +26,8 @@ const STORED_PASSWORD =
   " This password is the device.password that the last update stored. Run pulumi up to store the new one, or move it " +
   "to ftd:password or FTD_PASSWORD, which are read anew each time.";
 
+const STORED_CONFIG = " If the stack's config has changed since the last update, add --run-program.";
+
 interface Context {
   verb: string;
   operation: Operation | undefined;
@@ -38,8 +40,9 @@ export function asOperationError(thrown: unknown, { verb, operation, props, secr
   const cause = thrown instanceof HalfDone ? thrown.failure : thrown;
   const isExpected = cause instanceof FdmError || cause instanceof Refusal;
   let text = isExpected ? cause.message : `An unexpected error, worth reporting: ${secrets.scrub(String(cause))}`;
-  const hasStoredPassword = "__format" in props && (props.device as Properties | undefined)?.password !== undefined;
-  if (cause instanceof LoginRefusedError && hasStoredPassword) text += STORED_PASSWORD;
+  if (cause instanceof LoginRefusedError && "__format" in props) {
+    text += (props.device as Properties | undefined)?.password ? STORED_PASSWORD : STORED_CONFIG;
+  }
 
   const name = operation?.envelope.urn.split("::").slice(3).join("::");
   const subject = operation ? `${operation.resource.title} ${quoted(name)}` : "this resource";

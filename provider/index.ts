@@ -5,23 +5,25 @@ import { engineLog } from "./engine-log";
 import { beforeExit, dropEchoedErrors, withoutEcho } from "./host-process";
 import type { Properties } from "./inputs";
 import { Provider } from "./provider";
+import { StackConfig } from "./stack-config";
 
-let config: dynamic.Config | undefined;
+const config = new StackConfig(process.env);
 let running: Provider | undefined;
 
 function provider(): Provider {
   if (running) return running;
-  const started = new Provider({ config: (key) => config?.get(key), env: process.env }, engineLog(process.argv.at(-1)));
+  const started = new Provider({ config: config.get, env: process.env }, engineLog(process.argv.at(-1)));
   beforeExit(() => started.close());
   dropEchoedErrors();
   return (running = started);
 }
 
 export async function configure(request: dynamic.ConfigureRequest): Promise<void> {
-  config = request.config;
+  config.useEngine((key) => request.config.get(key));
 }
 
 export function check(olds: Properties, news: Properties): Promise<dynamic.CheckResult<Properties>> {
+  config.programRuns();
   return provider().check(olds, news).catch(withoutEcho);
 }
 
@@ -33,7 +35,8 @@ export function create(news: Properties): Promise<dynamic.CreateResult<Propertie
   return provider().create(news).catch(withoutEcho);
 }
 
-export function read(id: string, props: Properties): Promise<dynamic.ReadResult<Properties>> {
+export async function read(id: string, props: Properties): Promise<dynamic.ReadResult<Properties>> {
+  await config.update(props);
   return provider().read(id, props).catch(withoutEcho);
 }
 
@@ -41,7 +44,8 @@ export function update(id: string, olds: Properties, news: Properties): Promise<
   return provider().update(id, olds, news).catch(withoutEcho);
 }
 
-function remove(id: string, props: Properties): Promise<void> {
+async function remove(id: string, props: Properties): Promise<void> {
+  await config.update(props);
   return provider().delete(id, props).catch(withoutEcho);
 }
 export { remove as delete };

@@ -53,7 +53,7 @@ export interface Resource<Inputs = Properties, Notes = unknown> extends LookUp {
   notes: z.ZodType<Notes>;
   /** Problems that involve several arguments. `given` includes those that are not known yet. */
   problems?(inputs: Partial<Inputs>, given: Set<string>): string[];
-  anchor?(prior: Prior<Inputs, Notes>): Anchor;
+  anchor?(prior: Prior<Inputs, Notes>): Anchor | undefined;
   /** Runs for each resource of the program, in previews too. It must not write. */
   check?(call: Call, inputs: Partial<Inputs>, isNew: boolean): Promise<void>;
   /** A changed argument is an update whatever this says. */

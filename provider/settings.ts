@@ -38,7 +38,7 @@ export interface Settings extends Connection {
   deployOnDelete: boolean | undefined;
 }
 
-function variableOf(field: string): string {
+export function variableOf(field: string): string {
   return `FTD_${field.replace(/[A-Z]/g, "_$&").toUpperCase()}`;
 }
 

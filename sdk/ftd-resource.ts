@@ -1,8 +1,12 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { DeviceArgs, OnDevice } from "./device";
 import { type Node, nodes, nodesIn, outputOf, placeOf, removalPolicies } from "./graph";
-import { resourcesIn, valueIfKnown } from "./pulumi-internals";
+import { keepOutOfDebugEvents, resourcesIn, valueIfKnown } from "./pulumi-internals";
 import { stub } from "./stub";
+
+const TYPE_PREFIX = "pulumi-nodejs:dynamic/ftd:";
+
+keepOutOfDebugEvents(TYPE_PREFIX);
 
 /** How a public class maps to the provider. */
 export interface Definition {
@@ -52,7 +56,8 @@ export abstract class FtdResource extends pulumi.dynamic.Resource {
       __memo: lookUp ? undefined : pulumi.secret(""),
       __ftd: {
         kind,
-        urn: pulumi.createUrn(name, `pulumi-nodejs:dynamic/ftd:${type}`, opts.parent),
+        // As an output it would depend on the parent, and so on all of the parent's other children.
+        urn: valueIfKnown(pulumi.createUrn(name, TYPE_PREFIX + type, opts.parent)).then((it) => it?.value),
         lookUp: lookUp || undefined,
         ignoreChanges: opts.ignoreChanges && ignoredArguments(opts.ignoreChanges, properties),
         named: namedNodes.then((all) => all.map(placeOf)),

@@ -1,5 +1,6 @@
-// The three things that the SDK needs and Pulumi's typings hide. The engine tests hold them in place.
+// All that the SDK needs beyond Pulumi's public API. The engine tests hold it in place.
 import * as pulumi from "@pulumi/pulumi";
+import { ReadResourceResponse, RegisterResourceResponse } from "@pulumi/pulumi/proto/resource_pb";
 
 interface OutputInternals {
   isKnown: Promise<boolean>;
@@ -27,4 +28,17 @@ export async function childrenOf(component: pulumi.ComponentResource): Promise<p
   const internals = component as unknown as { __data?: Promise<unknown>; __childResources?: Set<pulumi.Resource> };
   await internals.__data;
   return [...(internals.__childResources ?? [])];
+}
+
+/**
+ * Pulumi's SDK writes each of the engine's replies into a debug event, secrets in plain text included, and both
+ * `--debug` and `up --json` print those events. This shortens the replies whose URN contains `marker` to that URN.
+ */
+export function keepOutOfDebugEvents(marker: string): void {
+  for (const { prototype } of [RegisterResourceResponse, ReadResourceResponse]) {
+    const inFull = Reflect.get(prototype, "toString") as (this: unknown) => string;
+    prototype.toString = function (this: { getUrn(): string }) {
+      return this.getUrn().includes(marker) ? this.getUrn() : inFull.call(this);
+    };
+  }
 }

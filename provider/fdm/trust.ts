@@ -1,6 +1,6 @@
 import { X509Certificate } from "node:crypto";
-import type { TLSSocket } from "node:tls";
-import type { Address } from "./address";
+import { checkServerIdentity, type TLSSocket } from "node:tls";
+import { type Address, hostAndPort } from "./address";
 import { printable } from "./device-text";
 import { UntrustedCertificateError } from "./errors";
 
@@ -45,13 +45,22 @@ export function parseCertificates(typed: string): string {
 
 /** Throws unless the certificate behind `socket` is trusted. */
 export function verifyPeer(socket: TLSSocket, address: Address, { pins, ca, insecure }: Trust): void {
-  const fingerprint = socket.getPeerX509Certificate()?.fingerprint256 ?? "missing";
-  if (pins ? pins.includes(fingerprint) : socket.authorized || (insecure && !ca)) return;
+  const certificate = socket.getPeerX509Certificate();
+  const fingerprint = certificate?.fingerprint256 ?? "missing";
+  if (pins ? pins.includes(fingerprint) : socket.authorized || (ca ? isListed(certificate, ca, address) : insecure))
+    return;
   const cause = pins ? "does not match the pinned fingerprint" : `is not trusted (${chainProblem(socket)})`;
   throw new UntrustedCertificateError(
     `The certificate of ${address} ${cause}, so nothing was sent. Its SHA-256 fingerprint is ${fingerprint}. ` +
       `If the device itself shows the same, pin it: pulumi config set ftd:fingerprint ${fingerprint}`,
   );
+}
+
+/** Of self-signed certificates with one subject, as two firewalls may have, OpenSSL tries only the bundle's first. */
+function isListed(certificate: X509Certificate | undefined, ca: string, address: Address): boolean {
+  if (!certificate || !ca.includes(certificate.toString())) return false;
+  const isCurrent = Date.parse(certificate.validFrom) <= Date.now() && Date.now() <= Date.parse(certificate.validTo);
+  return isCurrent && !checkServerIdentity(hostAndPort(address).host, certificate.toLegacyObject());
 }
 
 function chainProblem(socket: TLSSocket): string {

@@ -5,6 +5,7 @@ import { type Policy, POLICY_INPUTS, strictest } from "../deployment/policy";
 import { publish } from "../deployment/publish";
 import { DeploymentError } from "../fdm/errors";
 import type { Job } from "../fdm/jobs";
+import { GROUPS, SERVERS } from "../fdm/objects";
 import { listChanges, PENDING_CHANGES } from "../fdm/pending";
 import { filledText, list, UNKNOWN } from "../input-types";
 import type { Cover } from "../protocol";
@@ -38,7 +39,8 @@ function without(covers: Cover[], kept: Cover[]): Cover[] {
 /** Tells the run what this resource covers, and what it no longer does. */
 function enter({ device: { ledger }, covers }: Call, old?: Notes): Cover[] {
   const left = old ? without([...old.covers, ...old.left], covers) : [];
-  for (const { id } of covers) ledger.covered.add(id);
+  // What a failed attempt left pending is still ours, even if the program has dropped it since.
+  for (const { id } of [...covers, ...(old?.owed ? old.covers : [])]) ledger.covered.add(id);
   for (const { id, kind } of left) ledger.leaving.set(id, kind);
   return left;
 }
@@ -65,6 +67,11 @@ const deploy: Resource<Inputs, Notes> = {
   title: "deployment",
   inputs: { resources: list(filledText).default([]), triggers: z.unknown(), ...POLICY_INPUTS },
   notes,
+
+  anchor({ notes: { covers } }) {
+    const object = covers.find(({ kind }) => kind === "radius-server" || kind === "radius-server-group");
+    return object && { collection: object.kind === "radius-server" ? SERVERS : GROUPS, id: object.id };
+  },
 
   async check(call, inputs, isNew) {
     call.device.ledger.policies.set(call.envelope.urn, policyOf(inputs));
