@@ -1,0 +1,100 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { deployed, DirectStack, failure, fresh } from "../support/direct-stack";
+import { aaa, servers } from "../support/programs";
+import { at, namesOf, once, passwordLogins, RO_USER, sourceOf, writes } from "../support/site";
+
+const edited = aaa({ group: { deadTime: 1 } });
+
+test.each(["fail", "warn"])("a wrong password with 16 servers is one attempt (whenUnreachable: %s)", async (mode) => {
+  const program = aaa({ servers: servers(16) });
+  const { device, stack } = await deployed(program);
+  Object.assign(stack.env, { FTD_PASSWORD: "wrong", FTD_WHEN_UNREACHABLE: mode });
+  expect(await failure(stack.up(program))).toMatch(/refused the login of "admin" .* not tried again/);
+  expect(passwordLogins(device)).toEqual(["admin"]);
+});
+
+test("a password whose verdict is lost is sent twice at most", async () => {
+  const { device, stack } = await fresh();
+  device.intercept(({ path }) => (path === "fdm/token" ? "lose-reply" : undefined));
+  stack.env.FTD_PASSWORD = "wrong";
+  expect(await failure(stack.up(aaa({ servers: servers(16) })))).toMatch(/broke before its reply/);
+  expect(passwordLogins(device)).toHaveLength(2);
+});
+
+test("ten runs, some failing, leak no login and evict none of four people", async () => {
+  const { device, radius, stack } = await deployed();
+  const people = ["one", "two", "three", "four"];
+  for (const name of people) {
+    radius.users.set(name, { password: "pw", avPair: "fdm.userrole.authority.rw" });
+    await device.logIn(name, "pw");
+  }
+  for (let run = 0; run < 10; run++) {
+    const up = () => stack.up(aaa({ group: { deadTime: run } }));
+    if (run % 3 === 1) device.planJob({ state: "DEPLOY_FAILED" });
+    if (run % 3 === 2) once(device, /^PUT/, () => 422);
+    await (run % 3 === 0 ? up() : failure(up()));
+    expect(device.logins).toEqual(people);
+  }
+});
+
+test("two runs on one account finish or fail clearly, within a bound", async () => {
+  const { device, stack } = await fresh({ latencyMs: 2 });
+  const program = (prefix: string) => aaa({ prefix, servers: servers(6), https: false, deploy: false });
+  const results = await Promise.allSettled([stack.up(program("a")), new DirectStack(stack.env).up(program("b"))]);
+  for (const result of results) {
+    if (result.status === "rejected") expect(result.reason.message).toMatch(/keeps ending the login of "admin"/);
+  }
+  expect(passwordLogins(device).length).toBeLessThanOrEqual(12);
+  expect(device.logins).toEqual([]);
+});
+
+test("a login that is ended again and again is given up", async () => {
+  const { device, stack } = await fresh();
+  let count = 0;
+  device.intercept(({ path }) => (path.startsWith("object") && count++ % 2 === 0 ? "evict-login" : undefined));
+  expect(await failure(stack.up(aaa({ servers: servers(16) })))).toMatch(/keeps ending the login/);
+  expect(passwordLogins(device).length).toBeLessThanOrEqual(6);
+});
+
+test("an expired token is renewed without the password, and an ageing one before a write", async () => {
+  const { device, stack } = await deployed(aaa(), { tokenSeconds: 3 });
+  once(device, /^GET .*groups/, () => "expire-token");
+  once(device, /^GET operational\/systeminfo/, () => sleep(1100));
+  await stack.up(edited);
+  const grants = device.requests.flatMap(({ body }: any) => body?.grant_type ?? []);
+  expect(grants.slice(0, 3)).toEqual(["password", "refresh_token", "refresh_token"]);
+  expect(passwordLogins(device)).toHaveLength(1);
+});
+
+test.each(["config", "environment"])("a password changed since the last up works from the %s", async (source) => {
+  const { device, stack } = await deployed();
+  expect(JSON.stringify(stack.state)).not.toContain(device.password);
+  device.password = "changed";
+  if (source === "config") stack.config["ftd:password"] = "changed";
+  else stack.env.FTD_PASSWORD = "changed";
+  await stack.refresh();
+  await stack.destroy();
+  expect(sourceOf(device, "HTTPS")).toBe("LocalIdentitySource");
+});
+
+test("a stale device.password says how to renew it", async () => {
+  const { device, stack } = await fresh();
+  await stack.up(aaa({ device: at(device) }));
+  device.password = "changed";
+  expect(await failure(stack.refresh())).toMatch(/Run pulumi up to store the new one/);
+});
+
+test("writes to one device never overlap", async () => {
+  const { device, stack } = await fresh({ latencyMs: 2 });
+  await stack.up(aaa({ servers: servers(16) }));
+  expect(device.requests.filter(({ status }) => status! >= 400)).toEqual([]);
+  expect(namesOf(device, "radiusidentitysource")).toHaveLength(16);
+});
+
+test("a read-only account can preview, and its first write fails once and clearly", async () => {
+  const { device, stack } = await deployed();
+  Object.assign(stack.env, { FTD_USERNAME: RO_USER.username, FTD_PASSWORD: RO_USER.password });
+  expect(await stack.preview(aaa())).toEqual({});
+  expect(await failure(stack.up(edited))).toMatch(/does not allow this account .* read-only account/);
+  expect(writes(device)).toHaveLength(1);
+});

@@ -1,0 +1,111 @@
+import { deployed, failure, fresh } from "../support/direct-stack";
+import { aaa, servers } from "../support/programs";
+import { membersOf, namesOf, once, sourceOf, writes } from "../support/site";
+
+const SERVER = "radiusidentitysource";
+
+test("a removed server goes live while Deploy stays", async () => {
+  const { device, stack, deployments } = await deployed(aaa({ servers: servers(14) }));
+  await stack.up(aaa());
+  expect([membersOf(device, "group"), namesOf(device, SERVER), device.pending]).toEqual([["s1"], ["s1"], []]);
+  expect(deployments()).toBe(2);
+  expect(await stack.preview(aaa())).toEqual({});
+});
+
+test("removing only Deploy touches nothing, whatever is pending", async () => {
+  const { device, stack } = await deployed();
+  device.add("accessrule", { name: "guest-wifi" });
+  expect(await stack.up(aaa({ deploy: false }))).toEqual({ deploy: "delete" });
+  expect(writes(device)).toEqual([]);
+});
+
+test.each([1, 8, 16])("destroying %i servers takes three deployments", async (count) => {
+  const { device, stack, deployments } = await deployed(aaa({ servers: servers(count), ssh: {} }));
+  await stack.destroy();
+  expect([deployments(), namesOf(device, SERVER), device.pending]).toEqual([3, [], []]);
+});
+
+test("retainOnDelete keeps an object, and the other removals still go live", async () => {
+  const { device, stack } = await deployed(aaa({ servers: servers(3), opts: { s2: { retainOnDelete: true } } }));
+  await stack.destroy();
+  expect([namesOf(device, SERVER), device.pending]).toEqual([["s2"], []]);
+});
+
+test("a stack without Deploy never deploys, and its deletes say so", async () => {
+  const { device, stack } = await deployed(aaa({ deploy: false }));
+  device.deploy();
+  await stack.destroy();
+  expect([device.jobs.length, sourceOf(device, "HTTPS"), namesOf(device, SERVER, "staged")]).toEqual([1, "group", []]);
+  expect(stack.warnings).toEqual(Array(3).fill(expect.stringMatching(/staged .* but not deployed.*deployOnDelete/)));
+});
+
+test.each([
+  [true, false, "LocalIdentitySource"],
+  [false, {}, "group"],
+])("deployOnDelete %s overrides the rule", async (deployOnDelete, deploy, source) => {
+  const { device, stack } = await deployed(aaa({ deploy }));
+  device.deploy();
+  stack.config["ftd:deployOnDelete"] = String(deployOnDelete);
+  await stack.destroy();
+  expect(sourceOf(device, "HTTPS")).toBe(source);
+});
+
+describe.each([true, false])(
+  "a removal whose deployment fails (changes stay pending: %s)",
+  (failedDeploymentKeepsPending) => {
+    test.each([0, 1, 2])("at step %i of a destroy says what is staged, and the advice finishes it", async (step) => {
+      const { device, stack } = await deployed(aaa({ servers: servers(2) }), {
+        behaviour: { failedDeploymentKeepsPending },
+      });
+      for (let index = 0; index <= step; index++) device.planJob(index === step ? { state: "DEPLOY_FAILED" } : {});
+      const message = await failure(stack.destroy());
+      expect(message).toMatch(/DEPLOY_FAILED.*Still staged.*FTD_DEPLOY_ON_DELETE=true/);
+      expect(message).toContain(
+        ['aaasetting "HTTPS AAA setting"', 'radiusidentitysourcegroup "group"', `${SERVER} "s2"`][step],
+      );
+      stack.env.FTD_DEPLOY_ON_DELETE = "true";
+      await stack.destroy();
+      expect([sourceOf(device, "HTTPS"), namesOf(device, SERVER), device.pending]).toEqual([
+        "LocalIdentitySource",
+        [],
+        [],
+      ]);
+    });
+
+    test("in an up is not taken for foreign by the next one", async () => {
+      const { device, stack } = await deployed(aaa({ servers: servers(2) }), {
+        behaviour: { failedDeploymentKeepsPending },
+      });
+      device.planJob({});
+      device.planJob({ state: "DEPLOY_FAILED" });
+      await failure(stack.up(aaa()));
+      await stack.up(aaa({ group: { deadTime: 1 } }));
+      expect([namesOf(device, SERVER), device.pending]).toEqual([["s1"], []]);
+    });
+  },
+);
+
+test("a destroy stops before its first write while other people's changes are pending", async () => {
+  const { device, stack } = await deployed();
+  device.add("accessrule", { name: "guest-wifi" });
+  expect(await failure(stack.destroy())).toMatch(/"guest-wifi".*Nothing has been removed/);
+  expect(writes(device)).toEqual([]);
+  device.discard();
+  await stack.destroy();
+  expect(namesOf(device, SERVER)).toEqual([]);
+});
+
+test("a removal does not ship a change that is staged during the destroy", async () => {
+  const { device, stack } = await deployed();
+  once(device, /^DELETE/, () => void device.add("accessrule", { name: "late" }));
+  expect(await failure(stack.destroy())).toMatch(/did not make: accessrule "late".*Still staged/);
+  expect(namesOf(device, "accessrule")).toEqual([]);
+});
+
+test("a destroy after a first up whose deployment failed leaves nothing pending", async () => {
+  const { device, stack } = await fresh();
+  device.planJob({ state: "DEPLOY_FAILED" });
+  await failure(stack.up(aaa()));
+  await stack.destroy();
+  expect([namesOf(device, SERVER), device.pending]).toEqual([[], []]);
+});

@@ -1,0 +1,143 @@
+import * as pulumi from "@pulumi/pulumi";
+import * as ftd from "../../sdk";
+import { failure } from "../support/direct-stack";
+import { deployedEngine, EngineStack, freshEngine } from "../support/engine-stack";
+import { aaa, servers } from "../support/programs";
+import {
+  at,
+  fromNow,
+  HOST,
+  KEY,
+  membersOf,
+  namesOf,
+  passwordLogins,
+  refTo,
+  roleOf,
+  runningAaa,
+  RW_USER,
+  site,
+  sourceOf,
+  writes,
+} from "../support/site";
+
+test("up deploys once, a second up writes nothing, and destroy of 16 servers takes three deployments", async () => {
+  const { device, stack } = await freshEngine();
+  const initial = runningAaa(device);
+  const program = aaa({ servers: servers(16) });
+  await stack.preview(program);
+  expect(writes(device)).toEqual([]);
+  await stack.up(program);
+  expect([device.jobs.length, device.logins]).toEqual([1, []]);
+  expect(stack.output).toMatch(/deploy .*Deployment .*: DEPLOYED/);
+  expect(await roleOf(device, RW_USER)).toBe("ROLE_READ_WRITE");
+
+  const deployments = fromNow(device);
+  await stack.up(program, { expectNoChanges: true });
+  expect([writes(device), passwordLogins(device)]).toEqual([[], ["admin"]]);
+  expect(device.requests.length).toBeLessThanOrEqual(8);
+
+  await stack.destroy({ parallel: 4, refresh: true });
+  expect([deployments(), runningAaa(device), device.pending, device.logins]).toEqual([3, initial, [], []]);
+});
+
+test("drift shows once on its row, in preview, preview --refresh and refresh, and one up repairs it", async () => {
+  const program = aaa({ servers: servers(3) });
+  const { device, stack } = await deployedEngine(program);
+  device.edit("s1", { timeout: 30 });
+  device.edit("group", { radiusIdentitySources: ["s2", "s1"].map((name) => refTo(device.staged(name))) });
+  device.remove("s3");
+  device.edit("HTTPS", { useLocal: "AFTER" });
+  device.deploy();
+  const deployments = fromNow(device);
+  const drift = [
+    'https: Drift: useLocal is "AFTER" on the device; the program wants "BEFORE".',
+    expect.stringMatching(/^s1: Drift: secretKey may have changed/),
+    "s1: Drift: timeout is 30 on the device; the program wants 10.",
+  ];
+  const members = 'group: Drift: servers is ["s2","s1"] on the device; the program wants ["s1","s2","s3"].';
+
+  expect(await failure(stack.preview(program, { expectNoChanges: true }))).toMatch(/no changes were expected/);
+  expect(stack.said("warning").sort()).toEqual([...drift, expect.stringMatching(/^s3: Drift: the object is gone/)]);
+  expect(stack.said("info")).toEqual([`deploy: Will deploy what is pending on ${device.endpoint}.`]);
+  await stack.preview(program, { refresh: true });
+  expect(stack.said("warning").sort()).toEqual([expect.stringContaining(members.slice(0, 50)), ...drift]);
+  await stack.refresh();
+  expect(stack.said("warning")).toEqual(expect.arrayContaining(drift));
+  expect(writes(device)).toEqual([]);
+
+  await stack.up(program);
+  expect([deployments(), membersOf(device, "group"), device.running("s1")!.timeout]).toEqual([
+    1,
+    ["s1", "s2", "s3"],
+    10,
+  ]);
+  await stack.preview(program, { expectNoChanges: true });
+});
+
+test("a failed deployment gives one message, and the next up tries again", async () => {
+  const { device, stack } = await freshEngine();
+  device.planJob({ state: "DEPLOY_FAILED", message: "no room" });
+  await failure(stack.up(aaa()));
+  expect(stack.said("error")[0]).toContain(
+    `Deployment ${device.jobs[0].id} on ${device.endpoint} ended as DEPLOY_FAILED: no room.`,
+  );
+  expect(await stack.up(aaa())).toEqual({ deploy: "update" });
+  expect(sourceOf(device, "HTTPS")).toBe("group");
+
+  await stack.stack.setConfig("ftd:password", { value: "wrong", secret: true });
+  fromNow(device);
+  await failure(stack.preview(aaa()));
+  expect(stack.output.split("Diagnostics:")[1].match(/refused the login/g)).toHaveLength(1);
+  expect(stack.output).not.toMatch(/\n\s+at |reported to the engine/);
+  expect(passwordLogins(device)).toEqual(["admin"]);
+});
+
+test("a password that was changed since the last up works for refresh and destroy, at the first attempt", async () => {
+  const { device } = await site();
+  const stack = await EngineStack.create({ FTD_FINGERPRINT: device.fingerprint });
+  const setPassword = (value: string) => stack.stack.setConfig("ftd:password", { value, secret: true });
+  await stack.stack.setConfig("ftd:endpoint", { value: device.endpoint });
+  await setPassword(device.password);
+  await stack.up(aaa({ deploy: false }));
+
+  await setPassword((device.password = "from-config"));
+  await stack.refresh();
+  await stack.stack.removeConfig("ftd:password");
+  stack.env.FTD_PASSWORD = device.password = "from-the-environment";
+  await stack.destroy();
+  expect([namesOf(device, "radiusidentitysource", "staged"), passwordLogins(device).length]).toEqual([[], 3]);
+});
+
+test("look-ups share the provider's login, and wait for a device that is not known yet", async () => {
+  const { device, stack } = await deployedEngine();
+  const { device: other } = await site({ softwareVersion: "7.0.1-84" });
+  const seen: unknown[] = [];
+  const program = () => {
+    aaa()();
+    const found = ftd.RadiusServer.get("found", "s1");
+    const second = new ftd.RadiusServerGroup("second", { servers: [found] });
+    const later = ftd.getDeviceInfo({ device: second.id.apply(() => at(other)) });
+    pulumi.all([found.id, ftd.getUsers()[0].username, later.version]).apply((values) => seen.push(values));
+  };
+  await stack.preview(program);
+  expect([seen, passwordLogins(device), other.requests]).toEqual([[], ["admin"], []]);
+  await stack.up(program);
+  expect(seen).toEqual([[device.running("s1")!.id, "admin", "7.0.1-84"]]);
+  await stack.refresh();
+  await stack.preview(program, { expectNoChanges: true });
+});
+
+test("with whenUnreachable warn, --continue-on-error serves the other firewall", async () => {
+  const [{ device: dead }, { device: alive }] = [await site(), await site()];
+  const stack = await EngineStack.create({ FTD_WHEN_UNREACHABLE: "warn", PULUMI_PARALLEL_DIFF: "true" });
+  const program = (deadTime: number) => () => {
+    for (const [name, device] of Object.entries({ dead, alive })) {
+      new ftd.ExternalAaa(name, { device: at(device), servers: [{ host: HOST }], secretKey: KEY, deadTime });
+    }
+  };
+  await stack.up(program(1));
+  await dead.stop();
+  await failure(stack.up(program(2), { continueOnError: true }));
+  expect(stack.said("error").join()).toContain(`${dead.endpoint} refused the connection`);
+  expect([alive.running("alive")!.deadTime, namesOf(alive, "radiusidentitysource")]).toEqual([2, [`alive-${HOST}`]]);
+});

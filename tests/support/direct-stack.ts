@@ -1,0 +1,89 @@
+import { Provider } from "../../provider/provider";
+import type { Message } from "../../provider/report";
+import type { SimulatorOptions } from "../../simulator";
+import { DirectRun, type Entry } from "./direct-run";
+import { aaa } from "./programs";
+import { fromNow, site } from "./site";
+
+const QUICK = { backoffMs: 1, pollMs: 3, gatherMs: 5, straggleMs: 200 };
+
+/** A stack without the engine. Each run has a new provider, resolves to its steps, and throws its errors. */
+export class DirectStack {
+  state: Entry[] = [];
+  config: Record<string, string> = {};
+  /** Of the last run. */
+  messages: Message[] = [];
+  outputs: any;
+
+  constructor(
+    public env: Record<string, string | undefined> = {},
+    public pace = QUICK,
+  ) {}
+
+  up(program: () => any, { refresh = false } = {}) {
+    return this.run(false, async (run) => {
+      if (refresh) await run.refresh();
+      this.outputs = await run.program(program);
+      await run.deleteRest();
+    });
+  }
+
+  preview(program: () => any) {
+    return this.run(true, async (run) => {
+      await run.program(program);
+      await run.deleteRest();
+    });
+  }
+
+  refresh() {
+    return this.run(false, (run) => run.refresh());
+  }
+
+  destroy() {
+    return this.run(false, (run) => run.deleteRest());
+  }
+
+  /** The last run's warnings, as "name: text". */
+  get warnings() {
+    return this.said("warning");
+  }
+
+  said(level: Message["level"]) {
+    return this.messages.filter((it) => it.level === level).map(({ urn, text }) => `${urn.split("::")[3]}: ${text}`);
+  }
+
+  entry(name: string) {
+    return this.state.find((entry) => entry.name === name)!;
+  }
+
+  private async run(isPreview: boolean, steps: (run: DirectRun) => Promise<void>) {
+    const messages: Message[] = (this.messages = []);
+    const sources = { config: (key: string) => this.config[key], env: this.env };
+    const provider = new Provider(sources, async (message) => void messages.push(message), this.pace);
+    const run = new DirectRun(provider, isPreview ? JSON.parse(JSON.stringify(this.state)) : this.state, isPreview);
+    await steps(run).finally(() => provider.close());
+    if (run.errors.length > 0) throw new Error(run.errors.join("\n"));
+    return run.steps;
+  }
+}
+
+/** A simulated site, and an empty stack whose environment points at it. */
+export async function fresh(options?: SimulatorOptions) {
+  const { device, radius } = await site(options);
+  return { device, radius, stack: new DirectStack({ ...device.env }) };
+}
+
+/** The same after one `up`, with an empty request log and a count of later deployments. */
+export async function deployed(program = aaa(), options?: SimulatorOptions) {
+  const made = await fresh(options);
+  await made.stack.up(program);
+  return { ...made, deployments: fromNow(made.device) };
+}
+
+/** The message of a run that must fail. */
+export function failure(run: Promise<unknown>): Promise<string> {
+  return run.then(
+    () => Promise.reject(new Error("The run succeeded.")),
+    (error) => error.message,
+  );
+}

@@ -1,0 +1,44 @@
+import { once } from "node:events";
+import { createServer as createHttpServer, type RequestListener } from "node:http";
+import { createServer as createHttpsServer } from "node:https";
+import { connect, type Server, type Socket } from "node:net";
+import { makeCertificate } from "../../simulator/certificate";
+import { afterTest } from "./cleanup";
+
+export async function listen(server: Server) {
+  const sockets: Socket[] = [];
+  server.on("connection", (socket) => sockets.push(socket));
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  afterTest(() => {
+    server.close();
+    for (const socket of sockets) socket.destroy();
+  });
+  return `127.0.0.1:${(server.address() as any).port}`;
+}
+
+/** An HTTPS server that is not FDM. Resolves to the variables that point at it, and the requests that it gets. */
+export async function impostor(answer: RequestListener) {
+  const certificate = await makeCertificate(["127.0.0.1"]);
+  const requests: string[] = [];
+  const server = createHttpsServer(certificate, (request, response) => {
+    requests.push(`${request.method} ${request.url}`);
+    answer(request, response);
+  });
+  return { requests, env: { FTD_ENDPOINT: await listen(server), FTD_CA_CERT: certificate.cert, FTD_PASSWORD: "pw" } };
+}
+
+/** A CONNECT proxy that sends every tunnel to the loopback endpoint `target`, whatever was asked for. */
+export async function proxy(target: string) {
+  const state = { target, status: 200, tunnels: [] as { to: string; authorization?: string }[] };
+  const server = createHttpServer().on("connect", (request, client) => {
+    state.tunnels.push({ to: request.url!, authorization: request.headers["proxy-authorization"] });
+    client.on("error", () => undefined);
+    if (state.status !== 200) return void client.end(`HTTP/1.1 ${state.status} No\r\ncontent-length: 0\r\n\r\n`);
+    const upstream = connect(Number(state.target.split(":")[1]), "127.0.0.1", () => {
+      client.write("HTTP/1.1 200 OK\r\n\r\n");
+      client.pipe(upstream).pipe(client);
+    });
+    upstream.on("error", () => client.destroy());
+  });
+  return Object.assign(state, { address: await listen(server) });
+}
