@@ -1,4 +1,5 @@
-import { createSecureContext, type TLSSocket } from "node:tls";
+import type { X509Certificate } from "node:crypto";
+import { createSecureContext } from "node:tls";
 import { printable } from "../provider/fdm/device-text";
 import { UnreachableError, UntrustedCertificateError } from "../provider/fdm/errors";
 import type { Firewall } from "../provider/fdm/firewall";
@@ -46,8 +47,9 @@ async function showCertificate(address: string, device: DeviceArgument): Promise
   const route = { env: process.env, timeoutMs: resolveTimeoutMs(device, ENVIRONMENT) };
   const socket = await handshake(address, route, createSecureContext({ ca: trust.ca }));
   try {
-    section(`Certificate of ${address}`, describe(socket));
-    verifyPeer(socket, address, trust);
+    const certificate = socket.getPeerX509Certificate();
+    section(`Certificate of ${address}`, certificate ? describe(certificate) : []);
+    verifyPeer(socket, address, trust, certificate);
     return true;
   } catch (error) {
     if (error instanceof UntrustedCertificateError && !trust.pins && !trust.ca) return false;
@@ -57,9 +59,7 @@ async function showCertificate(address: string, device: DeviceArgument): Promise
   }
 }
 
-function describe(socket: TLSSocket): unknown[][] {
-  const certificate = socket.getPeerX509Certificate();
-  if (!certificate) return [];
+function describe(certificate: X509Certificate): unknown[][] {
   return [
     ["Subject", certificate.subject],
     ["Issuer", certificate.issuer],

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { OperationError } from "./failures";
 
 /** The engine kills a provider five seconds after asking it to stop. */
@@ -30,4 +31,9 @@ export function dropEchoedErrors(): void {
 export function withoutEcho(error: unknown): never {
   if (error instanceof OperationError) error.stack = NO_STACK;
   throw error;
+}
+
+/** Optimizing undici's WebAssembly parser costs more time and memory than a run's few requests can win back. */
+export function skipWasmOptimizer(): void {
+  setFlagsFromString("--liftoff-only");
 }

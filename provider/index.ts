@@ -2,7 +2,7 @@
 // Their names and that path can never change.
 import type { dynamic } from "@pulumi/pulumi";
 import { engineLog } from "./engine-log";
-import { beforeExit, dropEchoedErrors, withoutEcho } from "./host-process";
+import { beforeExit, dropEchoedErrors, skipWasmOptimizer, withoutEcho } from "./host-process";
 import type { Properties } from "./inputs";
 import { Provider } from "./provider";
 import { StackConfig } from "./stack-config";
@@ -15,6 +15,7 @@ function provider(): Provider {
   const started = new Provider({ config: config.get, env: process.env }, engineLog(process.argv.at(-1)));
   beforeExit(() => started.close());
   dropEchoedErrors();
+  skipWasmOptimizer();
   return (running = started);
 }
 

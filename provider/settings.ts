@@ -54,6 +54,7 @@ export function setting<Field extends keyof DeviceArgument>(
     [variableOf(field), sources.env[variableOf(field)]],
   ];
   const [origin, value] = candidates.find(([, given]) => given !== undefined && given !== null && given !== "") ?? [];
+  if (!origin) return undefined;
   const result = FIELDS[field].safeParse(value);
   if (!result.success) throw new Refusal(`${origin} ${result.error.issues[0]?.message}.`);
   return result.data as DeviceArgument[Field];

@@ -7,7 +7,8 @@ import { Refusal } from "./refusal";
 export const STATE_FORMAT = 1;
 
 const place = z.union([z.string(), z.object({ endpoint: z.string().optional(), haPeer: z.string().optional() })]);
-export const cover = z.object({ id: z.string(), kind: z.string(), revision: z.string() });
+/** An object whose creation --target has skipped has neither id nor revision. */
+export const cover = z.object({ id: z.string().default(""), kind: z.string(), revision: z.string().default("") });
 
 const envelope: z.ZodType<Envelope> = z.object({
   kind: z.string().regex(/^[a-z-]+$/),

@@ -1,7 +1,7 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { OnDevice } from "./device";
 import { type Definition, FtdResource } from "./ftd-resource";
-import { type Node, nodesIn, placeOf } from "./graph";
+import { type Node, nodesIn } from "./graph";
 import { resourcesIn } from "./pulumi-internals";
 
 export interface DeployArgs extends OnDevice {
@@ -63,7 +63,7 @@ export class Deploy extends FtdResource {
         id: node.resource.id,
         kind: node.kind,
         revision: node.object?.revision,
-        place: placeOf(node),
+        place: node.place,
       })),
     );
     const props = { ...args, resources: objectsIn(listed).then((all) => all.map((node) => node.resource.id)) };

@@ -1,10 +1,11 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { DeviceArgs, OnDevice } from "./device";
-import { type Node, nodes, nodesIn, outputOf, placeOf, removalPolicies } from "./graph";
+import { type Node, nodes, nodesIn, outputOf, removalPolicies } from "./graph";
 import { keepOutOfDebugEvents, resourcesIn, valueIfKnown } from "./pulumi-internals";
 import { stub } from "./stub";
 
 const TYPE_PREFIX = "pulumi-nodejs:dynamic/ftd:";
+const SECRET = pulumi.secret("");
 
 keepOutOfDebugEvents(TYPE_PREFIX);
 
@@ -33,7 +34,7 @@ export interface Links {
 export abstract class FtdResource extends pulumi.dynamic.Resource {
   /** The `device` that was given or inherited, if any. Always secret. */
   declare readonly device: pulumi.Output<pulumi.Unwrap<DeviceArgs> | undefined>;
-  declare private readonly __revision: pulumi.Output<string | undefined>;
+  declare private readonly __revision: pulumi.Output<string>;
   declare private readonly __objectId: pulumi.Output<string | undefined>;
 
   protected constructor(
@@ -53,14 +54,13 @@ export abstract class FtdResource extends pulumi.dynamic.Resource {
       ...args,
       device,
       // The engine keeps an output secret if the input of the same name is, also when the operation fails.
-      __memo: lookUp ? undefined : pulumi.secret(""),
+      __memo: lookUp ? undefined : SECRET,
       __ftd: {
         kind,
-        // As an output it would depend on the parent, and so on all of the parent's other children.
-        urn: valueIfKnown(pulumi.createUrn(name, TYPE_PREFIX + type, opts.parent)).then((it) => it?.value),
+        urn: urnOf(TYPE_PREFIX + type, name, opts.parent),
         lookUp: lookUp || undefined,
         ignoreChanges: opts.ignoreChanges && ignoredArguments(opts.ignoreChanges, properties),
-        named: namedNodes.then((all) => all.map(placeOf)),
+        named: namedNodes.then((all) => all.map((node) => node.place)),
         removal: isObject && opts.parent ? removalPolicies.get(opts.parent) : undefined,
         ...envelope,
       },
@@ -68,12 +68,20 @@ export abstract class FtdResource extends pulumi.dynamic.Resource {
     for (const secret of secrets) props[secret] &&= pulumi.secret(props[secret]);
     // "*" would freeze the envelope too.
     const ignoreChanges = opts.ignoreChanges?.flatMap((path) => (path === "*" ? properties : path));
-    super(stub, name, props, { ...(lookUp ? lookUpOptions(opts, device) : opts), ignoreChanges }, "ftd", type);
+    // For each property Pulumi formats several stack traces that nobody reads, which is most of a large program's time.
+    const { stackTraceLimit } = Error;
+    if (!process.env.PULUMI_DEBUG_PROMISE_LEAKS) Error.stackTraceLimit = 1;
+    try {
+      super(stub, name, props, { ...(lookUp ? lookUpOptions(opts, device) : opts), ignoreChanges }, "ftd", type);
+    } finally {
+      Error.stackTraceLimit = stackTraceLimit;
+    }
 
-    const node: Node = { resource: this, kind, device };
+    const place = device.apply((it) => ({ endpoint: it?.endpoint, haPeer: it?.haPeer }));
+    const node: Node = { resource: this, kind, device, place };
     if (isObject && !lookUp) {
       const needs = resourcesIn([named, opts.dependsOn]);
-      node.object = { revision: this.__revision.apply((revision) => revision ?? ""), needs };
+      node.object = { revision: this.__revision, needs };
     }
     if (lookUp) {
       // To the engine, a look-up's id is what was asked for, which may be a name.
@@ -84,9 +92,14 @@ export abstract class FtdResource extends pulumi.dynamic.Resource {
   }
 }
 
+/** Not an output, which would depend on the parent, and so on all of the parent's other children. */
+async function urnOf(type: string, name: string, parent: pulumi.Resource | undefined): Promise<unknown> {
+  if (!parent) return `urn:pulumi:${pulumi.getStack()}::${pulumi.getProject()}::${type}::${name}`;
+  return (await valueIfKnown(pulumi.createUrn(name, type, parent)))?.value;
+}
+
 function deviceOf(own: OnDevice["device"], named: Promise<Node[]>): Node["device"] {
-  const device = outputOf(own ?? named.then(([first]) => first?.device));
-  return device.apply((args) => (args ? pulumi.secret(args) : undefined)) as Node["device"];
+  return (own ? pulumi.secret(own) : outputOf(named.then(([first]) => first?.device))) as Node["device"];
 }
 
 /** The arguments that property paths such as `servers[0]` or `["timeout"]` begin with. */

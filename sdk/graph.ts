@@ -1,5 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
-import type { Envelope } from "../provider/protocol";
+import type { Envelope, Place } from "../provider/protocol";
 import type { DeviceArgs } from "./device";
 import { childrenOf } from "./pulumi-internals";
 
@@ -8,6 +8,7 @@ export interface Node {
   resource: pulumi.CustomResource;
   kind: string;
   device: pulumi.Output<pulumi.Unwrap<DeviceArgs> | undefined>;
+  place: pulumi.Output<Place>;
   /** Set on a managed FDM object, which is what a `Deploy` can cover. */
   object?: { revision: pulumi.Output<string>; needs: Promise<pulumi.Resource[]> };
 }
@@ -35,15 +36,12 @@ export async function nodesIn(
   return found;
 }
 
-export function placeOf({ device }: Node): pulumi.Output<{ endpoint?: string; haPeer?: string }> {
-  return device.apply((args) => ({ endpoint: args?.endpoint, haPeer: args?.haPeer }));
-}
-
 /** `pulumi.output` for a value of any type, which its own typings turn into `never`. */
 export function outputOf(input: unknown): pulumi.OutputInstance<unknown> {
   return pulumi.output(input);
 }
 
 export function idOf(target: unknown): unknown {
+  if (pulumi.CustomResource.isInstance(target)) return target.id;
   return outputOf(target).apply((it) => (pulumi.CustomResource.isInstance(it) ? it.id : it));
 }

@@ -18,7 +18,7 @@ export class Device {
   readonly sessions: Sessions;
   readonly jobs: Jobs;
   readonly authentication = new Authentication(this);
-  readonly serialNumber = `9A${randomBytes(5).toString("hex").toUpperCase()}`;
+  readonly serialNumber: string;
   readonly softwareVersion: string;
   readonly apiVersion: number;
   readonly radiusHosts: Map<string, number>;
@@ -37,6 +37,7 @@ export class Device {
     this.sessions = new Sessions(this.behaviour);
     this.jobs = new Jobs(this, options.deploymentMs ?? 300);
     this.password = options.password ?? randomBytes(9).toString("hex");
+    this.serialNumber = options.serialNumber ?? `9A${randomBytes(5).toString("hex").toUpperCase()}`;
     this.softwareVersion = options.softwareVersion ?? "7.4.2-172";
     this.apiVersion = API_VERSIONS[this.softwareVersion.split(".", 2).join(".")] ?? NEWEST_API;
     this.radiusHosts = new Map(Object.entries(options.radiusHosts ?? {}));

@@ -77,6 +77,10 @@ export class FdmSimulator {
     return new X509Certificate(this.certificate).fingerprint256;
   }
 
+  get serialNumber(): string {
+    return this.device.serialNumber;
+  }
+
   /** The local admin's password. */
   get password(): string {
     return this.device.password;

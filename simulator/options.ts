@@ -7,6 +7,8 @@ export interface SimulatorOptions {
   port?: number;
   /** The loopback address to listen on. Default: `127.0.0.1`. */
   host?: "127.0.0.1" | "::1";
+  /** Default: a random one. */
+  serialNumber?: string;
   /** The FTD release, which decides the API version. Default: `7.4.2-172`. */
   softwareVersion?: string;
   /**

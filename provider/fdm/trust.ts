@@ -43,9 +43,13 @@ export function parseCertificates(typed: string): string {
   return certificates.join("");
 }
 
-/** Throws unless the certificate behind `socket` is trusted. */
-export function verifyPeer(socket: TLSSocket, address: Address, { pins, ca, insecure }: Trust): void {
-  const certificate = socket.getPeerX509Certificate();
+/** Throws unless the certificate behind `socket` is trusted. Node 20 hands a socket's certificate out only once. */
+export function verifyPeer(
+  socket: TLSSocket,
+  address: Address,
+  { pins, ca, insecure }: Trust,
+  certificate = socket.getPeerX509Certificate(),
+): void {
   const fingerprint = certificate?.fingerprint256 ?? "missing";
   if (pins ? pins.includes(fingerprint) : socket.authorized || (ca ? isListed(certificate, ca, address) : insecure))
     return;

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Lists } from "../fdm/client";
 import { quoted } from "../fdm/device-text";
-import { type Collection, reference, referenceTo } from "../fdm/objects";
+import { type Collection, type Reference, reference, referenceTo } from "../fdm/objects";
 import { Refusal } from "../refusal";
 
 /** An argument that the device stores and gives back. */
@@ -25,6 +25,12 @@ export function optionalText(wire: string, input: z.ZodType<string>): Field<stri
   return { ...scalar(wire, input.default("")), fromWire: (raw) => raw ?? "", toWire: async (value) => value || null };
 }
 
+const referenceList = z.array(reference).catch([]);
+
+function referencesIn(raw: unknown): Reference[] {
+  return referenceList.parse([raw].flat());
+}
+
 /** One id or a list of ids in the program; references to objects of `target` on the wire; names in messages. */
 export function references<T extends string | string[]>(
   wire: string,
@@ -33,7 +39,7 @@ export function references<T extends string | string[]>(
 ): Field<T> {
   const each = <R>(ids: unknown, map: (id: string) => R): R | R[] =>
     Array.isArray(ids) ? (ids as string[]).map(map) : map(String(ids));
-  const referencesIn = (raw: unknown): z.infer<typeof reference>[] => z.array(reference).catch([]).parse([raw].flat());
+
   return {
     input,
     wire,

@@ -1,0 +1,21 @@
+// Shuts the local admin out, in two steps. See docs/lock-out.md.
+//
+// 1. As the local admin:
+//      pulumi up
+// 2. As a RADIUS account with the admin role:
+//      pulumi config set ftd:username radiusadminuser1
+//      pulumi config set --secret ftd:password
+//      pulumi config set radiusOnly true
+//      pulumi up
+import * as pulumi from "@pulumi/pulumi";
+import * as ftd from "pulumi-ftd-aaa";
+
+const config = new pulumi.Config();
+
+new ftd.ExternalAaa("radius", {
+  servers: [{ host: "172.16.246.220" }, { host: "172.16.246.221" }],
+  secretKey: config.requireSecret("radiusKey"),
+  useLocal: config.getBoolean("radiusOnly") ? "NEVER" : "BEFORE",
+  // If a later change shuts this user out, the check lets the local admin back in.
+  users: [{ username: "radiusadminuser1", password: config.requireSecret("userPassword"), role: "admin" }],
+});

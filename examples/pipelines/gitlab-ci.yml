@@ -1,0 +1,40 @@
+# Copy to .gitlab-ci.yml in a project with one stack for each firewall. Set PULUMI_BACKEND_URL and
+# PULUMI_CONFIG_PASSPHRASE as CI/CD variables, and add a pipeline schedule for the nightly check.
+.firewalls:
+  image:
+    name: pulumi/pulumi-nodejs:latest
+    entrypoint: [""]
+  # The runner must reach the management network.
+  tags: [management-network]
+  # Two runners share the stacks. Each share has one run at a time, previews included: a second login on one account
+  # ends the first.
+  parallel:
+    matrix:
+      - SHARD: ["1", "2"]
+  resource_group: firewalls-$SHARD
+  before_script:
+    - npm ci
+
+preview:
+  extends: .firewalls
+  rules:
+    - if: $CI_PIPELINE_SOURCE == "merge_request_event"
+  script:
+    - npx ftd-aaa drift --shard "$SHARD/2"
+  # 2 means changes, which is what a merge request is for.
+  allow_failure:
+    exit_codes: 2
+
+apply:
+  extends: .firewalls
+  rules:
+    - if: $CI_PIPELINE_SOURCE == "push" && $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH
+  script:
+    - npx ftd-aaa rollout --shard "$SHARD/2" --yes --canary 1 --parallel 8 --max-failures 2
+
+nightly-drift:
+  extends: .firewalls
+  rules:
+    - if: $CI_PIPELINE_SOURCE == "schedule"
+  script:
+    - npx ftd-aaa drift --shard "$SHARD/2"

@@ -1,0 +1,90 @@
+import { DirectStack } from "../support/direct-stack";
+import { aaa } from "../support/programs";
+import { CLI, start, succeeds, until } from "../support/project";
+import { configureByHand, roleOf, RW_USER, site, writes } from "../support/site";
+
+const cli = (args: string[], env: object = {}) =>
+  start(process.execPath, [CLI, ...args], { env: { ...process.env, ...env } });
+
+test("--help lists the commands, and no option takes a password", async () => {
+  expect(await succeeds(cli(["--help"]))).toMatch(/inspect.*import.*simulate.*drift.*rollout/s);
+  expect(await cli(["inspect", "--password", "x"])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("unknown option"),
+  });
+  expect(await cli(["drift", "--shard", "3/2"])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("i from 1 to n"),
+  });
+});
+
+describe("inspect", () => {
+  test("without trust or a password shows the fingerprint and sends no HTTP", async () => {
+    const [{ device }, { device: other }] = [await site(), await site()];
+    for (const [env, code, advice] of [
+      [{ FTD_PASSWORD: device.password }, 0, "No password was sent"],
+      [{ FTD_FINGERPRINT: device.fingerprint }, 0, "Set FTD_PASSWORD"],
+      [other.env, 1, "does not match the pinned fingerprint"],
+    ] as const) {
+      const result = await cli(["inspect", `https://${device.endpoint}/`], env);
+      expect(result).toMatchObject({
+        code,
+        stdout: expect.stringContaining(device.fingerprint),
+        stderr: expect.stringContaining(advice),
+      });
+    }
+    expect([device.requests, other.requests]).toEqual([[], []]);
+  });
+
+  test("with both shows the configuration, in plain text, and writes nothing", async () => {
+    const { device } = await site();
+    configureByHand(device);
+    await roleOf(device, RW_USER);
+    device.add("accessrule", { name: "guest\u001b[31m" });
+    const shown = (await succeeds(cli(["inspect"], device.env))).replace(/ +/g, " ");
+    for (const line of [
+      "Version 7.4.2-172",
+      "HA SINGLE_NODE",
+      "HTTPS by-hand useLocal BEFORE",
+      "by-hand servers by-hand-server",
+      "by-hand-server 172.16.246.220 port 1812 timeout 10",
+      "radiusreadwriteuser1 read-write by-hand",
+      "accessrule guest [31m",
+    ]) {
+      expect(shown).toContain(line);
+    }
+    expect([writes(device), device.logins]).toEqual([[], []]);
+  });
+});
+
+test("import refuses a firewall whose AAA changes are not deployed, and names what it leaves out", async () => {
+  const { device } = await site();
+  configureByHand(device);
+  device.add("radiusidentitysourcegroup", { name: "empty" });
+  expect(await cli(["import"], device.env)).toMatchObject({
+    code: 1,
+    stdout: "",
+    stderr: expect.stringContaining("not deployed"),
+  });
+  device.deploy();
+  expect(await cli(["import"], device.env)).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('"empty" is left out'),
+  });
+});
+
+test("simulate prints variables that a program works with, and ends on Ctrl-C", async () => {
+  const simulate = cli(["simulate", "--deployment-seconds", "0", "--radius-host", "radius.example.net"]);
+  await until(() => simulate.seen.stderr.includes("Ctrl-C"));
+  const env = Object.fromEntries(
+    simulate.seen.stdout
+      .trim()
+      .split("\n")
+      .map((line) => /^export (\w+)=(.+)$/.exec(line)!.slice(1)),
+  );
+  const stack = new DirectStack(env);
+  await stack.up(aaa({ servers: { s1: { host: "radius.example.net" } }, users: [RW_USER] }));
+  expect(stack.entry("check").outputs.verified).toEqual([{ username: RW_USER.username, role: "read-write" }]);
+  simulate.signal("SIGINT");
+  expect((await simulate).code).toBe(0);
+});

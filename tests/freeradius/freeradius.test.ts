@@ -1,0 +1,76 @@
+import { createSocket } from "node:dgram";
+import { once } from "node:events";
+import * as fs from "node:fs";
+import { tmpdir } from "node:os";
+import { ROOT } from "../../tools/sandbox";
+import { afterTest } from "../support/cleanup";
+import { failure } from "../support/direct-stack";
+import { EngineStack } from "../support/engine-stack";
+import { aaa } from "../support/programs";
+import { start, until } from "../support/project";
+import { ADMIN_USER, HOST, RO_USER, roleOf, RW_USER, SECOND_HOST, site } from "../support/site";
+
+async function freePort() {
+  const socket = createSocket("udp4");
+  await once(socket.bind(0, "127.0.0.1"), "listening");
+  const { port } = socket.address();
+  await once(socket.close(), "close");
+  return port;
+}
+
+/** Starts FreeRADIUS on loopback with a copy of the example, since it refuses files that others may write. */
+async function freeradius() {
+  const command = ["/usr/sbin/freeradius", "/usr/sbin/radiusd"].find((file) => fs.existsSync(file));
+  if (!command) throw new Error("FreeRADIUS is not installed. On Debian: apt-get install freeradius");
+  const folder = fs.mkdtempSync(`${tmpdir()}/freeradius-`);
+  afterTest(() => fs.rmSync(folder, { recursive: true }));
+  for (const name of fs.readdirSync(`${ROOT}/examples/freeradius`)) {
+    fs.writeFileSync(`${folder}/${name}`, fs.readFileSync(`${ROOT}/examples/freeradius/${name}`), { mode: 0o600 });
+  }
+  const port = await freePort();
+  const server = start(command, ["-X", "-d", folder], { env: { RADIUS_PORT: String(port) } });
+  const ended = server.then(({ all }) => all);
+  const failed = await Promise.race([ended, until(() => server.seen.stdout.includes("Ready to process requests"))]);
+  if (failed) throw new Error(failed);
+  return { port, log: () => server.seen.stdout, stop: () => (server.signal("SIGTERM"), ended) };
+}
+
+test("the example configuration serves FDM logins", async () => {
+  const [first, second] = [await freeradius(), await freeradius()];
+  // A reject takes a second, so the simulator must wait longer than that.
+  const { device, radius: embedded } = await site({ radiusWaitMs: 2000 });
+  device.radiusHosts.set(HOST, first.port).set(SECOND_HOST, second.port);
+  const stack = await EngineStack.create(device.env);
+  const users = [
+    { ...ADMIN_USER, role: "admin" },
+    { ...RW_USER, role: "read-write" },
+    { ...RO_USER, role: "read-only" },
+  ];
+  const program = (spec: object = {}, key: object = {}) =>
+    aaa({
+      servers: { s1: { testUser: RO_USER, ...key }, s2: { host: SECOND_HOST } },
+      group: { maxFailedAttempts: 1 },
+      users,
+      ...spec,
+    });
+
+  await stack.up(program());
+  const roles = [];
+  for (const user of users) roles.push(await roleOf(device, user));
+  expect(roles).toEqual(["ROLE_ADMIN", "ROLE_READ_WRITE", "ROLE_READ_ONLY"]);
+  expect(first.log()).toMatch(/Service-Type = Administrative-User.*Service-Type = NAS-Prompt-User/s);
+  expect(second.log()).not.toContain("Received Access-Request");
+
+  await failure(stack.up(program({ users: [RW_USER, { username: "vpnuser1", password: "sample-vpn-password" }] })));
+  expect(stack.said("error")[0]).toMatch(/"vpnuser1" \(refused\).*cisco-av-pair/);
+  expect(first.log()).toMatch(/User-Name = "vpnuser1".*Sent Access-Accept/s);
+
+  await failure(stack.up(program({}, { secretKey: "wrong-key" })));
+  expect(stack.said("error")[0]).toMatch(/could not log testUser/);
+  expect(first.log()).toMatch(/invalid Message-Authenticator/);
+  expect(device.running("s1")!.serverSecretKey).toBe("sample-radius-key");
+
+  await first.stop();
+  expect(await roleOf(device, RW_USER)).toBe("ROLE_READ_WRITE");
+  expect([second.log().includes("Sent Access-Accept"), embedded.requests]).toEqual([true, []]);
+});

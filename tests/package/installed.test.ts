@@ -1,0 +1,89 @@
+// The package as users get it: installed outside the checkout. This needs the npm registry.
+import * as fs from "node:fs";
+import { tmpdir } from "node:os";
+import { ROOT } from "../../tools/sandbox";
+import { DESTROY, project, start, succeeds, UP, USUAL_TSCONFIG } from "../support/project";
+import { site, sourceOf } from "../support/site";
+
+jest.setTimeout(900_000);
+
+const bin = (name: string) => `${ROOT}/node_modules/.bin/${name}`;
+const PULUMI = JSON.parse(fs.readFileSync(`${ROOT}/package.json`, "utf8")).devDependencies["@pulumi/pulumi"];
+const PROGRAM = `
+import * as ftd from "pulumi-ftd-aaa";
+import { ExternalAaa } from "pulumi-ftd-aaa";
+import { SAMPLE_RADIUS } from "pulumi-ftd-aaa/simulator";
+new ExternalAaa("aaa", { servers: [{ host: "172.16.246.220" }], secretKey: SAMPLE_RADIUS.secret });
+export const version = ftd.getDeviceInfo().version;
+`;
+
+let scratch: string;
+const sources = { tarball: "", git: "" };
+
+beforeAll(async () => {
+  scratch = fs.mkdtempSync(`${tmpdir()}/ftd-aaa-package-`);
+  const packed = await succeeds(start("npm", ["pack", "--silent", "--pack-destination", scratch]));
+  sources.tarball = `${scratch}/${packed.trim()}`;
+  // A repository of the files as they are now, committed or not.
+  const git = (...args: string[]) => succeeds(start("git", ["--git-dir", `${scratch}/repo.git`, ...args]));
+  await git("init", "--bare");
+  await git("--work-tree", ROOT, "add", "--all");
+  await git("--work-tree", ROOT, "-c", "user.name=test", "-c", "user.email=test@example.net", "commit", "-m", "test");
+  sources.git = `git+file://${scratch}/repo.git`;
+});
+
+afterAll(() => fs.rmSync(scratch, { recursive: true }));
+
+test("the tarball holds only what runs, and every export has types", async () => {
+  const files = (await succeeds(start("tar", ["-tzf", sources.tarball]))).trim().split("\n");
+  const expected = /^package\/(package\.json|README\.md|dist\/(cli|provider|sdk|simulator)\/.*\.(js|d\.ts))$/;
+  expect(files.filter((file) => !expected.test(file))).toEqual([]);
+  await succeeds(start(bin("publint"), ["run", "--strict", sources.tarball]));
+  await succeeds(start(bin("attw"), [sources.tarball]));
+});
+
+test.each([
+  { manager: "npm", source: "tarball", language: "TypeScript" },
+  { manager: "npm", source: "git", language: "an ES module" },
+  { manager: "pnpm", source: "tarball", language: "an ES module" },
+  { manager: "pnpm", source: "git", language: "TypeScript" },
+  { manager: "npm", source: "tarball", language: "TypeScript", node: "24" },
+])(
+  "installed by $manager from $source, it serves $language (Node: $node)",
+  async ({ manager, source, language, node }) => {
+    const { device } = await site();
+    const isTypeScript = language === "TypeScript";
+    const manifest = {
+      name: "consumer",
+      ...(isTypeScript ? { main: "index.ts" } : { type: "module", main: "index.js" }),
+      dependencies: {
+        "pulumi-ftd-aaa": sources[source as "git"],
+        "@pulumi/pulumi": node ? "latest" : PULUMI,
+        ...(isTypeScript && { typescript: "^5", "@types/node": "^20" }),
+        ...(node && { [`node-${process.platform}-${process.arch}`]: node }),
+      },
+      pnpm: { onlyBuiltDependencies: ["pulumi-ftd-aaa"] },
+    };
+    const program = isTypeScript ? { "index.ts": PROGRAM, "tsconfig.json": USUAL_TSCONFIG } : { "index.js": PROGRAM };
+    const { run, pulumi, env, folder } = await project(
+      { ...program, "package.json": JSON.stringify(manifest) } as any,
+      device.env,
+      { link: false },
+    );
+    await succeeds(run(manager === "npm" ? "npm" : bin("pnpm"), ["install"]));
+    if (node) {
+      env.PATH = `${folder}/node_modules/node-${process.platform}-${process.arch}/bin:${env.PATH}`;
+      expect(await succeeds(run("node", ["--version"]))).toMatch(`v${node}.`);
+    }
+
+    await succeeds(pulumi("stack", "init", "stack"));
+    const { code, all } = await pulumi(...UP);
+    expect([code, all]).toEqual([0, expect.stringMatching(/aaa-deploy .*DEPLOYED.*7\.4\.2-172/s)]);
+    expect(all).not.toMatch(/warning|error/i);
+    expect(sourceOf(device, "HTTPS")).toBe("aaa");
+    await succeeds(pulumi("preview", "--expect-no-changes"));
+    expect(await succeeds(run("node_modules/.bin/ftd-aaa", ["drift"]))).toContain("1 clean");
+    await succeeds(pulumi(...DESTROY));
+    expect([sourceOf(device, "HTTPS"), device.pending, device.logins]).toEqual(["LocalIdentitySource", [], []]);
+  },
+);

@@ -1,0 +1,122 @@
+// Usage: npm run bench -- [rounds] [a word of the cases to run]. See docs/performance.md.
+import { cpus } from "node:os";
+import { FdmSimulator, type SimulatorOptions } from "../../simulator";
+import { BenchStack, PASSWORD, type Sample } from "./bench-stack";
+
+interface Case {
+  name: string;
+  firewalls: number;
+  servers: number;
+  latencyMs?: number;
+  /** Other people's RADIUS servers on the firewall, and as many pending changes. */
+  unrelated?: number;
+  /** The values of PULUMI_PARALLEL_DIFF to measure. */
+  parallelDiff?: boolean[];
+}
+
+const CASES: Case[] = [
+  { name: "1 firewall, 2 servers", firewalls: 1, servers: 2 },
+  { name: "1 firewall, 16 servers", firewalls: 1, servers: 16 },
+  { name: "1 firewall, 100 unrelated", firewalls: 1, servers: 2, unrelated: 100 },
+  { name: "1 firewall, 1,000 unrelated", firewalls: 1, servers: 2, unrelated: 1000 },
+  { name: "10 firewalls", firewalls: 10, servers: 2, latencyMs: 20, parallelDiff: [true, false] },
+  { name: "100 firewalls", firewalls: 100, servers: 2, latencyMs: 20, parallelDiff: [true, false] },
+];
+
+const ROUNDS = Number(process.argv[2] ?? 5);
+const FILTER = process.argv[3] ?? "";
+
+function median(values: number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2;
+}
+
+/** Runs `use` with running simulators and a way to make stacks for them, and clears both away. */
+async function withFirewalls(
+  count: number,
+  options: SimulatorOptions,
+  use: (firewalls: FdmSimulator[], stack: (floor: boolean, servers: number) => Promise<BenchStack>) => Promise<void>,
+): Promise<void> {
+  const firewalls = await Promise.all(
+    Array.from({ length: count }, () => FdmSimulator.start({ ...options, password: PASSWORD })),
+  );
+  const devices = firewalls.map(({ endpoint, fingerprint }) => ({ endpoint, fingerprint }));
+  const stacks: BenchStack[] = [];
+  try {
+    await use(firewalls, async (floor, servers) => {
+      stacks.unshift(await BenchStack.create({ floor, servers, devices }));
+      return stacks[0]!;
+    });
+  } finally {
+    for (const stack of stacks) stack.remove();
+    await Promise.all(firewalls.map((firewall) => firewall.stop()));
+  }
+}
+
+function measure({
+  name,
+  firewalls: count,
+  servers,
+  latencyMs,
+  unrelated = 0,
+  parallelDiff = [false],
+}: Case): Promise<void> {
+  return withFirewalls(count, { latencyMs }, async (firewalls, makeStack) => {
+    const [floor, ours] = [await makeStack(true, servers), await makeStack(false, servers)];
+    for (const firewall of firewalls) {
+      for (let n = 0; n < unrelated; n++)
+        firewall.add("radiusidentitysource", { name: `other-${n}`, host: "192.0.2.1" });
+    }
+    for (const isParallel of parallelDiff) {
+      const samples = new Map<BenchStack, Sample[]>([
+        [floor, []],
+        [ours, []],
+      ]);
+      for (const firewall of firewalls) firewall.requests.length = 0;
+      for (let round = 0; round < ROUNDS; round++) {
+        for (const stack of round % 2 ? [ours, floor] : [floor, ours])
+          samples.get(stack)?.push(await stack.preview(isParallel));
+      }
+      const of = (stack: BenchStack, key: keyof Sample): number =>
+        median(samples.get(stack)!.map((sample) => sample[key]));
+      const requests = firewalls.flatMap((firewall) => firewall.requests);
+      const cells = [
+        name + (isParallel ? ", parallel diffs" : ""),
+        `${of(floor, "seconds").toFixed(2)} s`,
+        `${of(ours, "seconds").toFixed(2)} s`,
+        (of(ours, "seconds") / of(floor, "seconds")).toFixed(2),
+        requests.length / ROUNDS,
+        requests.filter(({ write }) => write).length,
+        `${of(ours, "providerMegabytes").toFixed(0)} MB`,
+      ];
+      console.log(`| ${cells.join(" | ")} |`);
+    }
+  });
+}
+
+/** A job of 4.05 s ends just after a poll, which is the worst case. */
+function measureDeployment(): Promise<void> {
+  return withFirewalls(1, { deploymentMs: 4050 }, async ([firewall], makeStack) => {
+    await makeStack(false, 2);
+    const polls = firewall!.requests.filter(({ path }) => path.startsWith("operational/deploy/")).map(({ at }) => at);
+    const gap = Math.min(...polls.slice(1).map((at, index) => at - polls[index]!));
+    const delay = polls.at(-1)! - firewall!.jobs[0]!.endTime;
+    console.log(`\nThe end of a deployment was noticed after ${delay} ms; polls were at least ${gap} ms apart.`);
+  });
+}
+
+async function main(): Promise<void> {
+  if (!Number.isInteger(ROUNDS) || ROUNDS < 1) throw new Error("The number of rounds must be a whole number from 1.");
+  console.log(
+    `Medians of ${ROUNDS} interleaved rounds; Node ${process.version}; ${cpus().length} x ${cpus()[0]?.model}\n`,
+  );
+  console.log("| Clean preview | Floor | Ours | Ratio | Requests | Writes | Provider's peak memory |");
+  console.log("| --- | --- | --- | --- | --- | --- | --- |");
+  for (const item of CASES.filter(({ name }) => name.includes(FILTER))) await measure(item);
+  if ("deployment".includes(FILTER)) await measureDeployment();
+}
+
+main().catch((error: Error) => {
+  console.error(error.message);
+  process.exitCode = 1;
+});
