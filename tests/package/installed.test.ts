@@ -29,7 +29,7 @@ beforeAll(async () => {
   await git("init", "--bare");
   await git("--work-tree", ROOT, "add", "--all");
   await git("--work-tree", ROOT, "-c", "user.name=test", "-c", "user.email=test@example.net", "commit", "-m", "test");
-  sources.git = `git+file://${scratch}/repo.git`;
+  sources.git = `git+file://${scratch}/repo.git#${(await git("rev-parse", "HEAD")).trim()}`;
 });
 
 afterAll(() => fs.rmSync(scratch, { recursive: true }));
@@ -48,42 +48,39 @@ test.each([
   { manager: "pnpm", source: "tarball", language: "an ES module" },
   { manager: "pnpm", source: "git", language: "TypeScript" },
   { manager: "npm", source: "tarball", language: "TypeScript", node: "24" },
-])(
-  "installed by $manager from $source, it serves $language (Node: $node)",
-  async ({ manager, source, language, node }) => {
-    const { device } = await site();
-    const isTypeScript = language === "TypeScript";
-    const manifest = {
-      name: "consumer",
-      ...(isTypeScript ? { main: "index.ts" } : { type: "module", main: "index.js" }),
-      dependencies: {
-        "pulumi-ftd-aaa": sources[source as "git"],
-        "@pulumi/pulumi": node ? "latest" : PULUMI,
-        ...(isTypeScript && { typescript: "^5", "@types/node": "^20" }),
-        ...(node && { [`node-${process.platform}-${process.arch}`]: node }),
-      },
-      pnpm: { onlyBuiltDependencies: ["pulumi-ftd-aaa"] },
-    };
-    const program = isTypeScript ? { "index.ts": PROGRAM, "tsconfig.json": USUAL_TSCONFIG } : { "index.js": PROGRAM };
-    const { run, pulumi, env, folder } = await project(
-      { ...program, "package.json": JSON.stringify(manifest) } as any,
-      device.env,
-      { link: false },
-    );
-    await succeeds(run(manager === "npm" ? "npm" : bin("pnpm"), ["install"]));
-    if (node) {
-      env.PATH = `${folder}/node_modules/node-${process.platform}-${process.arch}/bin:${env.PATH}`;
-      expect(await succeeds(run("node", ["--version"]))).toMatch(`v${node}.`);
-    }
+])("installed by $manager from $source, it serves $language (case %#)", async ({ manager, source, language, node }) => {
+  const { device } = await site();
+  const isTypeScript = language === "TypeScript";
+  const manifest = {
+    name: "consumer",
+    ...(isTypeScript ? { main: "index.ts" } : { type: "module", main: "index.js" }),
+    dependencies: {
+      "pulumi-ftd-aaa": sources[source as "git"],
+      "@pulumi/pulumi": node ? "latest" : PULUMI,
+      ...(isTypeScript && { typescript: "^5", "@types/node": "^20" }),
+      ...(node && { [`node-${process.platform}-${process.arch}`]: node }),
+    },
+    pnpm: { onlyBuiltDependencies: [`pulumi-ftd-aaa@${sources.git}`] },
+  };
+  const program = isTypeScript ? { "index.ts": PROGRAM, "tsconfig.json": USUAL_TSCONFIG } : { "index.js": PROGRAM };
+  const { run, pulumi, env, folder } = await project(
+    { ...program, "package.json": JSON.stringify(manifest) } as any,
+    device.env,
+    { link: false },
+  );
+  await succeeds(run(manager === "npm" ? "npm" : bin("pnpm"), ["install"]));
+  if (node) {
+    env.PATH = `${folder}/node_modules/node-${process.platform}-${process.arch}/bin:${env.PATH}`;
+    expect(await succeeds(run("node", ["--version"]))).toMatch(`v${node}.`);
+  }
 
-    await succeeds(pulumi("stack", "init", "stack"));
-    const { code, all } = await pulumi(...UP);
-    expect([code, all]).toEqual([0, expect.stringMatching(/aaa-deploy .*DEPLOYED.*7\.4\.2-172/s)]);
-    expect(all).not.toMatch(/warning|error/i);
-    expect(sourceOf(device, "HTTPS")).toBe("aaa");
-    await succeeds(pulumi("preview", "--expect-no-changes"));
-    expect(await succeeds(run("node_modules/.bin/ftd-aaa", ["drift"]))).toContain("1 clean");
-    await succeeds(pulumi(...DESTROY));
-    expect([sourceOf(device, "HTTPS"), device.pending, device.logins]).toEqual(["LocalIdentitySource", [], []]);
-  },
-);
+  await succeeds(pulumi("stack", "init", "stack"));
+  const { code, all } = await pulumi(...UP);
+  expect([code, all]).toEqual([0, expect.stringMatching(/aaa-deploy .*DEPLOYED.*7\.4\.2-172/s)]);
+  expect(all).not.toMatch(/warning|error/i);
+  expect(sourceOf(device, "HTTPS")).toBe("aaa");
+  await succeeds(pulumi("preview", "--expect-no-changes"));
+  expect(await succeeds(run("node_modules/.bin/ftd-aaa", ["drift"]))).toContain("1 clean");
+  await succeeds(pulumi(...DESTROY));
+  expect([sourceOf(device, "HTTPS"), device.pending, device.logins]).toEqual(["LocalIdentitySource", [], []]);
+});
