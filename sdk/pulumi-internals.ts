@@ -36,7 +36,7 @@ export async function childrenOf(component: pulumi.ComponentResource): Promise<p
  */
 export function keepOutOfDebugEvents(marker: string): void {
   for (const { prototype } of [RegisterResourceResponse, ReadResourceResponse]) {
-    const inFull = Reflect.get(prototype, "toString") as (this: unknown) => string;
+    const inFull = Reflect.get<object, "toString">(prototype, "toString");
     prototype.toString = function (this: { getUrn(): string }) {
       return this.getUrn().includes(marker) ? this.getUrn() : inFull.call(this);
     };

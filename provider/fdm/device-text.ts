@@ -4,8 +4,7 @@ const MAX_LENGTH = 600;
 export function printable(text: string): string {
   const clean = text
     .replace(/[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}]+/gu, " ")
-    .replaceAll("<{%", "<{ %")
-    .trim();
+    .replaceAll("<{%", "<{ %");
   return clean.length > MAX_LENGTH ? `${clean.slice(0, MAX_LENGTH).replace(/\p{Cs}$/u, "")}...` : clean;
 }
 
@@ -27,6 +26,6 @@ export class Secrets {
   /** `text` without any secret, and printable. */
   scrub(text: string): string {
     const longestFirst = [...this.known].sort((a, b) => b.length - a.length);
-    return printable(longestFirst.reduce((rest, secret) => rest.replaceAll(secret, "[secret]"), text));
+    return printable(longestFirst.reduce((rest, secret) => rest.replaceAll(secret, "[secret]"), text)).trim();
   }
 }

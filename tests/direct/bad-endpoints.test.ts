@@ -114,5 +114,5 @@ test("text from the device is shown without control characters, colour markup or
   device.planJob({ state: "DEPLOY_FAILED", message: `key sample-radius-key\u0007 for ${device.password}` });
   const message = await failure(stack.up(aaa({ deploy: { foreignChanges: "deploy" } })));
   expect(message).toContain("key [secret]  for [secret]");
-  expect(stack.warnings).toEqual([expect.stringContaining('"evil [2J <{ %fg 1%}>"')]);
+  expect(stack.warnings).toEqual([expect.stringContaining('"evil [2J <{ %fg 1%}> "')]);
 });

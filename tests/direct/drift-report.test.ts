@@ -16,7 +16,7 @@ test.each([1, 2, 3, 7])("%i shards serve each stack once", (count) => {
   expect(shares.flat().sort()).toEqual(names({}));
 });
 
-test.each([30, null, "", ["a b", 'c"'], '" on the device; the program wants "x'])(
+test.each([30, null, "", " ", ["a b", 'c"'], '" on the device; the program wants "x'])(
   "the value %j survives a warning",
   (deviceValue) => {
     const drift = { field: "description", deviceValue, wantedValue: "plain" };
