@@ -8,6 +8,7 @@ import { Ledger } from "./ledger";
 import { ReadCache } from "./read-cache";
 import type { Report } from "./report";
 import type { Settings } from "./settings";
+import type { Home } from "./state";
 
 /** What all accounts and addresses of one firewall share in a run. */
 export class SharedState {
@@ -46,8 +47,16 @@ export class Device {
     return (this.systemInfo ??= this.firewall.reachable().then(({ client }) => readSystemInfo(client)));
   }
 
+  /** This firewall as the state records it. */
+  async asHome(): Promise<Home> {
+    const { serialNumber } = await this.info();
+    if (serialNumber) this.ledger.serialNumbers.add(serialNumber);
+    return { addresses: this.settings.addresses, trust: this.settings.trust, serialNumber };
+  }
+
+  /** Only the endpoint counts: a peer's address may be left over from another firewall. */
   isAt(addresses: string[]): boolean {
-    return addresses.some((address) => this.settings.addresses.includes(address));
+    return addresses.includes(this.address);
   }
 
   /** Runs `action` alone, on the unit that is active now, with a token that has time left. */

@@ -19,6 +19,7 @@ export class Devices {
   private readonly bySettings = new Map<string, Device>();
   private readonly sharedByAddress = new Map<string, SharedState>();
   private readonly inProgram = new Set<Device>();
+  private readonly former = new Set<Device>();
 
   constructor(
     private readonly sources: Sources,
@@ -68,16 +69,25 @@ export class Devices {
       this.sources,
     );
     if (hasEndpoint && (await this.isHome(this.open(settings), home, anchor))) return this.open(settings);
-    return this.open({ ...settings, addresses: home.addresses, trust: eitherTrust(home.trust, settings.trust) });
+    const former = this.open({
+      ...settings,
+      addresses: home.addresses,
+      trust: eitherTrust(home.trust, settings.trust),
+    });
+    if (hasEndpoint) this.former.add(former);
+    return former;
+  }
+
+  /** Whether `device` is one that the stack has moved away from. */
+  isFormer(device: Device): boolean {
+    return this.former.has(device);
   }
 
   private open(settings: Settings): Device {
     const key = JSON.stringify(settings);
     const known = this.bySettings.get(key);
     if (known) return known;
-    const shared =
-      settings.addresses.map((address) => this.sharedByAddress.get(address)).find(Boolean) ??
-      new SharedState(this.pace);
+    const shared = this.sharedByAddress.get(settings.addresses[0] ?? "") ?? new SharedState(this.pace);
     for (const address of settings.addresses) this.sharedByAddress.set(address, shared);
     const device = new Device(this.connections.open(settings), settings, shared);
     this.bySettings.set(key, device);

@@ -1,5 +1,5 @@
 import { quoted, type Secrets } from "./fdm/device-text";
-import { FdmError, LoginRefusedError } from "./fdm/errors";
+import { FdmError, LoginRefusedError, UnreachableError, UntrustedCertificateError } from "./fdm/errors";
 import type { Properties } from "./inputs";
 import type { Operation } from "./operation";
 import { Refusal } from "./refusal";
@@ -49,4 +49,13 @@ export function asOperationError(thrown: unknown, { verb, operation, props, secr
   const error = new OperationError(`Cannot ${verb} ${subject}: ${text}`);
   if (!(thrown instanceof HalfDone)) return error;
   return Object.assign(error, { id: thrown.id, properties: thrown.properties, reasons: [error.message] });
+}
+
+/** The usual advice, to change the config, would now apply to the stack's new firewall. */
+export function onFormerFirewall(error: unknown): unknown {
+  if (!(error instanceof UnreachableError || error instanceof UntrustedCertificateError)) return error;
+  return new Refusal(
+    `${error.message} This is the stack's former firewall, so list its pin beside the new one's, not in place of it. ` +
+      "If it is gone or has moved, drop this resource with pulumi state delete.",
+  );
 }

@@ -5,7 +5,7 @@ import type { Policy } from "./deployment/policy";
 export class Ledger {
   /** Serial numbers under which stacks know this firewall; an HA pair has two. */
   readonly serialNumbers = new Set<string>();
-  /** The URN of the resource that declares each object, by kind and name. */
+  /** The URN of the program's resource that declares each object, by kind and name. */
   readonly declared = new Map<string, string>();
   /** Objects that a diff found in need of a write. */
   readonly planned = new Set<string>();
@@ -13,16 +13,18 @@ export class Ledger {
   readonly adopting = new Set<string>();
   /** For each object that a resource manages: whether the device still has it as that resource left it. */
   readonly managed = new Map<string, (lists: Lists) => Promise<boolean>>();
-  /** Objects that a `Deploy` covers. */
-  readonly covered = new Set<string>();
+  /** The same for each object that a `Deploy` covers, for runs that do not compare it: a destroy, or `--target`. */
+  readonly covered = new Map<string, (lists: Lists) => Promise<boolean>>();
+  /** The URN of the program's resource for each object. */
+  readonly owners = new Map<string, string>();
   /** The kind of each object that is on its way out of the stack. */
   readonly leaving = new Map<string, string>();
   /** Objects that this run has deleted or reset. */
   readonly released = new Set<string>();
   /** Names of the servers and group of an `ExternalAaa` that is being removed. */
   readonly leavingNames = new Set<string>();
-  /** Names of objects that failed their test in this run, and so must not go live. */
-  readonly unverified = new Set<string>();
+  /** For each object that failed its last test: whether anything uses it, in which case it must not go live. */
+  readonly unverified = new Map<string, (lists: Lists) => Promise<boolean>>();
   /** The policy of each `Deploy` seen, by URN. */
   readonly policies = new Map<string, Policy>();
   /** Whether a `Deploy` has already had its turn. */

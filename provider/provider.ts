@@ -1,8 +1,8 @@
 import type { dynamic } from "@pulumi/pulumi";
-import { isDeepStrictEqual } from "node:util";
-import { type RemovalPace, USUAL_REMOVAL_PACE } from "./deployment/removals";
+import { resourceOf } from "./catalog";
+import { isRemovalOutdated, type RemovalPace, USUAL_REMOVAL_PACE } from "./deployment/removals";
 import { Devices } from "./devices";
-import { asOperationError, HalfDone } from "./failures";
+import { asOperationError, HalfDone, onFormerFirewall } from "./failures";
 import { USUAL_PACE } from "./fdm/connections";
 import { quoted } from "./fdm/device-text";
 import type { Pace } from "./fdm/retry";
@@ -10,9 +10,8 @@ import { parseInputs, type Properties } from "./inputs";
 import { Operation } from "./operation";
 import { Refusal } from "./refusal";
 import { Report, type Sink } from "./report";
-import type { Resource } from "./resource";
 import { deviceArgument, type Sources } from "./settings";
-import { type Memo, parseEnvelope, plain, STATE_FORMAT } from "./state";
+import { type Memo, parseEnvelope, parseState, plain, STATE_FORMAT } from "./state";
 
 const UPDATE: dynamic.DiffResult = { changes: true };
 
@@ -59,8 +58,8 @@ export class Provider {
         }
         const verdict = await resource.diff(call, prior, wanted);
         if (verdict === "replace") return { changes: true, replaces: ["id"] };
-        const hasNewPolicy = !isDeepStrictEqual(envelope.removal?.policy, parseEnvelope(olds).removal?.policy);
-        return { changes: verdict === "update" || wanted.changed.size > 0 || hasNewPolicy };
+        const isOutdated = isRemovalOutdated(parseEnvelope(olds), envelope);
+        return { changes: verdict === "update" || wanted.changed.size > 0 || isOutdated };
       });
     });
   }
@@ -77,9 +76,13 @@ export class Provider {
     return this.perform("read", props, async (operation) => {
       if (operation.envelope.lookUp) return this.lookUp(operation, id, props);
       const prior = operation.stored(id, props);
-      if (!operation.resource.read) return { id, props };
       const call = await operation.atHome(prior);
-      const outputs = await operation.tolerating(call, {}, async () => operation.resource.read?.(call, prior));
+      const outputs = await operation.tolerating<Properties | undefined>(call, {}, async () => {
+        const { resource } = operation;
+        const found = resource.read ? await resource.read(call, prior) : {};
+        // A new address or pin in config is no diff, so this is where the state learns of it.
+        return found && { ...found, __memo: { ...parseState(props), home: await call.device.asHome() } };
+      });
       return outputs ? { id, props: plain({ ...props, ...outputs }) } : { id: "", props: {} };
     });
   }
@@ -87,7 +90,11 @@ export class Provider {
   delete(id: string, props: Properties): Promise<void> {
     return this.perform("delete", props, async (operation) => {
       const prior = operation.stored(id, props);
-      await operation.resource.remove?.(await operation.atHome(prior), prior);
+      if (!operation.resource.remove) return;
+      const call = await operation.atHome(prior);
+      await operation.resource.remove(call, prior).catch((error: unknown) => {
+        throw this.devices.isFormer(call.device) ? onFormerFirewall(error) : error;
+      });
     });
   }
 
@@ -104,8 +111,7 @@ export class Provider {
     const prior = old && operation.stored(old.id, old.olds);
     const wanted = operation.wanted(news, prior);
     const call = operation.on(wanted.inputs.device);
-    const { addresses, trust } = call.device.settings;
-    const home = { addresses, trust, serialNumber: (await call.device.info()).serialNumber };
+    const home = await call.device.asHome();
     const { id, outputs, notes, failure } = await operation.resource.apply(call, wanted, prior);
     const memo: Memo = { home, applied: wanted.inputs, notes };
     const outs = plain({ ...wanted.inputs, ...outputs, __ftd: news.__ftd, __format: STATE_FORMAT, __memo: memo });
@@ -137,10 +143,4 @@ export class Provider {
       await operation?.report.flush();
     }
   }
-}
-
-function resourceOf(kind: string): Resource {
-  // Found by name, so that a new kind of resource is one new file here.
-  // eslint-disable-next-line @typescript-eslint/no-require-imports
-  return (require(`./resources/${kind}`) as { default: Resource }).default;
 }

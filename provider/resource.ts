@@ -1,6 +1,7 @@
 import type { z } from "zod";
 import type { Device } from "./device";
 import type { Anchor } from "./devices";
+import type { Collection } from "./fdm/objects";
 import type { Properties, Shape } from "./inputs";
 import type { Cover, Envelope } from "./protocol";
 import type { Report } from "./report";
@@ -51,6 +52,8 @@ export interface LookUp {
 export interface Resource<Inputs = Properties, Notes = unknown> extends LookUp {
   inputs: Shape<Inputs>;
   notes: z.ZodType<Notes>;
+  /** Where the device keeps it, if it is an FDM object. */
+  collection?: Collection;
   /** Problems that involve several arguments. `given` includes those that are not known yet. */
   problems?(inputs: Partial<Inputs>, given: Set<string>): string[];
   anchor?(prior: Prior<Inputs, Notes>): Anchor | undefined;

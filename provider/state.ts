@@ -6,12 +6,13 @@ import { Refusal } from "./refusal";
 /** The format of the outputs. Raise it only together with a migration in `parseState`. */
 export const STATE_FORMAT = 1;
 
+const kind = z.string().regex(/^[a-z-]+$/);
 const place = z.union([z.string(), z.object({ endpoint: z.string().optional(), haPeer: z.string().optional() })]);
 /** An object whose creation --target has skipped has neither id nor revision. */
-export const cover = z.object({ id: z.string().default(""), kind: z.string(), revision: z.string().default("") });
+export const cover = z.object({ id: z.string().default(""), kind, revision: z.string().default("") });
 
 const envelope: z.ZodType<Envelope> = z.object({
-  kind: z.string().regex(/^[a-z-]+$/),
+  kind,
   urn: z.string(),
   lookUp: z.boolean().optional(),
   ignoreChanges: z.array(z.string()).optional(),

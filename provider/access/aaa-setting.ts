@@ -29,6 +29,7 @@ export function aaaSetting(protocol: "HTTPS" | "SSH"): ReturnType<typeof managed
 
     permanent: {
       is: ({ protocolType }) => protocolType.toUpperCase() === protocol,
+      isFree: ({ identitySourceGroup }) => isLocalSource(identitySourceGroup),
       anchor: ({ group }) => ({ collection: GROUPS, id: group }),
 
       otherUse({ identitySourceGroup: source }, { group }, { device }) {

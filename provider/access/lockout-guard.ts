@@ -1,5 +1,6 @@
 import type { Lists } from "../fdm/client";
 import { quoted } from "../fdm/device-text";
+import { lastJobFailed } from "../fdm/jobs";
 import { type AaaSetting, GROUPS } from "../fdm/objects";
 import { PENDING_CHANGES } from "../fdm/pending";
 import { readUsers } from "../fdm/users";
@@ -54,4 +55,5 @@ async function doubtAbout(
   if (chain.some((id) => ledger.planned.has(id) || pending.some((change) => change.id === id))) {
     return "the group or one of its servers has changes that no login has tried yet";
   }
+  if (await lastJobFailed(lists)) return "the last deployment did not succeed, so no login has tried what is staged";
 }

@@ -34,8 +34,10 @@ export function objection(address: string, { foreign }: Pending, policy: Policy)
   if (foreign.length === 0 || policy.foreignChanges === "deploy") return undefined;
   const [count, them] =
     foreign.length === 1 ? ["1 pending change", "it"] : [`${foreign.length} pending changes`, "them"];
-  // The provider hears of a resource that left the program only when it is deleted, or refreshed.
-  const hint = foreign.some(isRadiusObject) ? " If a failed run of this stack left one, add --refresh." : "";
+  // Of a resource that is not in the program, the provider hears only when it is deleted, or refreshed.
+  const hint = foreign.some((change) => isRadiusObject(change) || change.entityType === AAA_SETTINGS.type)
+    ? " If a failed run of this stack left one, add --refresh."
+    : "";
   return (
     `${address} has ${count} that this stack did not make: ${listChanges(foreign)}. A deployment would publish ` +
     `${them} too. Deploy or discard ${them} in FDM, or set foreignChanges: "deploy".${hint}`
@@ -46,7 +48,9 @@ async function isOurs(change: PendingChange, lists: Lists, ledger: Ledger): Prom
   if (ledger.released.has(change.id)) return true;
   const isAsLeft = ledger.managed.get(change.id);
   if (isAsLeft) return isAsLeft(lists);
-  if (ledger.covered.has(change.id) || (isRadiusObject(change) && ledger.leavingNames.has(change.name))) return true;
+  if (await ledger.covered.get(change.id)?.(lists)) return true;
+  if (isRadiusObject(change) && ledger.leavingNames.has(change.name) && (change.isCreate || change.isDelete))
+    return true;
   const isReset = change.entityType === AAA_SETTINGS.type && change.nowRefersTo.includes(LOCAL_SOURCES.type);
   return ledger.leaving.has(change.id) && (change.isDelete || isReset);
 }

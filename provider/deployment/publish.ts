@@ -1,6 +1,6 @@
 import type { FdmClient } from "../fdm/client";
-import { quoted } from "../fdm/device-text";
 import { type Job, Jobs } from "../fdm/jobs";
+import { listChanges } from "../fdm/pending";
 import { ReadCache } from "../read-cache";
 import { Refusal } from "../refusal";
 import type { Call } from "../resource";
@@ -18,11 +18,15 @@ export function publish(
   isDue: (pending: Pending, lastJobFailed: boolean) => boolean,
 ): Promise<Job | undefined> {
   return new Jobs(client, policy.timeout, report.progress).deploy(async (lastJobFailed) => {
-    const pending = await sortPending(new ReadCache(client), ledger, policy);
+    const lists = new ReadCache(client);
+    const pending = await sortPending(lists, ledger, policy);
     if (!isDue(pending, lastJobFailed)) return false;
-    const [untested] = ledger.unverified;
-    if (untested)
-      throw new Refusal(`${quoted(untested)} failed its test, so nothing is deployed to ${client.address}.`);
+    for (const change of pending.ours) {
+      if (!(await ledger.unverified.get(change.id)?.(lists))) continue;
+      throw new Refusal(
+        `${listChanges([change])} failed its test, so nothing is deployed to ${client.address}. Mend it and run pulumi up, or discard it in FDM.`,
+      );
+    }
     const reason = objection(client.address, pending, policy);
     if (reason) throw new Refusal(reason);
     return true;

@@ -1,9 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
 import type { FdmClient } from "../fdm/client";
 import { FdmError } from "../fdm/errors";
 import { listChanges, PENDING_CHANGES } from "../fdm/pending";
 import { parseInputs } from "../inputs";
 import type { Ledger } from "../ledger";
+import type { Envelope } from "../protocol";
 import { Refusal } from "../refusal";
 import type { Call } from "../resource";
 import { type Policy, POLICY_INPUTS, strictest } from "./policy";
@@ -113,6 +115,12 @@ export class Removals {
     for (const name of removal.objectNames) this.ledger.leavingNames.add(name);
     return { ...strictest([]), ...parseInputs(POLICY_INPUTS, removal.policy).known };
   }
+}
+
+/** Whether a stored resource lacks something that it would need to deploy its own removal. */
+export function isRemovalOutdated({ removal: stored }: Envelope, { removal }: Envelope): boolean {
+  const lacksName = removal?.objectNames.some((name) => !stored?.objectNames.includes(name)) ?? false;
+  return lacksName || !isDeepStrictEqual(removal?.policy, stored?.policy);
 }
 
 function stillStaged(error: unknown, staged: Removal[]): unknown {

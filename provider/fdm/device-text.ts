@@ -2,9 +2,7 @@ const MAX_LENGTH = 600;
 
 /** Text from a device on one line, without control characters or the markup that Pulumi turns into colours. */
 export function printable(text: string): string {
-  const clean = text
-    .replace(/[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}]+/gu, " ")
-    .replaceAll("<{%", "<{ %");
+  const clean = text.replace(/[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}]+/gu, " ").replaceAll("<{%", "<{ %");
   return clean.length > MAX_LENGTH ? `${clean.slice(0, MAX_LENGTH).replace(/\p{Cs}$/u, "")}...` : clean;
 }
 

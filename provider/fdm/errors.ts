@@ -65,3 +65,8 @@ export class ApiError extends FdmError {
     return this.codes.includes("duplicateName");
   }
 }
+
+/** Whether the device is down or failing, as opposed to refusing. */
+export function isOutage(error: unknown): error is FdmError {
+  return error instanceof UnreachableError || (error instanceof ApiError && (error.status >= 500 || error.isBusy));
+}

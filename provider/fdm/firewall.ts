@@ -1,6 +1,6 @@
 import type { FdmClient } from "./client";
 import { printable } from "./device-text";
-import { ApiError, NotActiveError, UnreachableError } from "./errors";
+import { isOutage, NotActiveError, UnreachableError } from "./errors";
 import { readHaState } from "./system";
 
 export interface UnitState {
@@ -42,8 +42,7 @@ export class Firewall {
         if (this.isActive(state)) return state;
         answered.push(state);
       } catch (error) {
-        const isDown = error instanceof UnreachableError || (error instanceof ApiError && error.status >= 500);
-        if (!isDown || order.length === 1) throw error;
+        if (!isOutage(error) || order.length === 1) throw error;
         failures.push(error);
       }
     }

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
-import type { FdmClient } from "./client";
+import type { FdmClient, Lists } from "./client";
 import { printable } from "./device-text";
-import { DeploymentError } from "./errors";
+import { DeploymentError, isOutage } from "./errors";
 import { listing } from "./paging";
 import { retrying } from "./retry";
 
@@ -22,6 +22,16 @@ const FINAL_STATES = ["DEPLOYED", "DEPLOY_FAILED", "DEPLOY_TIMEOUT", "FAILED"];
 
 function hasEnded({ state, endTime }: Job): boolean {
   return FINAL_STATES.includes(state) || endTime > 0;
+}
+
+/** After a failed job, the device may list nothing as pending although the staged configuration is not live. */
+export async function lastJobFailed(lists: Lists): Promise<boolean> {
+  return endsInFailure(await lists.list(JOBS));
+}
+
+function endsInFailure(history: Job[]): boolean {
+  const last = history.toSorted((a, b) => a.queuedTime - b.queuedTime).at(-1);
+  return last !== undefined && last.state !== "DEPLOYED";
 }
 
 /** Starts and follows deployments on one unit, all within one time limit. */
@@ -56,7 +66,7 @@ export class Jobs {
       // A job that appeared since the failed attempt is ours, or at least has carried our changes.
       if (known && last && !known.has(last.id)) return last;
       known = new Set(history.map(({ id }) => id));
-      if (!(await isWanted(last !== undefined && last.state !== "DEPLOYED"))) return undefined;
+      if (!(await isWanted(endsInFailure(history)))) return undefined;
       return this.client.post(JOBS.path, job);
     });
     if (!started) return undefined;
@@ -83,7 +93,13 @@ export class Jobs {
         );
       }
       await sleep(this.client.pace.pollMs);
-      current = (await this.client.find(JOBS, current.id)) ?? { ...current, state: "GONE", endTime: Date.now() };
+      try {
+        current = (await this.client.find(JOBS, current.id)) ?? { ...current, state: "GONE", endTime: Date.now() };
+      } catch (error) {
+        // The job goes on without us, and giving up on it would skip the login check that follows.
+        if (!isOutage(error)) throw error;
+        current = { ...current, state: "out of reach" };
+      }
     }
   }
 }

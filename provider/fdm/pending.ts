@@ -21,6 +21,7 @@ const pendingChange = z
     id: item.entityId ?? "",
     entityType: item.entityType,
     name: item.entityName ?? item.entityId ?? "",
+    isCreate: item.type === "entitycreate",
     isDelete: item.type === "entitydelete",
     /** The types of the objects that it newly refers to. */
     nowRefersTo: item.referencesAdded.map(({ entityType }) => entityType),

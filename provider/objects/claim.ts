@@ -16,6 +16,7 @@ export async function existing(type: ObjectType, lists: Lists, inputs: Propertie
 
 /** Throws unless a new resource may have `object`. */
 export function requireAdoptable(type: ObjectType, call: Call, object: WireObject, inputs: Properties): void {
+  if (hasOtherOwner(call, object.id)) throw nameTaken(call.device.address, object.name);
   const use = type.permanent
     ? type.permanent.otherUse(object, inputs, call)
     : `already has one named ${quoted(object.name)}`;
@@ -24,6 +25,20 @@ export function requireAdoptable(type: ObjectType, call: Call, object: WireObjec
     `${call.device.address} ${use}. Set adopt: true to take it over. That is also the way to rename or replace a ` +
       "resource that keeps its object on the device.",
   );
+}
+
+/** `ignoreChanges` keeps what an adopted object has, but a permanent one that nobody uses has nothing to keep. */
+export function forTaking(type: ObjectType, call: Call, object: WireObject): Call {
+  return type.permanent?.isFree(object) ? { ...call, envelope: { ...call.envelope, ignoreChanges: [] } } : call;
+}
+
+/** A refresh also compares resources that have left the program. */
+export function isInProgram({ device, envelope }: Call): boolean {
+  return [...device.ledger.declared.values()].includes(envelope.urn);
+}
+
+export function hasOtherOwner({ device, envelope }: Call, id: string): boolean {
+  return (device.ledger.owners.get(id) ?? envelope.urn) !== envelope.urn;
 }
 
 /** Two resources for one object would undo each other's work on every run. */

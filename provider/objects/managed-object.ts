@@ -5,7 +5,7 @@ import { OBJECT_GONE } from "../findings";
 import { flag } from "../input-types";
 import type { Properties } from "../inputs";
 import type { Call, Resource, Wanted } from "../resource";
-import { declareOnce, existing, requireAdoptable } from "./claim";
+import { declareOnce, existing, forTaking, hasOtherOwner, isInProgram, requireAdoptable } from "./claim";
 import { Comparison, fieldsOf } from "./comparison";
 import { type ObjectNotes, objectNotes, type ObjectType } from "./object-type";
 import { removeObject } from "./remove";
@@ -34,8 +34,12 @@ export function managedObject<Fields, Options, Wire extends WireObject>(
     (await device.reads.list(collection)).find((object) => object.id === id);
 
   function manage(call: Call, id: string, applied: Properties, notes: ObjectNotes): void {
-    call.device.ledger.hold(id, notes.holder);
-    call.device.ledger.managed.set(id, async (lists) => {
+    const { ledger } = call.device;
+    ledger.hold(id, notes.holder);
+    if (notes.failedTest) ledger.unverified.set(id, async (lists) => (await type.usedBy?.(lists, id))?.length !== 0);
+    else ledger.unverified.delete(id);
+    if (isInProgram(call)) ledger.owners.set(id, call.envelope.urn);
+    ledger.managed.set(id, async (lists) => {
       const object = (await lists.list(collection)).find((candidate) => candidate.id === id);
       return object !== undefined && new Comparison(type, call, notes).matches(object, applied);
     });
@@ -47,7 +51,6 @@ export function managedObject<Fields, Options, Wire extends WireObject>(
     try {
       await type.test?.run(call, client, saved.object, wanted.inputs);
     } catch (error) {
-      call.device.ledger.unverified.add(saved.object.name);
       return error as Error;
     }
   }
@@ -56,6 +59,7 @@ export function managedObject<Fields, Options, Wire extends WireObject>(
     title: type.title,
     inputs: { ...fieldInputs, ...type.options, adopt: flag.default(false) },
     notes: objectNotes,
+    collection,
     problems: type.problems,
     anchor: ({ id, applied }) => type.permanent?.anchor(applied) ?? { collection, id },
 
@@ -69,12 +73,19 @@ export function managedObject<Fields, Options, Wire extends WireObject>(
         requireAdoptable(type, call, object, inputs);
         ledger.adopting.add(object.id);
       }
-      await type.guard?.(call, reads, object, new Comparison(type, call, NO_NOTES).effective(object, inputs));
+      await type.guard?.(
+        call,
+        reads,
+        object,
+        new Comparison(type, isNew ? forTaking(type, call, object) : call, NO_NOTES).effective(object, inputs),
+      );
     },
 
     async diff(call, prior, { inputs, changed }) {
       const { id, applied, notes } = prior;
       const { ledger } = call.device;
+      // A new resource has adopted its object under the name that this one is giving up.
+      if (isInProgram(call) && hasOtherOwner(call, id)) return "replace";
       manage(call, id, applied, notes);
       const object = await find(call, id);
       if (!object) {
@@ -96,7 +107,6 @@ export function managedObject<Fields, Options, Wire extends WireObject>(
         const before = prior?.notes ?? { ...NO_NOTES, holder: randomUUID() };
         const saved = await new Save(type, call, client, wanted, before).run(prior?.id);
         const { id } = saved.object;
-        manage(call, id, wanted.inputs, saved.notes);
         const failure = (await test(call, client, saved, wanted)) ?? undefined;
         const { ledger } = call.device;
         if (saved.wasSent && ledger.deployHasRun && !ledger.covered.has(id)) {
@@ -105,6 +115,7 @@ export function managedObject<Fields, Options, Wire extends WireObject>(
           );
         }
         const notes = { ...saved.notes, failedTest: failure !== undefined };
+        manage(call, id, wanted.inputs, notes);
         return { id, notes, failure, outputs: { ...outputsOf(saved.object), __revision: notes.revision } };
       }),
 

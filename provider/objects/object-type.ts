@@ -20,6 +20,7 @@ export interface ObjectType<Fields = Properties, Options = Properties, Wire exte
   /** For an object that always exists, and so is taken and given back instead of created and deleted. */
   permanent?: {
     is(object: Wire): boolean;
+    isFree(object: Wire): boolean;
     /** How it is in someone else's use, if it is. */
     otherUse(object: Wire, inputs: Partial<Fields>, call: Call): string | undefined;
     /** The fields that give it back; `found` are its fields from before it was taken. */

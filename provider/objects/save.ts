@@ -7,7 +7,7 @@ import { deletedMeanwhile, rewrite } from "../fdm/rewrite";
 import type { Properties } from "../inputs";
 import { Refusal } from "../refusal";
 import type { Call, Wanted } from "../resource";
-import { existing, nameTaken, requireAdoptable } from "./claim";
+import { existing, forTaking, nameTaken, requireAdoptable } from "./claim";
 import { Comparison, fieldsOf, sameMembers } from "./comparison";
 import type { ObjectNotes, ObjectType } from "./object-type";
 
@@ -56,7 +56,9 @@ export class Save {
     });
     if (isOurs) return this.saved(object, undefined, true);
     requireAdoptable(type, this.call, object, inputs);
-    const saved = await this.update(object);
+    const saved = await new Save(type, forTaking(type, this.call, object), client, this.wanted, this.notes).update(
+      object,
+    );
     return { ...saved, notes: { ...saved.notes, found: type.permanent ? fieldsOf(type, object) : {} } };
   }
 

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
+import { type Coverage, coverage, enter, requireIntact, without, written } from "../deployment/coverage";
 import { objection, sortPending } from "../deployment/ownership";
 import { type Policy, POLICY_INPUTS, strictest } from "../deployment/policy";
 import { publish } from "../deployment/publish";
@@ -9,47 +10,18 @@ import { GROUPS, SERVERS } from "../fdm/objects";
 import { listChanges, PENDING_CHANGES } from "../fdm/pending";
 import { filledText, list, UNKNOWN } from "../input-types";
 import type { Cover } from "../protocol";
+import { ReadCache } from "../read-cache";
 import { Refusal } from "../refusal";
 import type { Call, Resource } from "../resource";
-import { cover } from "../state";
 
 interface Inputs extends Policy {
   resources: string[];
   triggers: unknown;
 }
 
-const notes = z.object({
-  covers: z.array(cover),
-  /** Covered until lately. Their removal comes after the deployment, and may still be pending in the next run. */
-  left: z.array(cover),
-  /** Why the last attempt was made, if it failed. */
-  owed: z.enum(["changes", "triggers"]).nullable(),
-});
-type Notes = z.infer<typeof notes>;
-
 function policyOf(inputs: Partial<Inputs>): Policy {
   const { resources, triggers, ...policy } = inputs;
   return { ...strictest([]), ...policy };
-}
-
-function without(covers: Cover[], kept: Cover[]): Cover[] {
-  return covers.filter(({ id }) => !kept.some((other) => other.id === id));
-}
-
-/** Tells the run what this resource covers, and what it no longer does. */
-function enter({ device: { ledger }, covers }: Call, old?: Notes): Cover[] {
-  const left = old ? without([...old.covers, ...old.left], covers) : [];
-  // What a failed attempt left pending is still ours, even if the program has dropped it since.
-  for (const { id } of [...covers, ...(old?.owed ? old.covers : [])]) ledger.covered.add(id);
-  for (const { id, kind } of left) ledger.leaving.set(id, kind);
-  return left;
-}
-
-/** Whether a covered object was written since `old`. In a preview, a revision that is not known yet does not count. */
-function wasWritten({ covers }: Call, old?: Notes): boolean {
-  const isKnown = ({ id, revision }: Cover): boolean =>
-    !!old?.covers.some((it) => it.id === id && it.revision === revision);
-  return covers.some((it) => it.revision !== "" && it.revision !== UNKNOWN && !isKnown(it));
 }
 
 /** Says beforehand that a deployment is coming, and what would be in its way or go with it. */
@@ -63,10 +35,10 @@ async function announce({ device, report }: Call, policy: Policy, willDeploy: bo
   );
 }
 
-const deploy: Resource<Inputs, Notes> = {
+const deploy: Resource<Inputs, Coverage> = {
   title: "deployment",
   inputs: { resources: list(filledText).default([]), triggers: z.unknown(), ...POLICY_INPUTS },
-  notes,
+  notes: coverage,
 
   anchor({ notes: { covers } }) {
     const object = covers.find(({ kind }) => kind === "radius-server" || kind === "radius-server-group");
@@ -84,7 +56,8 @@ const deploy: Resource<Inputs, Notes> = {
     enter(call, old);
     const pending = new Set((await device.reads.list(PENDING_CHANGES)).map(({ id }) => id));
     const isAhead = ({ id }: Cover): boolean => id === UNKNOWN || device.ledger.planned.has(id) || pending.has(id);
-    const willDeploy = covers.some(isAhead) || wasWritten(call, old) || changed.has("triggers") || old.owed !== null;
+    const willDeploy =
+      covers.some(isAhead) || written(call, old).length > 0 || changed.has("triggers") || old.owed !== null;
     const hasShrunk = without(old.covers, covers).length > 0;
     if (willDeploy || hasShrunk) await announce(call, policyOf(inputs), willDeploy);
     return willDeploy || hasShrunk || without(covers, old.covers).length > 0 ? "update" : "same";
@@ -95,18 +68,19 @@ const deploy: Resource<Inputs, Notes> = {
     const old = prior?.notes;
     const left = enter(call, old);
     const isTriggered = changed.has("triggers") || old?.owed === "triggers" || (!old && covers.length === 0);
-    const isOwed = wasWritten(call, old) || Boolean(old?.owed);
+    const isOwed = written(call, old).length > 0 || Boolean(old?.owed);
     const { jobId = null, deployedAt = null, __round = randomUUID() } = prior?.outputs ?? {};
     const id = prior?.id ?? randomUUID();
     let job: Job | undefined;
     try {
-      job = await device.exclusively((client) =>
-        publish(call, client, policyOf(inputs), ({ ours, ...others }, lastJobFailed) => {
+      job = await device.exclusively(async (client) => {
+        await requireIntact(call, new ReadCache(client), written(call, old));
+        return publish(call, client, policyOf(inputs), ({ ours, ...others }, lastJobFailed) => {
           // A failed job may have emptied the pending list without making anything live.
           if (ours.length > 0 || (isOwed && lastJobFailed)) return true;
           return isTriggered && Object.values(others).some((changes) => changes.length > 0);
-        }),
-      );
+        });
+      });
     } catch (error) {
       const failure =
         error instanceof DeploymentError ? new Refusal(`${error.message} The next up tries again.`) : error;
@@ -132,7 +106,6 @@ const deploy: Resource<Inputs, Notes> = {
     const { ledger } = device;
     if (!ledger.policies.has(envelope.urn)) ledger.policies.set(envelope.urn, policyOf(applied));
     enter(call, old);
-    for (const { id } of old.covers) ledger.covered.add(id);
     if (ledger.declared.size > 0 || old.covers.length === 0 || device.settings.deployOnDelete === false) return;
     // Everything is going. Stopping here keeps this resource in the state, so the next attempt still deploys.
     const policy = policyOf(applied);

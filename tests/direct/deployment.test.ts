@@ -209,3 +209,20 @@ describe("other people's changes", () => {
     expect([namesOf(device, "radiusidentitysource"), device.pending]).toEqual([["s1", "s2"], []]);
   });
 });
+
+test("a write that is discarded before the deployment fails the run, and the next one repeats it", async () => {
+  const { device, stack } = await deployed();
+  const rotated = aaa({ servers: { s1: { secretKey: "next" } } });
+  once(device, /^PUT/, () => once(device, /^GET/, () => device.discard()));
+  expect(await failure(stack.up(rotated))).toMatch(/RADIUS server .* was discarded or overwritten/);
+  await stack.up(rotated);
+  expect(device.running("s1")!.serverSecretKey).toBe("next");
+});
+
+test("a job is followed through an outage that outlasts the retries", async () => {
+  const { device, stack } = await deployed();
+  let failures = 12;
+  device.intercept(({ path }) => (path.startsWith("operational/deploy/") && failures-- > 0 ? 502 : undefined));
+  await stack.up(edited);
+  expect([failures < 0, stack.entry("deploy").outputs.jobId]).toEqual([true, device.jobs.at(-1)!.id]);
+});

@@ -246,3 +246,11 @@ describe("a device that cannot be read", () => {
     expect(namesOf(device, "radiusidentitysource")).toEqual(["s1"]);
   });
 });
+
+test.each(["group", "useLocal", "*"])(
+  "ignoreChanges %s does not keep a new setting on the local source",
+  async (path) => {
+    const { device } = await deployed(aaa({ opts: { https: { ignoreChanges: [path] } } }));
+    expect([sourceOf(device, "HTTPS"), device.running("HTTPS")!.useLocal]).toEqual(["group", "BEFORE"]);
+  },
+);

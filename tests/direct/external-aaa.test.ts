@@ -55,7 +55,9 @@ test.each([0, 1, 2])(
   "a destroy that failed at step %i deploys when it is run again, under the same policy",
   async (step) => {
     const servers = Array.from({ length: 12 }, (_, index) => ({ name: `s${index}`, host: HOST }));
-    const { device, stack } = await deployed(component({ servers, allowPending: ["sruversion"] }) as any);
+    const { device, stack } = await deployed(named("s0") as any);
+    await stack.up(component({ servers: servers.slice(0, 1), allowPending: ["sruversion"] }));
+    await stack.up(component({ servers, allowPending: ["sruversion"] }));
     for (let index = 0; index <= step; index++) device.planJob(index === step ? { state: "DEPLOY_FAILED" } : {});
     await failure(stack.destroy());
     device.add("sruversion", { name: "rules" });

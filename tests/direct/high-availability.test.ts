@@ -89,3 +89,12 @@ test("the default firewall's peer is never used for another firewall, nor is a p
   expect(await failure(stack.up(aaa({ device: { ...at(other), fingerprint } })))).toMatch(/refused the connection/);
   expect([writes(other), b.requests]).toEqual([[], []]);
 });
+
+test("a peer that is left over does not make another firewall the same one", async () => {
+  const { a, stack } = await pair();
+  await stack.up(aaa());
+  const { device: other } = await site({ password: a.password });
+  Object.assign(stack.env, other.env);
+  await stack.up(aaa());
+  expect([sourceOf(a, "HTTPS"), sourceOf(other, "HTTPS")]).toEqual(["LocalIdentitySource", "group"]);
+});

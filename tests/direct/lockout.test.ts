@@ -62,6 +62,15 @@ describe("NEVER is refused before any write", () => {
     expect(device.staged("HTTPS")!.useLocal).toBe("BEFORE");
   });
 
+  test("after a failed deployment that emptied the pending list", async () => {
+    const { device, stack } = await deployed(aaa(), { behaviour: { failedDeploymentKeepsPending: false } });
+    use(stack, ADMIN_USER);
+    device.planJob({ state: "DEPLOY_FAILED" });
+    await failure(stack.up(aaa(TYPO)));
+    expect(await failure(stack.up(never(TYPO)))).toMatch(/the last deployment did not succeed/);
+    expect(device.staged("HTTPS")!.useLocal).toBe("BEFORE");
+  });
+
   test("on SSH, without allowLockout", async () => {
     const { device, stack } = await deployed();
     use(stack, ADMIN_USER);

@@ -241,3 +241,56 @@ describe("two firewalls in one program", () => {
     expect([namesOf(a, "radiusidentitysource"), namesOf(b, "radiusidentitysource")]).toEqual([["a"], ["b"]]);
   });
 });
+
+test("new logical names together with a new address of the same firewall keep every object", async () => {
+  const { device } = await site();
+  const stack = new DirectStack();
+  const program = (prefix: string, endpoint: string) =>
+    aaa({
+      prefix,
+      device: { ...at(device), endpoint },
+      servers: { s1: { name: "s1", adopt: true } },
+      group: { name: "group", adopt: true },
+    });
+  await stack.up(program("a-", device.endpoint));
+  const before = runningAaa(device);
+  await stack.up(program("b-", device.endpoint.replace("127.0.0.1", "localhost")));
+  expect([runningAaa(device), device.pending]).toEqual([before, []]);
+});
+
+test.each(["first", "second"])(
+  "a resource that adopts a name which another gives up (%s) never shares its object",
+  async (order) => {
+    const { device, stack } = await deployed(aaa({ servers: { s1: { name: "primary" } }, https: false }));
+    const program = () => {
+      const old = (opts?: object) => new ftd.RadiusServer("s1", { name: "old", host: HOST, secretKey: KEY }, opts);
+      const adopter = (opts?: object) =>
+        new ftd.RadiusServer("s2", { name: "primary", host: HOST, secretKey: KEY, adopt: true }, opts);
+      const early = order === "first" ? adopter() : old();
+      const late = (order === "first" ? old : adopter)({ dependsOn: early });
+      new ftd.Deploy("deploy", { resources: [new ftd.RadiusServerGroup("group", { servers: [early, late] })] });
+    };
+    if (order === "second") expect(await failure(stack.preview(program))).toMatch(/take two steps/);
+    await stack.up(program);
+    expect(membersOf(device, "group").sort()).toEqual(["old", "primary"]);
+    expect(await stack.preview(program)).toEqual({});
+  },
+);
+
+test.each([true, false])(
+  "a move after a renewed certificate cleans the old firewall up (refreshed: %s)",
+  async (refreshed) => {
+    const { device: old, stack } = await deployed();
+    await old.renewCertificate();
+    stack.env = old.env;
+    if (refreshed) await stack.refresh();
+    const { device: next } = await site({ password: old.password });
+    stack.env = next.env;
+    if (!refreshed) {
+      expect(await failure(stack.up(aaa()))).toMatch(/former firewall, so list its pin beside/);
+      stack.env.FTD_FINGERPRINT += `,${old.fingerprint}`;
+    }
+    await stack.up(aaa());
+    expect([sourceOf(old, "HTTPS"), sourceOf(next, "HTTPS")]).toEqual(["LocalIdentitySource", "group"]);
+  },
+);

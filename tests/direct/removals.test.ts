@@ -1,6 +1,6 @@
 import { deployed, failure, fresh } from "../support/direct-stack";
 import { aaa, servers } from "../support/programs";
-import { membersOf, namesOf, once, sourceOf, writes } from "../support/site";
+import { KEY, membersOf, namesOf, once, RW_USER, sourceOf, writes } from "../support/site";
 
 const SERVER = "radiusidentitysource";
 
@@ -108,4 +108,24 @@ test("a destroy after a first up whose deployment failed leaves nothing pending"
   await failure(stack.up(aaa()));
   await stack.destroy();
   expect([namesOf(device, SERVER), device.pending]).toEqual([[], []]);
+});
+
+test.each([
+  ["our server", (device: any) => device.edit("s1", { timeout: 1 }), "s1"],
+  ["our setting", (device: any) => device.edit("HTTPS", { useLocal: "NEVER" }), "HTTPS"],
+])("a destroy does not ship a colleague's staged edit of %s", async (_name, edit, name) => {
+  const { device, stack } = await deployed();
+  edit(device);
+  expect(await failure(stack.destroy())).toMatch(new RegExp(`did not make: \\w+ "${name}"`));
+  expect(writes(device)).toEqual([]);
+});
+
+test("a key that failed its test does not go live with a later removal", async () => {
+  const opts = Object.fromEntries(["s1", "group", "https"].map((name) => [name, { retainOnDelete: true }]));
+  const program = (secretKey: string) => aaa({ servers: { s1: { secretKey, testUser: RW_USER } }, ssh: {}, opts });
+  const { device, stack, deployments } = await deployed(program(KEY));
+  await failure(stack.up(program("typo")));
+  expect(await failure(stack.destroy())).toMatch(/did not make: radiusidentitysource "s1"/);
+  expect(await failure(stack.up(() => undefined, { refresh: true }))).toMatch(/"s1" failed its test/);
+  expect([deployments(), device.running("s1")!.serverSecretKey]).toEqual([0, KEY]);
 });
