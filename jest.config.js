@@ -3,6 +3,8 @@ const project = (name) => ({
   testMatch: [`<rootDir>/tests/${name}/**/*.test.ts`],
   transform: { "\\.ts$": ["@swc/jest", { jsc: { target: "es2022" } }] },
   modulePathIgnorePatterns: ["<rootDir>/examples"],
+  // Pulumi's protobuf code keeps a global that late callbacks still read.
+  testEnvironmentOptions: { globalsCleanup: "off" },
   setupFilesAfterEnv: ["<rootDir>/tests/support/setup.ts"],
   ...(name === "direct" ? {} : { globalSetup: "<rootDir>/tests/support/pulumi-on-path.js" }),
 });

@@ -1,4 +1,5 @@
 import { quoted } from "../provider/fdm/device-text";
+import { isReadable } from "../provider/findings";
 import type { StackReport } from "./stack-report";
 import { type Colour, columns, paint } from "./terminal";
 
@@ -7,7 +8,7 @@ export type DriftFormat = "table" | "json" | "markdown";
 const STATUSES = {
   clean: { label: "clean", colour: "green" },
   drifted: { label: "drifted", colour: "yellow" },
-  unapplied: { label: "program changes", colour: "yellow" },
+  unapplied: { label: "not yet applied", colour: "yellow" },
   locked: { label: "locked", colour: "red" },
   unchecked: { label: "could not be checked", colour: "red" },
 } satisfies Record<string, { label: string; colour: Colour }>;
@@ -24,8 +25,7 @@ function rowsOf({ stack, status, drift, changes }: StackDrift): string[][] {
     STATUSES.drifted.label,
     it.resource,
     it.field,
-    quoted(it.deviceValue),
-    quoted(it.wantedValue),
+    ...[it.deviceValue, it.wantedValue].map(isReadable(it) ? quoted : String),
   ]);
   // Repairing drift is itself a step of its resource, of the Deploy and of the AccessCheck.
   const isRepair = ({ resource, type }: StackDrift["changes"][number]): boolean =>
@@ -37,10 +37,16 @@ function rowsOf({ stack, status, drift, changes }: StackDrift): string[][] {
   return [...whole, ...drifted, ...unapplied].map((row) => [stack, ...row]);
 }
 
+function notes(results: StackDrift[]): [stack: string, note: string][] {
+  return results.flatMap(({ stack, errors, warnings }) =>
+    [...errors, ...warnings].map((note): [string, string] => [stack, note]),
+  );
+}
+
 function summary(results: StackDrift[]): string {
   const counts = Object.entries(STATUSES).flatMap(([status, { label }]) => {
     const count = results.filter((result) => result.status === status).length;
-    return count > 0 ? [`${count} ${status === "unapplied" ? `with ${label}` : label}`] : [];
+    return count > 0 ? [`${count} ${label}`] : [];
   });
   return `Stacks: ${counts.join(", ") || "none in this shard"}.`;
 }
@@ -58,9 +64,11 @@ function markdown(results: StackDrift[]): string {
   const cell = (text: string): string => code(text).replace(/(\\*)\|/g, "$1$1\\|");
   const line = (cells: string[]): string => `| ${HEADINGS.map((_, index) => cells[index] ?? "").join(" | ")} |`;
   const rows = results.flatMap(rowsOf).map((row) => line(row.map((text, index) => (index === 1 ? text : cell(text)))));
-  const errors = results.flatMap(({ stack, errors }) => errors.map((error) => `- ${code(stack)}: ${code(error)}`));
+  const remarks = notes(results).map(([stack, note]) => `- ${code(stack)}: ${code(note)}`);
   const table = [line(HEADINGS), line(HEADINGS.map(() => "---")), ...rows];
-  return [`### Firewall AAA drift`, summary(results), table.join("\n"), errors.join("\n")].filter(Boolean).join("\n\n");
+  return [`### Firewall AAA drift`, summary(results), table.join("\n"), remarks.join("\n")]
+    .filter(Boolean)
+    .join("\n\n");
 }
 
 function table(results: StackDrift[]): string {
@@ -68,8 +76,8 @@ function table(results: StackDrift[]): string {
     const status = Object.values(STATUSES).find(({ label }) => label === cell);
     return status ? paint(status.colour, cell) : cell;
   };
-  const errors = results.flatMap(({ stack, errors }) => errors.map((error) => `${stack}: ${error}`));
-  return [columns([HEADINGS, ...results.flatMap(rowsOf)], style), errors.join("\n"), summary(results)]
+  const remarks = notes(results).map(([stack, note]) => `${stack}: ${note}`);
+  return [columns([HEADINGS, ...results.flatMap(rowsOf)], style), remarks.join("\n"), summary(results)]
     .filter(Boolean)
     .join("\n\n");
 }

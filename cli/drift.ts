@@ -9,10 +9,10 @@ export interface DriftOptions extends Selection {
 }
 
 async function check({ name, updateInProgress }: ListedStack): Promise<StackDrift> {
-  const { locked, drift, changes, errors } = updateInProgress
+  const { locked, drift, changes, warnings, errors } = updateInProgress
     ? { ...emptyReport(), locked: true, errors: ["Another update is in progress."] }
     : await runStack("preview", name);
-  const found = { stack: name, drift, changes, errors };
+  const found = { stack: name, drift, changes, warnings, errors };
   if (locked) return { status: "locked", ...found };
   if (errors.length > 0) return { status: "unchecked", ...found };
   if (drift.length > 0) return { status: "drifted", ...found };

@@ -101,10 +101,12 @@ export function adoptingProgram(found: Survey, settings: Settings): { text: stri
   return { text, omissions };
 }
 
-function header({ trust }: Settings, secrets: string[]): string {
+function header({ trust, username }: Settings, secrets: string[]): string {
   const lines = [
     "Before the first `pulumi up`, set these:",
     ...(trust.pins ? [`  pulumi config set ftd:fingerprint ${trust.pins.join(",")}`] : []),
+    ...(trust.ca ? ["  pulumi config set ftd:caCert <the CA's file>"] : []),
+    ...(username === "admin" ? [] : [`  pulumi config set ftd:username ${quoted(username)}`]),
     ...secrets.map((key) => `  pulumi config set --secret ${key}`),
     "A key cannot be read from the firewall, so `up` sends the one that you give, and a wrong one breaks RADIUS login.",
     "A server's testUser catches that before the deployment. From then on, `pulumi destroy` deletes these objects.",

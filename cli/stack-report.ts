@@ -7,6 +7,8 @@ export interface StackReport {
   drift: (Drift & { resource: string })[];
   /** The steps that the engine planned or took, apart from those that change nothing. */
   changes: { resource: string; type: string; operation: string }[];
+  /** What else this package warned of, such as other people's pending changes. */
+  warnings: string[];
   errors: string[];
   locked: boolean;
 }
@@ -14,7 +16,7 @@ export interface StackReport {
 const CHANGES = ["create", "update", "delete", "replace", "import"];
 
 export function emptyReport(): StackReport {
-  return { drift: [], changes: [], errors: [], locked: false };
+  return { drift: [], changes: [], warnings: [], errors: [], locked: false };
 }
 
 function nameIn(urn = ""): string {
@@ -24,13 +26,16 @@ function nameIn(urn = ""): string {
 /** Adds what one engine event says to `report`. */
 export function record(report: StackReport, { diagnosticEvent, resourcePreEvent }: EngineEvent): void {
   const step = resourcePreEvent?.metadata;
-  if (step && CHANGES.includes(step.op)) {
+  if (step && CHANGES.includes(step.op) && !step.type.startsWith("pulumi:")) {
     report.changes.push({ resource: nameIn(step.urn), type: step.type.replace(/.*:/, ""), operation: step.op });
   }
   const text = diagnosticEvent?.message.trim() ?? "";
   if (diagnosticEvent?.severity === "warning") {
     const drift = parseDrift(text);
     if (drift) report.drift.push({ resource: nameIn(diagnosticEvent.urn), ...drift });
+    else if (diagnosticEvent.urn?.includes("dynamic/ftd:") && !parseUnreadable(text)) {
+      report.warnings.push(`${nameIn(diagnosticEvent.urn)}: ${printable(text)}`);
+    }
   }
   const error = diagnosticEvent?.severity === "error" ? text : parseUnreadable(text);
   if (!error || /^(preview|update) failed$/.test(error)) return;

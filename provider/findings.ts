@@ -21,11 +21,20 @@ export function fieldDrift({ field, deviceValue, wantedValue }: Drift): string {
   return `Drift: ${field} is ${quoted(deviceValue)} on the device; the program wants ${quoted(wantedValue)}.`;
 }
 
+export function fieldAdoption({ field, deviceValue, wantedValue }: Drift): string {
+  return `Adopting the existing object changes its ${field} from ${quoted(deviceValue)} to ${quoted(wantedValue)}.`;
+}
+
 export function parseDrift(warning: string): Drift | undefined {
   if (warning === KEY_DRIFT) return { field: "secretKey", deviceValue: "(may have changed)", wantedValue: "(secret)" };
   if (warning === OBJECT_GONE) return { field: "(object)", deviceValue: "(missing)", wantedValue: "(present)" };
   const [, field, deviceValue = "", wantedValue = ""] = FIELD_DRIFT.exec(warning) ?? [];
   return field ? { field, deviceValue: JSON.parse(deviceValue), wantedValue: JSON.parse(wantedValue) } : undefined;
+}
+
+/** Whether the values are the device's and the program's, and not words that stand in for them. */
+export function isReadable({ field }: Drift): boolean {
+  return field !== "secretKey" && field !== "(object)";
 }
 
 export function unreadable(cause: string): string {

@@ -1,5 +1,19 @@
 // What the SDK and the provider agree on. Programs load this file, so it imports nothing.
 
+/** The fields of `device`, each of which is also a config key under `ftd:`. */
+export const DEVICE_FIELDS = [
+  "endpoint",
+  "username",
+  "password",
+  "caCert",
+  "fingerprint",
+  "insecure",
+  "haPeer",
+  "requestTimeout",
+  "whenUnreachable",
+  "deployOnDelete",
+] as const;
+
 /** Where a resource's `device` points. Omitted fields come from config or the environment. */
 export interface Place {
   endpoint?: string;

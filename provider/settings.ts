@@ -4,7 +4,7 @@ import { type Address, parseAddress } from "./fdm/address";
 import type { Connection } from "./fdm/connections";
 import { parseCertificates, parseFingerprints, type Trust } from "./fdm/trust";
 import { choice, flag, integer, parsedText, password, record, username } from "./input-types";
-import type { Place } from "./protocol";
+import type { DEVICE_FIELDS, Place } from "./protocol";
 import { Refusal } from "./refusal";
 
 const isPem = (typed: string): boolean => typed.includes("-----BEGIN");
@@ -22,7 +22,7 @@ const FIELDS = {
   requestTimeout: integer(1, 3600).optional(),
   whenUnreachable: choice("fail", "warn").optional(),
   deployOnDelete: flag.optional(),
-};
+} satisfies Record<(typeof DEVICE_FIELDS)[number], z.ZodType>;
 
 export const deviceArgument = record(FIELDS).optional();
 export type DeviceArgument = NonNullable<z.infer<typeof deviceArgument>>;

@@ -106,6 +106,7 @@ function namedServers(name: string, args: ExternalAaaArgs): (ExternalAaaServer &
   }
   const keys = new Set<string>();
   return args.servers.map((server, index) => {
+    if (typeof server !== "object" || !server) throw refuse(`servers[${index}] must be an object, such as { host }`);
     const given = server.name ?? server.host;
     if (typeof given !== "string") throw refuse(`servers[${index}] needs a name or a host that is plain text`);
     const key = given.trim().replaceAll(":", "-");

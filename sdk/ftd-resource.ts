@@ -1,4 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
+import { checkConfigKeys } from "./config-keys";
 import type { DeviceArgs, OnDevice } from "./device";
 import { type Node, nodes, nodesIn, outputOf, removalPolicies } from "./graph";
 import { keepOutOfDebugEvents, resourcesIn, valueIfKnown } from "./pulumi-internals";
@@ -45,6 +46,7 @@ export abstract class FtdResource extends pulumi.dynamic.Resource {
     { named = Promise.resolve([]), envelope }: Links = {},
   ) {
     if (opts.import) throw new pulumi.RunError(`${type} "${name}" cannot take the import option. Set adopt: true.`);
+    checkConfigKeys();
     const lookUp = opts.id !== undefined;
     const namedNodes = named.then((resources) => nodesIn(resources));
     const device = deviceOf(args.device, namedNodes);

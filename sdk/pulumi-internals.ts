@@ -36,7 +36,8 @@ export async function childrenOf(component: pulumi.ComponentResource): Promise<p
  */
 export function keepOutOfDebugEvents(marker: string): void {
   for (const { prototype } of [RegisterResourceResponse, ReadResourceResponse]) {
-    const inFull = Reflect.get<object, "toString">(prototype, "toString");
+    // eslint-disable-next-line @typescript-eslint/unbound-method
+    const inFull = prototype.toString;
     prototype.toString = function (this: { getUrn(): string }) {
       return this.getUrn().includes(marker) ? this.getUrn() : inFull.call(this);
     };

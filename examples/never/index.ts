@@ -11,11 +11,14 @@ import * as pulumi from "@pulumi/pulumi";
 import * as ftd from "pulumi-ftd-aaa";
 
 const config = new pulumi.Config();
+const user = { username: "radiusadminuser1", password: config.requireSecret("userPassword") };
 
 new ftd.ExternalAaa("radius", {
   servers: [{ host: "172.16.246.220" }, { host: "172.16.246.221" }],
   secretKey: config.requireSecret("radiusKey"),
   useLocal: config.getBoolean("radiusOnly") ? "NEVER" : "BEFORE",
-  // If a later change shuts this user out, the check lets the local admin back in.
-  users: [{ username: "radiusadminuser1", password: config.requireSecret("userPassword"), role: "admin" }],
+  // Keeps a mistyped key from being deployed.
+  testUser: user,
+  // If a change still shuts this user out, the check lets the local admin back in.
+  users: [{ ...user, role: "admin" }],
 });

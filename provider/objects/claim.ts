@@ -22,8 +22,8 @@ export function requireAdoptable(type: ObjectType, call: Call, object: WireObjec
     : `already has one named ${quoted(object.name)}`;
   if (!use || inputs.adopt !== false) return;
   throw new Refusal(
-    `${call.device.address} ${use}. Set adopt: true to take it over. That is also the way to rename or replace a ` +
-      "resource that keeps its object on the device.",
+    `${call.device.address} ${use}. Set adopt: true to take it over. If this stack has it under another name or parent, ` +
+      "the aliases option serves too.",
   );
 }
 

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { WireObject } from "../fdm/objects";
-import { fieldDrift, KEY_DRIFT } from "../findings";
+import { type Drift, fieldAdoption, fieldDrift, KEY_DRIFT } from "../findings";
 import type { Properties } from "../inputs";
 import type { Call, Prior } from "../resource";
 import type { ObjectNotes, ObjectType } from "./object-type";
@@ -72,15 +72,10 @@ export class Comparison {
     inputs: Properties,
     { applied }: Prior<Properties, ObjectNotes>,
   ): Promise<void> {
-    const { device, report } = this.call;
+    const { report } = this.call;
     const drifted = this.differences(object, applied);
     for (const name of this.differences(object, inputs).filter((field) => drifted.includes(field))) {
-      const field = this.type.fields[name]!;
-      const raw = object[field.wire];
-      const deviceValue = await field.show(field.fromWire(raw), raw, device.reads);
-      report.warn(
-        fieldDrift({ field: name, deviceValue, wantedValue: await field.show(inputs[name], raw, device.reads) }),
-      );
+      report.warn(fieldDrift(await this.describe(name, object, inputs)));
     }
     const option = this.type.secret?.option ?? "";
     if (this.suspectsSecret(object, inputs) && inputs[option] === applied[option]) report.warn(KEY_DRIFT);
@@ -91,5 +86,19 @@ export class Comparison {
           "ignoreChanges. If the key was changed on the device, give the current one and stop ignoring it first.",
       );
     }
+  }
+
+  /** Pulumi shows an adoption as a plain create, so this says what it will overwrite. */
+  async reportAdoption(object: WireObject, inputs: Properties): Promise<void> {
+    for (const name of this.differences(object, inputs)) {
+      this.call.report.warn(fieldAdoption(await this.describe(name, object, inputs)));
+    }
+  }
+
+  private async describe(name: string, object: WireObject, inputs: Properties): Promise<Drift> {
+    const field = this.type.fields[name]!;
+    const raw = object[field.wire];
+    const show = (value: unknown): Promise<unknown> => field.show(value, raw, this.call.device.reads);
+    return { field: name, deviceValue: await show(field.fromWire(raw)), wantedValue: await show(inputs[name]) };
   }
 }

@@ -69,16 +69,13 @@ export function managedObject<Fields, Options, Wire extends WireObject>(
       const { reads, ledger } = call.device;
       const object = isNew || type.guard ? await existing(type, reads, inputs) : undefined;
       if (!object) return;
+      const comparison = new Comparison(type, isNew ? forTaking(type, call, object) : call, NO_NOTES);
       if (isNew) {
         requireAdoptable(type, call, object, inputs);
         ledger.adopting.add(object.id);
+        if (!type.permanent?.isFree(object)) await comparison.reportAdoption(object, inputs);
       }
-      await type.guard?.(
-        call,
-        reads,
-        object,
-        new Comparison(type, isNew ? forTaking(type, call, object) : call, NO_NOTES).effective(object, inputs),
-      );
+      await type.guard?.(call, reads, object, comparison.effective(object, inputs));
     },
 
     async diff(call, prior, { inputs, changed }) {

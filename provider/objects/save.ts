@@ -54,6 +54,9 @@ export class Save {
       const body = { type: type.collection.type, ...(await this.toWire(Object.keys(type.fields))) };
       return { object: await client.post(type.collection.path, type.collection.item, { body }), isOurs: true };
     });
+    if (isOurs && type.secret && !(type.secret.option in inputs)) {
+      this.call.report.warn(`It has no ${type.secret.option}, so it is unlikely to work.`);
+    }
     if (isOurs) return this.saved(object, undefined, true);
     requireAdoptable(type, this.call, object, inputs);
     const saved = await new Save(type, forTaking(type, this.call, object), client, this.wanted, this.notes).update(

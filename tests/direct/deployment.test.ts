@@ -58,7 +58,9 @@ test("a covered object that is pending is deployed", async () => {
 
 test("a change that no Deploy covers and that comes after it says so", async () => {
   const { stack } = await fresh();
-  await stack.up(() => void new ftd.RadiusServer("late", { host: HOST }, { dependsOn: new ftd.Deploy("deploy") }));
+  await stack.up(
+    () => void new ftd.RadiusServer("late", { host: HOST, secretKey: KEY }, { dependsOn: new ftd.Deploy("deploy") }),
+  );
   expect(stack.warnings).toEqual([expect.stringMatching(/^late: .*stays staged/)]);
 });
 

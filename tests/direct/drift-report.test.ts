@@ -28,7 +28,10 @@ test("markdown keeps device text inside one code span of one cell", () => {
   const drift = [
     { resource: "s1", field: "description", deviceValue: "a|b `` <img> @all [x](y)\n#1", wantedValue: "" },
   ];
-  const report = formatDrift([{ stack: "fw", status: "drifted", drift, changes: [], errors: [] }], "markdown");
+  const report = formatDrift(
+    [{ stack: "fw", status: "drifted", drift, changes: [], warnings: [], errors: [] }],
+    "markdown",
+  );
   expect(report.split("\n").at(-1)).toBe(
     '| `fw` | drifted | `s1` | `description` | ``` "a\\|b `` <img> @all [x](y) #1" ``` | `""` |',
   );

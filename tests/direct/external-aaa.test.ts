@@ -71,6 +71,7 @@ test.each([0, 1, 2])(
 );
 
 test.each([
+  [{ servers: [HOST] }, /servers\[0\] must be an object/],
   [{ servers: [] }, /servers must be a plain list of 1 to 16/],
   [{ servers: [{ host: HOST }, { host: HOST }] }, /servers\[1\] repeats/],
   [{ servers: [{ host: Promise.resolve(HOST) }] }, /servers\[0\] needs a name/],

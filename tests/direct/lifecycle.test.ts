@@ -138,3 +138,8 @@ test("state of a newer format is refused before any request", async () => {
   }
   expect(device.requests).toEqual([]);
 });
+
+test("a server without a key is created with a warning", async () => {
+  const { stack } = await deployed(aaa({ servers: { s1: { secretKey: null } } }));
+  expect(stack.warnings).toEqual(["s1: It has no secretKey, so it is unlikely to work."]);
+});

@@ -38,6 +38,9 @@ describe("a name that exists, among hundreds like it", () => {
   test("is taken over under its id with adopt", async () => {
     const { device, stack, id } = await crowded();
     await stack.up(aaa({ servers: { s1: { adopt: true } } }));
+    expect(stack.warnings).toEqual([
+      `s1: Adopting the existing object changes its host from "192.0.2.1" to "${HOST}".`,
+    ]);
     expect(stack.entry("s1").id).toBe(id);
     expect(device.running(id)).toMatchObject({ host: HOST, serverSecretKey: KEY });
     expect(namesOf(device, "radiusidentitysource")).toHaveLength(302);

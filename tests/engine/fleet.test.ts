@@ -48,6 +48,7 @@ test("two runners share six firewalls, and drift then tells each stack's state a
   devices[1].edit("aaa", { description: "by | hand" });
   devices[1].deploy();
   configure("fw3", { "project:deadTime": 1 });
+  devices[2].add("accessrule", { name: "half-made" });
   configure("fw5", { "ftd:whenUnreachable": "warn" });
   await Promise.all([devices[3].stop(), devices[4].stop()]);
   const { code, stdout, stderr } = await cli("drift", "--format", "json", "--stacks", "fw1,fw2,fw3,fw4,fw5");
@@ -63,6 +64,7 @@ test("two runners share six firewalls, and drift then tells each stack's state a
   expect(stacks[1].drift).toEqual([
     { resource: "aaa-group", field: "description", deviceValue: "by | hand", wantedValue: "" },
   ]);
+  expect(stacks[2].warnings).toEqual([expect.stringMatching(/^aaa-deploy: .*"half-made"/)]);
   expect(stacks[3].errors).toEqual([expect.stringMatching(/^Cannot compare .* refused the connection/)]);
   expect(stderr).toMatch(/^(\[\d\/5\] fw\d: \w+\n){5}$/);
 

@@ -23,6 +23,7 @@ test("an imported program compiles, changes no setting and previews clean, whate
 
   const program = await succeeds(cli("import"));
   expect(program).not.toContain(KEY);
+  expect(program).toContain(`pulumi config set ftd:username "${ADMIN_USER.username}"`);
   write("index.ts", program);
   const before = device.export("staged");
   await succeeds(pulumi("stack", "init", "stack"));

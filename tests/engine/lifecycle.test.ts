@@ -84,9 +84,10 @@ test("a failed deployment gives one message, and the next up tries again", async
   expect(await stack.up(aaa())).toEqual({ deploy: "update" });
   expect(sourceOf(device, "HTTPS")).toBe("group");
 
-  await stack.stack.setConfig("ftd:password", { value: "wrong", secret: true });
   fromNow(device);
+  await stack.stack.setAllConfig({ "ftd:password": { value: "wrong", secret: true }, "ftd:colour": { value: "red" } });
   await failure(stack.preview(aaa()));
+  expect(stack.said("warning")).toEqual([expect.stringContaining("does not read the config key ftd:colour")]);
   expect(stack.output.split("Diagnostics:")[1].match(/refused the login/g)).toHaveLength(1);
   expect(stack.output).not.toMatch(/\n\s+at |reported to the engine/);
   expect(passwordLogins(device)).toEqual(["admin"]);

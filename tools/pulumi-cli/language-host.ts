@@ -60,3 +60,7 @@ server.bindAsync("127.0.0.1:0", grpc.ServerCredentials.createInsecure(), (error,
   if (error) throw error;
   console.log(String(port));
 });
+
+// The CLI does not always stop its plugins when it fails early.
+const { ppid } = process;
+setInterval(() => process.ppid !== ppid && process.exit(0), 1000).unref();

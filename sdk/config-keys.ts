@@ -1,0 +1,20 @@
+import * as pulumi from "@pulumi/pulumi";
+import { DEVICE_FIELDS } from "../provider/protocol";
+
+const checkedRuns = new WeakSet<object>();
+
+/** The provider can only ask for keys, so a misspelled one is caught here, once in a run. */
+export function checkConfigKeys(): void {
+  const run = pulumi.runtime.getStackResource() ?? checkedRuns;
+  if (checkedRuns.has(run)) return;
+  checkedRuns.add(run);
+  const known = DEVICE_FIELDS.map((field) => `ftd:${field}`);
+  for (const key of Object.keys(pulumi.runtime.allConfig())) {
+    if (!key.startsWith("ftd:") || known.includes(key)) continue;
+    const meant = known.find((it) => it.toLowerCase() === key.toLowerCase().replace(/[-_]/g, ""));
+    if (meant) throw new pulumi.RunError(`The config key ${key} is misspelled. Remove it, and set ${meant}.`);
+    // A project that is itself named ftd keeps its own keys here.
+    if (pulumi.getProject() === "ftd") continue;
+    void pulumi.log.warn(`pulumi-ftd-aaa does not read the config key ${key}. Its keys are ${known.join(", ")}.`);
+  }
+}
