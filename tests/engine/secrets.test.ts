@@ -46,7 +46,7 @@ test("no password, key or token appears in the state, in any output or in an err
   await run({ KEY: "MARK-next" }, ["preview", "--json"], /"op": "update"/);
   await run({ DEVICE_PASSWORD: "MARK-wrong" }, ["preview", "--diff"], /refused the login/);
   await run({}, ["stack", "export"], /ciphertext/);
-  await run({}, ["preview", "--config", "ftd:user_Name=MARK"], /ftd:user_Name is misspelled.*ftd:username/);
+  await run({}, ["preview", "--config", "ftd:user_Name=ops"], /ftd:user_Name is misspelled.*ftd:username/);
   once(device, /^PUT/, () => ({ status: 422, body: { message: "bad MARK-admin" } }));
   await run({}, [...DESTROY, "--diff"], /bad \[secret\]/);
 
