@@ -84,7 +84,8 @@ export class Jobs {
     for (;;) {
       const seconds = (Date.now() - this.started) / 1000;
       const [id, state] = [printable(current.id), printable(current.state)];
-      this.progress(`${label} ${id}: ${state}, ${Math.floor(seconds)} s`);
+      // In steps of ten seconds, since a pipeline's log keeps every line that differs.
+      this.progress(`${label} ${id}: ${state}${seconds < 10 ? "" : `, over ${Math.floor(seconds / 10) * 10} s`}`);
       if (hasEnded(current)) return current;
       if (seconds >= this.limitSeconds) {
         throw new DeploymentError(
