@@ -13,5 +13,6 @@ module.exports = {
   projects: ["direct", "engine", "freeradius", "package"].map(project),
   // Engine stories mostly wait for other processes, so two workers pay off even on two cores.
   maxWorkers: Math.min(6, Math.max(2, require("node:os").availableParallelism())),
+  workerIdleMemoryLimit: "800MB",
   testTimeout: 180_000,
 };

@@ -74,6 +74,21 @@ test("drift shows once on its row, in preview, preview --refresh and refresh, an
   await stack.preview(program, { expectNoChanges: true });
 });
 
+test("a preview announces the one deployment of a key rotation, of a resource added later, and of triggers", async () => {
+  const { device, stack } = await deployedEngine();
+  const rotated = { servers: { s1: { secretKey: "next" } } };
+  for (const [spec, jobs] of [
+    [rotated, 2],
+    [{ ...rotated, ssh: {} }, 3],
+    [{ ...rotated, ssh: {}, deploy: { triggers: 1 } }, 3],
+  ] as const) {
+    expect(await stack.preview(aaa(spec))).toMatchObject({ deploy: "update" });
+    expect(stack.said("info")).toEqual([expect.stringContaining("deploy: Will deploy")]);
+    await stack.up(aaa(spec));
+    expect([device.jobs.length, device.pending]).toEqual([jobs, []]);
+  }
+});
+
 test("a failed deployment gives one message, and the next up tries again", async () => {
   const { device, stack } = await freshEngine();
   device.planJob({ state: "DEPLOY_FAILED", message: "no room" });

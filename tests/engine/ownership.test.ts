@@ -81,6 +81,7 @@ test("the same firewall under a new address writes nothing, and another one is a
   const { device, stack } = await deployedEngine();
   stack.env.FTD_ENDPOINT = device.endpoint.replace("127.0.0.1", "localhost");
   await stack.up(aaa(), { expectNoChanges: true });
+  await stack.refresh();
   expect(writes(device)).toEqual([]);
 
   const { device: other } = await site({ password: device.password });
@@ -89,7 +90,7 @@ test("the same firewall under a new address writes nothing, and another one is a
     "ftd:fingerprint": { value: other.fingerprint },
   });
   expect(await stack.preview(aaa())).toEqual({ s1: "replace", group: "replace", https: "replace", deploy: "replace" });
-  expect(stack.said("warning")[0]).toContain("is another firewall");
+  expect(stack.said("warning")[0]).toContain(`is another firewall than ${stack.env.FTD_ENDPOINT}`);
   await stack.up(aaa());
   expect([sourceOf(device, "HTTPS"), device.pending, sourceOf(other, "HTTPS")]).toEqual([
     "LocalIdentitySource",
