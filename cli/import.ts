@@ -1,15 +1,13 @@
-import { listChanges } from "../provider/fdm/pending";
+import { isAaaChange, listChanges } from "../provider/fdm/pending";
 import { type ConnectionFlags, deviceFrom, withFirewall } from "./connection";
 import { adoptingProgram } from "./program-text";
 import { survey } from "./survey";
-
-const AAA_TYPES = /^(radiusidentitysource(group)?|aaasetting)$/;
 
 export async function importProgram(flags: ConnectionFlags): Promise<void> {
   const { text, omissions } = await withFirewall(deviceFrom(flags), async (firewall, settings) => {
     const client = await firewall.active();
     const found = await survey(client);
-    const staged = found.pending.filter(({ entityType }) => AAA_TYPES.test(entityType));
+    const staged = found.pending.filter(isAaaChange);
     if (staged.length > 0) {
       throw new Error(
         `${client.address} has AAA changes that are not deployed: ${listChanges(staged)}. The program would adopt and ` +

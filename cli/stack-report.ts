@@ -1,6 +1,7 @@
 import type { EngineEvent } from "@pulumi/pulumi/automation";
 import { printable } from "../provider/fdm/device-text";
 import { type Drift, parseDrift, parseUnreadable } from "../provider/findings";
+import { logicalName } from "../provider/protocol";
 
 /** What one preview or update of one stack came to. */
 export interface StackReport {
@@ -20,7 +21,7 @@ export function emptyReport(): StackReport {
 }
 
 function nameIn(urn = ""): string {
-  return printable(urn.split("::").slice(3).join("::"));
+  return printable(logicalName(urn));
 }
 
 /** Adds what one engine event says to `report`. */

@@ -1,4 +1,3 @@
-import { strictest } from "./deployment/policy";
 import { Removals, type RemovalPace } from "./deployment/removals";
 import type { FdmClient } from "./fdm/client";
 import type { Firewall } from "./fdm/firewall";
@@ -77,7 +76,7 @@ export class Device {
   /** Like `exclusively`, once no deployment runs. */
   write<T>(report: Report, action: (client: FdmClient) => Promise<T>): Promise<T> {
     return this.exclusively(async (client) => {
-      await new Jobs(client, strictest(this.ledger.policies.values()).timeout, report.progress).whenIdle();
+      await new Jobs(client, this.ledger.policy.timeout, report.progress).whenIdle();
       return action(client);
     });
   }

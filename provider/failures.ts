@@ -1,8 +1,9 @@
 import { quoted, type Secrets } from "./fdm/device-text";
-import { FdmError, LoginRefusedError, UnreachableError, UntrustedCertificateError } from "./fdm/errors";
+import { LoginRefusedError, UnreachableError, UntrustedCertificateError } from "./fdm/errors";
 import type { Properties } from "./inputs";
 import type { Operation } from "./operation";
-import { Refusal } from "./refusal";
+import { logicalName } from "./protocol";
+import { isExpected, Refusal } from "./refusal";
 
 /** A create or update that failed after it had made something which the state must record. */
 export class HalfDone extends Error {
@@ -38,14 +39,16 @@ interface Context {
 /** Names the operation and the resource before the cause. */
 export function asOperationError(thrown: unknown, { verb, operation, props, secrets }: Context): OperationError {
   const cause = thrown instanceof HalfDone ? thrown.failure : thrown;
-  const isExpected = cause instanceof FdmError || cause instanceof Refusal;
-  let text = isExpected ? cause.message : `An unexpected error, worth reporting: ${secrets.scrub(String(cause))}`;
+  let text = isExpected(cause)
+    ? cause.message
+    : `An unexpected error, worth reporting: ${secrets.scrub(String(cause))}`;
   if (cause instanceof LoginRefusedError && "__format" in props) {
     text += (props.device as Properties | undefined)?.password ? STORED_PASSWORD : STORED_CONFIG;
   }
 
-  const name = operation?.envelope.urn.split("::").slice(3).join("::");
-  const subject = operation ? `${operation.resource.title} ${quoted(name)}` : "this resource";
+  const subject = operation
+    ? `${operation.resource.title} ${quoted(logicalName(operation.envelope.urn))}`
+    : "this resource";
   const error = new OperationError(`Cannot ${verb} ${subject}: ${text}`);
   if (!(thrown instanceof HalfDone)) return error;
   return Object.assign(error, { id: thrown.id, properties: thrown.properties, reasons: [error.message] });

@@ -1,5 +1,5 @@
 import type { Lists } from "./fdm/client";
-import type { Policy } from "./deployment/policy";
+import { type Policy, strictest } from "./deployment/policy";
 
 /** What one run has learnt about one firewall, whichever resource, account or unit it learnt it through. */
 export class Ledger {
@@ -35,6 +35,11 @@ export class Ledger {
 
   private readonly holders = new Map<string, Set<string>>();
   private readonly refused = new Set<string>();
+
+  /** The policy for waits and deployments that belong to no one `Deploy`. */
+  get policy(): Policy {
+    return strictest(this.policies.values());
+  }
 
   /** Two entries of the state can mean one object, even under one URN, so each has a `holder` token of its own. */
   hold(id: string, holder: string): void {

@@ -45,10 +45,20 @@ export interface Envelope {
 }
 
 /** The last part of each role's `cisco-av-pair`. */
-export const ROLES = { admin: "admin", "read-write": "rw", "read-only": "ro" } as const;
+const AUTHORITIES = { admin: "admin", "read-write": "rw", "read-only": "ro" } as const;
 
 /** What a user may do in FDM. */
-export type Role = keyof typeof ROLES;
+export type Role = keyof typeof AUTHORITIES;
+
+export const ROLES = Object.keys(AUTHORITIES) as Role[];
+
+export function avPairOf(role: Role): string {
+  return `fdm.userrole.authority.${AUTHORITIES[role]}`;
+}
+
+export function logicalName(urn: string): string {
+  return urn.split("::").slice(3).join("::");
+}
 
 /** Finds a choice whatever its case, and whether it is written with `-`, `_` or a space. */
 export function findChoice<T extends string>(choices: readonly T[], typed: unknown): T | undefined {

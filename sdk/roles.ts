@@ -1,4 +1,4 @@
-import { findChoice, type Role, ROLES } from "../provider/protocol";
+import { avPairOf, findChoice, type Role, ROLES } from "../provider/protocol";
 
 /**
  * ```ts
@@ -8,8 +8,7 @@ import { findChoice, type Role, ROLES } from "../provider/protocol";
  * The `cisco-av-pair` value that the RADIUS server must return to give a user `role`.
  */
 export function ciscoAvPair(role: Role): string {
-  const roles = Object.keys(ROLES) as Role[];
-  const known = findChoice(roles, role);
-  if (!known) throw new Error(`ciscoAvPair: role must be one of ${roles.join(", ")}.`);
-  return `fdm.userrole.authority.${ROLES[known]}`;
+  const known = findChoice(ROLES, role);
+  if (!known) throw new Error(`ciscoAvPair: role must be one of ${ROLES.join(", ")}.`);
+  return avPairOf(known);
 }

@@ -1,10 +1,8 @@
-import { strictest } from "../deployment/policy";
 import { publish } from "../deployment/publish";
 import type { FdmClient } from "../fdm/client";
-import { FdmError } from "../fdm/errors";
 import { AAA_SETTINGS, type AaaSetting } from "../fdm/objects";
 import { rewrite } from "../fdm/rewrite";
-import { Refusal } from "../refusal";
+import { isExpected } from "../refusal";
 import type { Call } from "../resource";
 
 /** Lets the local admin back in with the token that the run still holds. Resolves to what the user must know. */
@@ -15,9 +13,9 @@ export async function letAdminBackIn(call: Call, client: FdmClient, setting: Aaa
   try {
     await rewrite(client, AAA_SETTINGS, setting, async () => ({ useLocal: "BEFORE" }));
     ledger.released.add(setting.id);
-    await publish(call, client, strictest(ledger.policies.values()), () => true);
+    await publish(call, client, ledger.policy, () => true);
   } catch (error) {
-    if (!(error instanceof FdmError || error instanceof Refusal)) throw error;
+    if (!isExpected(error)) throw error;
     return (
       `The local admin may still be shut out, because setting useLocal to "BEFORE" did not finish: ${error.message} ` +
       "Anyone who is still logged in to FDM can set it and deploy. Otherwise make the RADIUS server accept what the " +

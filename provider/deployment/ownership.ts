@@ -1,6 +1,6 @@
 import type { Lists } from "../fdm/client";
 import { AAA_SETTINGS, GROUPS, LOCAL_SOURCES, SERVERS } from "../fdm/objects";
-import { listChanges, PENDING_CHANGES, type PendingChange } from "../fdm/pending";
+import { isAaaChange, listChanges, PENDING_CHANGES, type PendingChange } from "../fdm/pending";
 import { readUsers } from "../fdm/users";
 import type { Ledger } from "../ledger";
 import type { Policy } from "./policy";
@@ -35,9 +35,7 @@ export function objection(address: string, { foreign }: Pending, policy: Policy)
   const [count, them] =
     foreign.length === 1 ? ["1 pending change", "it"] : [`${foreign.length} pending changes`, "them"];
   // Of a resource that is not in the program, the provider hears only when it is deleted, or refreshed.
-  const hint = foreign.some((change) => isRadiusObject(change) || change.entityType === AAA_SETTINGS.type)
-    ? " If a failed run of this stack left one, add --refresh."
-    : "";
+  const hint = foreign.some(isAaaChange) ? " If a failed run of this stack left one, add --refresh." : "";
   return (
     `${address} has ${count} that this stack did not make: ${listChanges(foreign)}. A deployment would publish ` +
     `${them} too. Deploy or discard ${them} in FDM, or set foreignChanges: "deploy".${hint}`

@@ -1,14 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import type { FdmClient } from "../fdm/client";
-import { FdmError } from "../fdm/errors";
 import { listChanges, PENDING_CHANGES } from "../fdm/pending";
 import { parseInputs } from "../inputs";
 import type { Ledger } from "../ledger";
 import type { Envelope } from "../protocol";
-import { Refusal } from "../refusal";
+import { isExpected, Refusal } from "../refusal";
 import type { Call } from "../resource";
-import { type Policy, POLICY_INPUTS, strictest } from "./policy";
+import { DEFAULT_POLICY, type Policy, POLICY_INPUTS } from "./policy";
 import { publish } from "./publish";
 
 export interface RemovalPace {
@@ -111,9 +110,9 @@ export class Removals {
   }
 
   private policyFor({ envelope: { removal } }: Call): Policy {
-    if (this.ledger.policies.size > 0 || !removal) return strictest(this.ledger.policies.values());
+    if (this.ledger.policies.size > 0 || !removal) return this.ledger.policy;
     for (const name of removal.objectNames) this.ledger.leavingNames.add(name);
-    return { ...strictest([]), ...parseInputs(POLICY_INPUTS, removal.policy).known };
+    return { ...DEFAULT_POLICY, ...parseInputs(POLICY_INPUTS, removal.policy).known };
   }
 }
 
@@ -124,7 +123,7 @@ export function isRemovalOutdated({ removal: stored }: Envelope, { removal }: En
 }
 
 function stillStaged(error: unknown, staged: Removal[]): unknown {
-  if (!(error instanceof FdmError || error instanceof Refusal)) return error;
+  if (!isExpected(error)) return error;
   return new Refusal(
     `${error.message} Still staged, and perhaps not live: the removal of ${listChanges(staged)}. To finish, mend the ` +
       "cause and run the same command with FTD_DEPLOY_ON_DELETE=true, or deploy in FDM and then run it.",

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { printable, quoted } from "./device-text";
+import { AAA_SETTINGS, GROUPS, SERVERS } from "./objects";
 import { listing } from "./paging";
 
 const lowerCase = z
@@ -33,6 +34,10 @@ export type PendingChange = z.infer<typeof pendingChange>;
 export const PENDING_CHANGES = listing("operational/pendingchanges", pendingChange, (change) =>
   JSON.stringify([change.id, change.entityType, change.name]),
 );
+
+export function isAaaChange({ entityType }: PendingChange): boolean {
+  return [SERVERS, GROUPS, AAA_SETTINGS].some(({ type }) => type === entityType);
+}
 
 const MAX_LISTED = 20;
 

@@ -18,6 +18,8 @@ export function sameMembers(a: unknown, b: unknown): boolean {
 /** Compares an object on the device with arguments, under one resource's `ignoreChanges` and notes. */
 export class Comparison {
   private readonly ignored: string[];
+  /** The name of the masked argument; empty for a type without one. */
+  private readonly secret: string;
 
   constructor(
     private readonly type: ObjectType,
@@ -25,6 +27,7 @@ export class Comparison {
     private readonly notes: ObjectNotes,
   ) {
     this.ignored = call.envelope.ignoreChanges ?? [];
+    this.secret = type.secret?.option ?? "";
   }
 
   /** The fields that `inputs` decide. */
@@ -48,8 +51,7 @@ export class Comparison {
 
   /** A masked secret cannot be compared, but any edit of it shows in the version. */
   suspectsSecret(object: WireObject, inputs: Properties): boolean {
-    const option = this.type.secret?.option ?? "";
-    return option in inputs && !this.ignored.includes(option) && object.version !== this.notes.secretVersion;
+    return this.managesSecret(inputs) && object.version !== this.notes.secretVersion;
   }
 
   matches(object: WireObject, inputs: Properties): boolean {
@@ -57,8 +59,7 @@ export class Comparison {
   }
 
   needsWrite(object: WireObject, inputs: Properties, changed: Set<string>): boolean {
-    const option = this.type.secret?.option ?? "";
-    const hasNewSecret = changed.has(option) && option in inputs && !this.ignored.includes(option);
+    const hasNewSecret = changed.has(this.secret) && this.managesSecret(inputs);
     // Even a device that keeps no order is told a new one.
     const hasNewOrder = this.managedFields(inputs).some(
       (name) => changed.has(name) && this.notes.unordered.includes(name),
@@ -77,12 +78,12 @@ export class Comparison {
     for (const name of this.differences(object, inputs).filter((field) => drifted.includes(field))) {
       report.warn(fieldDrift(await this.describe(name, object, inputs)));
     }
-    const option = this.type.secret?.option ?? "";
-    if (this.suspectsSecret(object, inputs) && inputs[option] === applied[option]) report.warn(KEY_DRIFT);
-    const overwrites = option in inputs && this.ignored.includes(option) && object.version !== this.notes.secretVersion;
+    if (this.suspectsSecret(object, inputs) && inputs[this.secret] === applied[this.secret]) report.warn(KEY_DRIFT);
+    const overwrites =
+      this.secret in inputs && this.ignored.includes(this.secret) && object.version !== this.notes.secretVersion;
     if (overwrites && this.differences(object, inputs).length > 0) {
       report.warn(
-        `FDM needs the key with every update, so this one sends the ${option} in the stack's state, despite ` +
+        `FDM needs the key with every update, so this one sends the ${this.secret} in the stack's state, despite ` +
           "ignoreChanges. If the key was changed on the device, give the current one and stop ignoring it first.",
       );
     }
@@ -93,6 +94,10 @@ export class Comparison {
     for (const name of this.differences(object, inputs)) {
       this.call.report.warn(fieldAdoption(await this.describe(name, object, inputs)));
     }
+  }
+
+  private managesSecret(inputs: Properties): boolean {
+    return this.secret in inputs && !this.ignored.includes(this.secret);
   }
 
   private async describe(name: string, object: WireObject, inputs: Properties): Promise<Drift> {

@@ -1,7 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import { letAdminBackIn } from "../access/rescue";
-import { strictest } from "../deployment/policy";
 import { publish } from "../deployment/publish";
 import type { FdmClient } from "../fdm/client";
 import { printable, quoted } from "../fdm/device-text";
@@ -9,11 +8,11 @@ import { FdmError, LoginRefusedError } from "../fdm/errors";
 import { AAA_SETTINGS, type AaaSetting, isLocalSource } from "../fdm/objects";
 import { readUsers } from "../fdm/users";
 import { choice, filledText, hasNoRepeats, list, password, record, username } from "../input-types";
-import { type Role, ROLES } from "../protocol";
+import { avPairOf, ROLES } from "../protocol";
 import { Refusal } from "../refusal";
 import type { Call, Resource } from "../resource";
 
-const user = record({ username, password, role: choice(...(Object.keys(ROLES) as Role[])).optional() });
+const user = record({ username, password, role: choice(...ROLES).optional() });
 type User = z.infer<typeof user>;
 
 const REFUSED = "refused";
@@ -71,14 +70,14 @@ async function verify(call: Call, client: FdmClient, users: User[]): Promise<{ u
       if (expected && role !== expected) {
         problems.push(
           `${quoted(username)} logs in to ${client.address} with the role ${printable(role)}, not ${expected}. The RADIUS ` +
-            `server must return the cisco-av-pair fdm.userrole.authority.${ROLES[expected]} for this user.`,
+            `server must return the cisco-av-pair ${avPairOf(expected)} for this user.`,
         );
       }
       return { username, role };
     });
   if (problems.length > 0) throw new Refusal(problems.join(" "));
 
-  await publish(call, client, strictest(call.device.ledger.policies.values()), ({ logins }) => logins.length > 0);
+  await publish(call, client, call.device.ledger.policy, ({ logins }) => logins.length > 0);
   return verified;
 }
 

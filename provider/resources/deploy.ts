@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import { type Coverage, coverage, enter, requireIntact, without, written } from "../deployment/coverage";
 import { objection, sortPending } from "../deployment/ownership";
-import { type Policy, POLICY_INPUTS, strictest } from "../deployment/policy";
+import { DEFAULT_POLICY, type Policy, POLICY_INPUTS } from "../deployment/policy";
 import { publish } from "../deployment/publish";
 import { DeploymentError } from "../fdm/errors";
 import type { Job } from "../fdm/jobs";
@@ -21,7 +21,7 @@ interface Inputs extends Policy {
 
 function policyOf(inputs: Partial<Inputs>): Policy {
   const { resources, triggers, ...policy } = inputs;
-  return { ...strictest([]), ...policy };
+  return { ...DEFAULT_POLICY, ...policy };
 }
 
 /** Says beforehand that a deployment is coming, and what would be in its way or go with it. */
