@@ -1,13 +1,13 @@
 import { Connections } from "../provider/fdm/connections";
 import type { Firewall } from "../provider/fdm/firewall";
-import { parseInputs } from "../provider/inputs";
+import { parseInputs } from "../provider/arguments/parse";
 import {
   type DeviceArgument,
   deviceArgument,
   resolveSettings,
   type Settings,
   type Sources,
-} from "../provider/settings";
+} from "../provider/arguments/connection-settings";
 
 export interface ConnectionFlags {
   endpoint?: string;

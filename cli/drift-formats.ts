@@ -1,5 +1,5 @@
 import { quoted } from "../provider/fdm/device-text";
-import { isReadable } from "../provider/findings";
+import { isReadable } from "../provider/run/messages";
 import type { StackReport } from "./stack-report";
 import { type Colour, columns, paint } from "./terminal";
 

@@ -1,6 +1,6 @@
 import { printable, quoted } from "../provider/fdm/device-text";
 import { isLocalSource, type WireObject } from "../provider/fdm/objects";
-import type { Settings } from "../provider/settings";
+import type { Settings } from "../provider/arguments/connection-settings";
 import type { Survey } from "./survey";
 
 /** A value as source code. All device text goes through here, and never into a comment. */

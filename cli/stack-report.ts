@@ -1,6 +1,6 @@
 import type { EngineEvent } from "@pulumi/pulumi/automation";
 import { printable } from "../provider/fdm/device-text";
-import { type Drift, parseDrift, parseUnreadable } from "../provider/findings";
+import { type Drift, parseDrift, parseUnreadable } from "../provider/run/messages";
 import { logicalName } from "../provider/protocol";
 
 /** What one preview or update of one stack came to. */

@@ -1,11 +1,11 @@
 // The stub in every stack's state loads this module as "pulumi-ftd-aaa/provider" and calls these seven functions.
 // Their names and that path can never change.
 import type { dynamic } from "@pulumi/pulumi";
-import { engineLog } from "./engine-log";
-import { beforeExit, dropEchoedErrors, skipWasmOptimizer, withoutEcho } from "./host-process";
-import type { Properties } from "./inputs";
-import { Provider } from "./provider";
-import { StackConfig } from "./stack-config";
+import { engineLog } from "./engine/log";
+import { beforeExit, dropEchoedErrors, skipWasmOptimizer, withoutEcho } from "./engine/process";
+import type { Properties } from "./arguments/parse";
+import { Provider } from "./engine/provider";
+import { StackConfig } from "./engine/config";
 
 const config = new StackConfig(process.env);
 let running: Provider | undefined;

@@ -1,6 +1,6 @@
 import { quoted } from "../fdm/device-text";
 import { AAA_SETTINGS, GROUPS, isLocalSource, LOCAL_SOURCES, referenceTo } from "../fdm/objects";
-import { choice, filledText, flag, text } from "../input-types";
+import { choice, filledText, flag, text } from "../arguments/schemas";
 import { optionalText, references, scalar } from "../objects/fields";
 import { managedObject } from "../objects/managed-object";
 import { Refusal } from "../refusal";

@@ -5,7 +5,7 @@ import { type AaaSetting, GROUPS } from "../fdm/objects";
 import { PENDING_CHANGES } from "../fdm/pending";
 import { readUsers } from "../fdm/users";
 import { Refusal } from "../refusal";
-import type { Call } from "../resource";
+import type { Call } from "../run/resource";
 
 interface Inputs {
   group?: string;

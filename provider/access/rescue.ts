@@ -3,7 +3,7 @@ import type { FdmClient } from "../fdm/client";
 import { AAA_SETTINGS, type AaaSetting } from "../fdm/objects";
 import { rewrite } from "../fdm/rewrite";
 import { isExpected } from "../refusal";
-import type { Call } from "../resource";
+import type { Call } from "../run/resource";
 
 /** Lets the local admin back in with the token that the run still holds. Resolves to what the user must know. */
 export async function letAdminBackIn(call: Call, client: FdmClient, setting: AaaSetting): Promise<string> {

@@ -1,13 +1,13 @@
 import { z } from "zod";
-import { resourceOf } from "../catalog";
+import { resourceOf } from "../engine/catalog";
 import type { Lists } from "../fdm/client";
 import { PENDING_CHANGES } from "../fdm/pending";
-import { UNKNOWN } from "../input-types";
-import type { Ledger } from "../ledger";
+import { UNKNOWN } from "../arguments/schemas";
+import type { Ledger } from "../run/ledger";
 import type { Cover } from "../protocol";
 import { Refusal } from "../refusal";
-import type { Call } from "../resource";
-import { cover } from "../state";
+import type { Call } from "../run/resource";
+import { cover } from "../engine/state";
 
 /** What a `Deploy` keeps in the state. */
 export const coverage = z.object({

@@ -2,8 +2,8 @@ import type { Lists } from "../fdm/client";
 import { AAA_SETTINGS, GROUPS, LOCAL_SOURCES, SERVERS } from "../fdm/objects";
 import { isAaaChange, listChanges, PENDING_CHANGES, type PendingChange } from "../fdm/pending";
 import { readUsers } from "../fdm/users";
-import type { Ledger } from "../ledger";
-import type { Policy } from "./policy";
+import type { Ledger } from "../run/ledger";
+import type { Policy } from "../run/policy";
 
 /** The pending changes, by whose they are. */
 export interface Pending {

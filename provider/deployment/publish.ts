@@ -1,11 +1,11 @@
 import type { FdmClient } from "../fdm/client";
 import { type Job, Jobs } from "../fdm/jobs";
 import { listChanges } from "../fdm/pending";
-import { ReadCache } from "../read-cache";
+import { ReadCache } from "../fdm/read-cache";
 import { Refusal } from "../refusal";
-import type { Call } from "../resource";
+import type { Call } from "../run/resource";
 import { objection, type Pending, sortPending } from "./ownership";
-import type { Policy } from "./policy";
+import type { Policy } from "../run/policy";
 
 /**
  * The only way that the provider starts a deployment: if `isDue`, and never with changes that `policy` forbids.

@@ -2,12 +2,12 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import type { FdmClient } from "../fdm/client";
 import { listChanges, PENDING_CHANGES } from "../fdm/pending";
-import { parseInputs } from "../inputs";
-import type { Ledger } from "../ledger";
+import { parseInputs } from "../arguments/parse";
+import type { Ledger } from "../run/ledger";
 import type { Envelope } from "../protocol";
 import { isExpected, Refusal } from "../refusal";
-import type { Call } from "../resource";
-import { DEFAULT_POLICY, type Policy, POLICY_INPUTS } from "./policy";
+import type { Call } from "../run/resource";
+import { DEFAULT_POLICY, type Policy, POLICY_INPUTS } from "../run/policy";
 import { publish } from "./publish";
 
 export interface RemovalPace {

@@ -1,9 +1,9 @@
 import type { Lists } from "../fdm/client";
 import { quoted } from "../fdm/device-text";
 import type { WireObject } from "../fdm/objects";
-import type { Properties } from "../inputs";
+import type { Properties } from "../arguments/parse";
 import { Refusal } from "../refusal";
-import type { Call } from "../resource";
+import type { Call } from "../run/resource";
 import type { ObjectType } from "./object-type";
 
 /** The object that a new resource with these arguments would mean. Only the exact name will do. */

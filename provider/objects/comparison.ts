@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import type { WireObject } from "../fdm/objects";
-import { type Drift, fieldAdoption, fieldDrift, KEY_DRIFT } from "../findings";
-import type { Properties } from "../inputs";
-import type { Call, Prior } from "../resource";
+import { type Drift, fieldAdoption, fieldDrift, KEY_DRIFT } from "../run/messages";
+import type { Properties } from "../arguments/parse";
+import type { Call, Prior } from "../run/resource";
 import type { ObjectNotes, ObjectType } from "./object-type";
 
 export function fieldsOf(type: ObjectType, object: WireObject): Properties {

@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
 import type { FdmClient } from "../fdm/client";
 import type { WireObject } from "../fdm/objects";
-import { OBJECT_GONE } from "../findings";
-import { flag } from "../input-types";
-import type { Properties } from "../inputs";
-import type { Call, Resource, Wanted } from "../resource";
+import { OBJECT_GONE } from "../run/messages";
+import { flag } from "../arguments/schemas";
+import type { Properties } from "../arguments/parse";
+import type { Call, Resource, Wanted } from "../run/resource";
 import { declareOnce, existing, forTaking, hasOtherOwner, isInProgram, requireAdoptable } from "./claim";
 import { Comparison, fieldsOf } from "./comparison";
 import { type ObjectNotes, objectNotes, type ObjectType } from "./object-type";

@@ -1,9 +1,9 @@
 import { z } from "zod";
-import type { Anchor } from "../devices";
+import type { Anchor } from "../run/inventory";
 import type { FdmClient, Lists } from "../fdm/client";
 import type { Collection, WireObject } from "../fdm/objects";
-import type { Properties, Shape } from "../inputs";
-import type { Call, Resource } from "../resource";
+import type { Properties, Shape } from "../arguments/parse";
+import type { Call, Resource } from "../run/resource";
 import type { Field } from "./fields";
 
 /** What sets one type of FDM object apart. `managedObject` turns it into a resource. */

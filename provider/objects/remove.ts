@@ -3,9 +3,9 @@ import type { FdmClient } from "../fdm/client";
 import { ApiError } from "../fdm/errors";
 import type { WireObject } from "../fdm/objects";
 import { rewrite } from "../fdm/rewrite";
-import type { Properties } from "../inputs";
+import type { Properties } from "../arguments/parse";
 import { Refusal } from "../refusal";
-import type { Call, Prior } from "../resource";
+import type { Call, Prior } from "../run/resource";
 import type { ObjectNotes, ObjectType } from "./object-type";
 
 /** Deletes a resource's object, or gives a permanent one back, unless another resource holds it. */

@@ -7,10 +7,10 @@ import { printable, quoted } from "../fdm/device-text";
 import { FdmError, LoginRefusedError } from "../fdm/errors";
 import { AAA_SETTINGS, type AaaSetting, isLocalSource } from "../fdm/objects";
 import { readUsers } from "../fdm/users";
-import { choice, filledText, hasNoRepeats, list, password, record, username } from "../input-types";
+import { choice, filledText, hasNoRepeats, list, password, record, username } from "../arguments/schemas";
 import { avPairOf, ROLES } from "../protocol";
 import { Refusal } from "../refusal";
-import type { Call, Resource } from "../resource";
+import type { Call, Resource } from "../run/resource";
 
 const user = record({ username, password, role: choice(...ROLES).optional() });
 type User = z.infer<typeof user>;

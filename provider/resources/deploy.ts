@@ -2,17 +2,17 @@ import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import { type Coverage, coverage, enter, requireIntact, without, written } from "../deployment/coverage";
 import { objection, sortPending } from "../deployment/ownership";
-import { DEFAULT_POLICY, type Policy, POLICY_INPUTS } from "../deployment/policy";
+import { DEFAULT_POLICY, type Policy, POLICY_INPUTS } from "../run/policy";
 import { publish } from "../deployment/publish";
 import { DeploymentError } from "../fdm/errors";
 import type { Job } from "../fdm/jobs";
 import { GROUPS, SERVERS } from "../fdm/objects";
 import { listChanges, PENDING_CHANGES } from "../fdm/pending";
-import { filledText, list, UNKNOWN } from "../input-types";
+import { filledText, list, UNKNOWN } from "../arguments/schemas";
 import type { Cover } from "../protocol";
-import { ReadCache } from "../read-cache";
+import { ReadCache } from "../fdm/read-cache";
 import { Refusal } from "../refusal";
-import type { Call, Resource } from "../resource";
+import type { Call, Resource } from "../run/resource";
 
 interface Inputs extends Policy {
   resources: string[];

@@ -1,4 +1,4 @@
-import type { LookUp } from "../resource";
+import type { LookUp } from "../run/resource";
 
 const deviceInfo: LookUp = {
   title: "device information",

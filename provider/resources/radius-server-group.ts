@@ -1,7 +1,7 @@
 import { printable, quoted } from "../fdm/device-text";
 import { AAA_SETTINGS, GROUPS, SERVERS } from "../fdm/objects";
 import { readUsers } from "../fdm/users";
-import { description, filledText, hasNoRepeats, integer, list, objectName } from "../input-types";
+import { description, filledText, hasNoRepeats, integer, list, objectName } from "../arguments/schemas";
 import { optionalText, references, scalar } from "../objects/fields";
 import { managedObject } from "../objects/managed-object";
 

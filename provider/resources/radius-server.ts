@@ -2,7 +2,7 @@ import { isIP } from "node:net";
 import { quoted } from "../fdm/device-text";
 import { GROUPS, SERVERS } from "../fdm/objects";
 import { testSource } from "../fdm/source-test";
-import { description, filledText, integer, objectName, password, record, text, username } from "../input-types";
+import { description, filledText, integer, objectName, password, record, text, username } from "../arguments/schemas";
 import { optionalText, scalar } from "../objects/fields";
 import { managedObject } from "../objects/managed-object";
 import { Refusal } from "../refusal";

@@ -1,5 +1,5 @@
 import { readUsers } from "../fdm/users";
-import type { LookUp } from "../resource";
+import type { LookUp } from "../run/resource";
 
 const users: LookUp = {
   title: "users",

@@ -1,6 +1,6 @@
 import { formatDrift } from "../../cli/drift-formats";
 import { choose } from "../../cli/stacks";
-import { fieldDrift, parseDrift } from "../../provider/findings";
+import { fieldDrift, parseDrift } from "../../provider/run/messages";
 
 const stacks = ["prod-b", "dev", "prod-a", "org/prod-c", "prod.d"].map((name) => ({ name }));
 const names = (selection: object) => choose(stacks, selection).map(({ name }) => name);

@@ -1,4 +1,4 @@
-import { KEY_DRIFT } from "../../provider/findings";
+import { KEY_DRIFT } from "../../provider/run/messages";
 import { deployed, failure, fresh } from "../support/direct-stack";
 import { aaa, servers } from "../support/programs";
 import { fromNow, HOST, KEY, membersOf, namesOf, once, refTo, runningAaa, sourceOf, writes } from "../support/site";

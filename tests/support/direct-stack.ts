@@ -1,5 +1,5 @@
-import { Provider } from "../../provider/provider";
-import type { Message } from "../../provider/report";
+import { Provider } from "../../provider/engine/provider";
+import type { Message } from "../../provider/run/report";
 import type { SimulatorOptions } from "../../simulator";
 import { DirectRun, type Entry } from "./direct-run";
 import { aaa } from "./programs";

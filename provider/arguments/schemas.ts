@@ -1,6 +1,6 @@
 // Schemas for what people type. A message completes "<field> ...", and never repeats the value: it may be secret.
 import { z } from "zod";
-import { findChoice, notAnArgument } from "./protocol";
+import { findChoice, notAnArgument } from "../protocol";
 
 export const UNKNOWN = "04da6b54-80e4-46f7-96ec-b56ff0331ba9";
 

@@ -1,5 +1,5 @@
-import type { Lists } from "./fdm/client";
-import type { Listing } from "./fdm/paging";
+import type { Lists } from "./client";
+import type { Listing } from "./paging";
 
 /** Reads each list once, until `clear`. */
 export class ReadCache implements Lists {

@@ -1,5 +1,5 @@
-import type { Lists } from "./fdm/client";
-import { type Policy, strictest } from "./deployment/policy";
+import type { Lists } from "../fdm/client";
+import { type Policy, strictest } from "./policy";
 
 /** What one run has learnt about one firewall, whichever resource, account or unit it learnt it through. */
 export class Ledger {

@@ -2,7 +2,7 @@ import type * as Grpc from "@grpc/grpc-js";
 import type * as Service from "@pulumi/pulumi/proto/engine_grpc_pb";
 import type * as Engine from "@pulumi/pulumi/proto/engine_pb";
 import { createRequire } from "node:module";
-import type { Message, Sink } from "./report";
+import type { Message, Sink } from "../run/report";
 
 const DEADLINE_MS = 5000;
 

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import type { Properties } from "./inputs";
-import type { Envelope } from "./protocol";
-import { Refusal } from "./refusal";
+import type { Properties } from "../arguments/parse";
+import type { Envelope } from "../protocol";
+import { Refusal } from "../refusal";
 
 /** The format of the outputs. Raise it only together with a migration in `parseState`. */
 export const STATE_FORMAT = 1;

@@ -1,5 +1,5 @@
-import { choice, filledText, integer, list } from "../input-types";
-import type { Shape } from "../inputs";
+import { choice, filledText, integer, list } from "../arguments/schemas";
+import type { Shape } from "../arguments/parse";
 
 /** What a deployment may publish beside the stack's own changes, and how many seconds it may take. */
 export interface Policy {

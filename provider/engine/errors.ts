@@ -1,9 +1,9 @@
-import { quoted, type Secrets } from "./fdm/device-text";
-import { LoginRefusedError, UnreachableError, UntrustedCertificateError } from "./fdm/errors";
-import type { Properties } from "./inputs";
+import { quoted, type Secrets } from "../fdm/device-text";
+import { LoginRefusedError, UnreachableError, UntrustedCertificateError } from "../fdm/errors";
+import type { Properties } from "../arguments/parse";
 import type { Operation } from "./operation";
-import { logicalName } from "./protocol";
-import { isExpected, Refusal } from "./refusal";
+import { logicalName } from "../protocol";
+import { isExpected, Refusal } from "../refusal";
 
 /** A create or update that failed after it had made something which the state must record. */
 export class HalfDone extends Error {

@@ -1,5 +1,5 @@
 import { setFlagsFromString } from "node:v8";
-import { OperationError } from "./failures";
+import { OperationError } from "./errors";
 
 /** The engine kills a provider five seconds after asking it to stop. */
 const EXIT_LIMIT_MS = 4000;

@@ -1,5 +1,5 @@
 // The warnings that `ftd-aaa drift` reads back from a preview, written and parsed in one place.
-import { quoted } from "./fdm/device-text";
+import { quoted } from "../fdm/device-text";
 
 export interface Drift {
   field: string;

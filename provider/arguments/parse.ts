@@ -1,6 +1,6 @@
 import type { z } from "zod";
-import { UNKNOWN } from "./input-types";
-import { notAnArgument } from "./protocol";
+import { UNKNOWN } from "./schemas";
+import { notAnArgument } from "../protocol";
 
 export type Properties = Record<string, unknown>;
 

@@ -1,13 +1,13 @@
-import { Removals, type RemovalPace } from "./deployment/removals";
-import type { FdmClient } from "./fdm/client";
-import type { Firewall } from "./fdm/firewall";
-import { Jobs } from "./fdm/jobs";
-import { readSystemInfo, type SystemInfo } from "./fdm/system";
+import { Removals, type RemovalPace } from "../deployment/removals";
+import type { FdmClient } from "../fdm/client";
+import type { Firewall } from "../fdm/firewall";
+import { Jobs } from "../fdm/jobs";
+import { readSystemInfo, type SystemInfo } from "../fdm/system";
 import { Ledger } from "./ledger";
-import { ReadCache } from "./read-cache";
+import { ReadCache } from "../fdm/read-cache";
 import type { Report } from "./report";
-import type { Settings } from "./settings";
-import type { Home } from "./state";
+import type { Settings } from "../arguments/connection-settings";
+import type { Home } from "../engine/state";
 
 /** What all accounts and addresses of one firewall share in a run. */
 export class SharedState {

@@ -1,14 +1,14 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Device } from "./device";
-import type { Devices } from "./devices";
-import { FdmError, LoginRefusedError } from "./fdm/errors";
-import { unreadable } from "./findings";
-import { type Parsed, parseInputs, type Properties } from "./inputs";
-import type { Envelope, Place } from "./protocol";
-import { Refusal } from "./refusal";
-import type { Report } from "./report";
-import type { Call, Prior, Resource } from "./resource";
-import { type DeviceArgument, deviceArgument, resolveAddresses, type Sources } from "./settings";
+import type { Device } from "../run/device";
+import type { Devices } from "../run/inventory";
+import { FdmError, LoginRefusedError } from "../fdm/errors";
+import { unreadable } from "../run/messages";
+import { type Parsed, parseInputs, type Properties } from "../arguments/parse";
+import type { Envelope, Place } from "../protocol";
+import { Refusal } from "../refusal";
+import type { Report } from "../run/report";
+import type { Call, Prior, Resource } from "../run/resource";
+import { type DeviceArgument, deviceArgument, resolveAddresses, type Sources } from "../arguments/connection-settings";
 import { type Home, parseState, parseStored, plain } from "./state";
 
 export type Arguments = Properties & { device?: DeviceArgument };

@@ -1,16 +1,16 @@
 import type { dynamic } from "@pulumi/pulumi";
 import { resourceOf } from "./catalog";
-import { isRemovalOutdated, type RemovalPace, USUAL_REMOVAL_PACE } from "./deployment/removals";
-import { Devices } from "./devices";
-import { asOperationError, HalfDone, onFormerFirewall } from "./failures";
-import { USUAL_PACE } from "./fdm/connections";
-import { quoted } from "./fdm/device-text";
-import type { Pace } from "./fdm/retry";
-import { parseInputs, type Properties } from "./inputs";
+import { isRemovalOutdated, type RemovalPace, USUAL_REMOVAL_PACE } from "../deployment/removals";
+import { Devices } from "../run/inventory";
+import { asOperationError, HalfDone, onFormerFirewall } from "./errors";
+import { USUAL_PACE } from "../fdm/connections";
+import { quoted } from "../fdm/device-text";
+import type { Pace } from "../fdm/retry";
+import { parseInputs, type Properties } from "../arguments/parse";
 import { Operation } from "./operation";
-import { Refusal } from "./refusal";
-import { Report, type Sink } from "./report";
-import { deviceArgument, type Sources } from "./settings";
+import { Refusal } from "../refusal";
+import { Report, type Sink } from "../run/report";
+import { deviceArgument, type Sources } from "../arguments/connection-settings";
 import { type Memo, parseEnvelope, parseState, plain, STATE_FORMAT } from "./state";
 
 const UPDATE: dynamic.DiffResult = { changes: true };

@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import { z } from "zod";
-import { type Address, parseAddress } from "./fdm/address";
-import type { Connection } from "./fdm/connections";
-import { parseCertificates, parseFingerprints, type Trust } from "./fdm/trust";
-import { choice, flag, integer, parsedText, password, record, username } from "./input-types";
-import type { DEVICE_FIELDS, Place } from "./protocol";
-import { Refusal } from "./refusal";
+import { type Address, parseAddress } from "../fdm/address";
+import type { Connection } from "../fdm/connections";
+import { parseCertificates, parseFingerprints, type Trust } from "../fdm/trust";
+import { choice, flag, integer, parsedText, password, record, username } from "./schemas";
+import type { DEVICE_FIELDS, Place } from "../protocol";
+import { Refusal } from "../refusal";
 
 const isPem = (typed: string): boolean => typed.includes("-----BEGIN");
 

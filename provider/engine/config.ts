@@ -1,8 +1,8 @@
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import { z } from "zod";
-import type { Properties } from "./inputs";
-import { variableOf } from "./settings";
+import type { Properties } from "../arguments/parse";
+import { variableOf } from "../arguments/connection-settings";
 
 const LIMIT_MS = 30_000;
 const listed = z.record(z.string(), z.object({ value: z.string().optional() }));

@@ -1,9 +1,9 @@
 import type { z } from "zod";
 import type { Device } from "./device";
-import type { Anchor } from "./devices";
-import type { Collection } from "./fdm/objects";
-import type { Properties, Shape } from "./inputs";
-import type { Cover, Envelope } from "./protocol";
+import type { Anchor } from "./inventory";
+import type { Collection } from "../fdm/objects";
+import type { Properties, Shape } from "../arguments/parse";
+import type { Cover, Envelope } from "../protocol";
 import type { Report } from "./report";
 
 /** One operation on one resource. */
