@@ -1,11 +1,13 @@
 import type { Device } from "./device";
-import { general, malformed, ok, Rejection, type Reply, unknownUrl } from "./replies";
+import { flat, general, malformed, ok, Rejection, type Reply, unknownUrl } from "./replies";
+import { auditRoutes } from "./routes/audit";
 import { objectRoutes } from "./routes/objects";
 import { operationRoutes } from "./routes/operations";
 import type { Routes } from "./routes/route";
 import { tokenRoutes } from "./routes/tokens";
+import type { Account } from "./sessions";
 
-const ROUTES: Routes = { ...tokenRoutes, ...objectRoutes, ...operationRoutes };
+const ROUTES: Routes = { ...tokenRoutes, ...objectRoutes, ...operationRoutes, ...auditRoutes };
 
 export interface ApiRequest {
   method: string;
@@ -41,19 +43,23 @@ function route(device: Device, request: ApiRequest): Reply | Promise<Reply> {
   const numbered = Array.from({ length: device.apiVersion }, (_, index) => `v${index + 1}`);
   const versions = device.apiVersion > 2 ? [...numbered.slice(2), "latest"] : numbered.slice(-1);
   if (url.pathname === "/api/versions" && device.apiVersion > 2) return ok({ supportedVersions: versions });
-  if (!versions.some((version) => url.pathname.startsWith(`/api/fdm/${version}/`))) throw unknownUrl(url.href);
+  if (!versions.some((version) => url.pathname.startsWith(`/api/fdm/${version}/`))) throw missingPath(device, url);
 
   const path = apiPath(url);
   const exact = ROUTES[`${method} ${path}`];
   const handler = exact ?? ROUTES[`${method} ${path.replace(/[^/]+$/, ":id")}`];
-  if (!handler) throw unknownUrl(url.href);
-  if (path !== "fdm/token") admit(device, request, path);
-  return handler({ device, url, body, id: exact ? "" : decodeURIComponent(path.replace(/.*\//, "")) });
+  if (!handler) throw missingPath(device, url);
+  const account = path === "fdm/token" ? undefined : device.sessions.authorize(request.token);
+  if (account) admit(device, account, request, path);
+  return handler({ device, url, body, account, id: exact ? "" : decodeURIComponent(path.replace(/.*\//, "")) });
 }
 
-function admit(device: Device, { method, token, body, overlapsWrite }: ApiRequest, path: string): void {
+function missingPath({ apiVersion, behaviour }: Device, url: URL): Rejection {
+  return apiVersion <= 2 && behaviour.oldMissingPathStatus === 401 ? flat(401, "Unauthorized") : unknownUrl(url.href);
+}
+
+function admit(device: Device, { role }: Account, { method, body, overlapsWrite }: ApiRequest, path: string): void {
   const { behaviour } = device;
-  const { role } = device.sessions.authorize(token);
   if (!device.setupDone && !path.startsWith("operational/systeminfo")) {
     throw new Rejection({ status: 403, body: { message: "Device initial setup is not completed" } });
   }

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
-import type { Device } from "./device";
-import { type Entity, GROUP, LOCAL_SOURCE_ID, newVersion, referencesIn, USER, userEntity } from "./entities";
+import type { Behaviour } from "./behaviour";
+import type { Configuration } from "./configuration";
+import { type Entity, GROUP, LOCAL_SOURCE_ID, newVersion, referencesIn, SERVER, USER, userEntity } from "./entities";
 import { type AccessReply, requestAccess } from "./radius-client";
 import { flat } from "./replies";
 import type { Account } from "./sessions";
@@ -9,17 +10,27 @@ const WRONG_PASSWORDS = 3;
 const BLOCK_MS = 5 * 60_000;
 const MAX_RADIUS_PASSWORD_BYTES = 128;
 
+/** The parts of a unit that decide a login. */
+interface LoginRules {
+  behaviour: Behaviour;
+  configuration: Configuration;
+  password: string;
+  radiusHosts: Map<string, number>;
+  radiusWaitMs: number;
+  httpsSetting(): Entity;
+}
+
 /** Decides password logins: the local admin, RADIUS, and the block after wrong passwords. */
 export class Authentication {
   private readonly failures = new Map<string, { count: number; last: number }>();
 
-  constructor(private readonly device: Device) {}
+  constructor(private readonly device: LoginRules) {}
 
   async logIn(username: string, password: string): Promise<Account> {
     const scope = this.device.behaviour.lockoutScope === "device" ? "" : username;
     const known = this.failures.get(scope);
     const count = known && Date.now() - known.last < BLOCK_MS ? known.count : 0;
-    if (count >= WRONG_PASSWORDS) throw flat(400, "Too many failed logins; try again later");
+    if (count >= WRONG_PASSWORDS) throw flat(400, "Too many failed attempts. Try again later");
     const account = await this.identify(username, password);
     if (!account) {
       this.failures.set(scope, { count: count + 1, last: Date.now() });
@@ -48,7 +59,7 @@ export class Authentication {
     if (setting.useLocal === "NOT_APPLICABLE" || (setting.useLocal === "BEFORE" && local)) return local;
 
     const group = this.device.configuration.running.get(referencesIn(setting.identitySourceGroup)[0]?.id ?? "");
-    const reply = group?.type === GROUP ? await this.askGroup(group, username, password) : undefined;
+    const reply = group && (await this.askSource(group, username, password));
     if (!group || !reply?.accepted) return setting.useLocal === "AFTER" ? local : undefined;
     const role = this.roleOf(reply.avPairs);
     if (!role) return undefined;
@@ -56,7 +67,9 @@ export class Authentication {
     return { username, role, identitySourceId: group.id };
   }
 
-  private async askGroup(group: Entity, username: string, password: string): Promise<AccessReply | undefined> {
+  private async askSource(group: Entity, username: string, password: string): Promise<AccessReply | undefined> {
+    if (group.type === SERVER) return this.ask(group, username, password);
+    if (group.type !== GROUP) return undefined;
     for (const { id } of referencesIn(group.radiusIdentitySources)) {
       const server = this.device.configuration.running.get(id);
       const reply = server && (await this.ask(server, username, password, Number(group.maxFailedAttempts)));

@@ -65,6 +65,22 @@ export interface Behaviour {
   staleVersionCode: "mismatchedVersion" | "invalidVersion";
   /** Whether an edit that was undone stays listed as pending. */
   undoneEditStaysPending: boolean;
+  /** The status of a path that does not exist, on a release without a version list. */
+  oldMissingPathStatus: 401 | 404;
+  /** Whether a host is stored in lower case, an IPv6 address in its short form, and text without outer spaces. */
+  respells: boolean;
+  /** Whether the identity source test takes another route than a login, and so never reaches a server. */
+  testIsBlind: boolean;
+  /** Whether a job that a reboot cuts off gets an end time. */
+  cutOffJobEnds: boolean;
+  /** What becomes of a field that the release does not have. */
+  unknownFields: "drop" | "refuse";
+  /** The order of the audit log. */
+  auditOrder: "oldest-first" | "newest-first";
+  /** What the audit log makes of a filter. */
+  auditFilter: "applied" | "ignored" | "refused";
+  /** Whether a deployment may be given a name. */
+  deploymentName: "kept" | "refused";
 }
 
 export const DEFAULT_BEHAVIOUR: Readonly<Behaviour> = {
@@ -99,4 +115,12 @@ export const DEFAULT_BEHAVIOUR: Readonly<Behaviour> = {
   missingPutStatus: 404,
   staleVersionCode: "mismatchedVersion",
   undoneEditStaysPending: true,
+  oldMissingPathStatus: 401,
+  respells: false,
+  testIsBlind: false,
+  cutOffJobEnds: false,
+  unknownFields: "drop",
+  auditOrder: "oldest-first",
+  auditFilter: "applied",
+  deploymentName: "kept",
 };

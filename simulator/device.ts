@@ -1,5 +1,6 @@
 import { randomBytes, randomUUID } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
+import { AuditLog } from "./audit-log";
 import { Authentication } from "./authentication";
 import { type Behaviour, DEFAULT_BEHAVIOUR } from "./behaviour";
 import { Configuration, type Snapshot } from "./configuration";
@@ -18,6 +19,7 @@ export class Device {
   readonly sessions: Sessions;
   readonly jobs: Jobs;
   readonly authentication = new Authentication(this);
+  readonly audit = new AuditLog();
   readonly serialNumber: string;
   readonly softwareVersion: string;
   readonly apiVersion: number;

@@ -1,9 +1,11 @@
 import { randomUUID } from "node:crypto";
+import type { Author } from "./audit-log";
 import { sameContent } from "./configuration";
 import type { Device } from "./device";
 import { type Entity, GROUP, LOCAL_SOURCE, newVersion, referencesIn, SERVER, SETTING, USER } from "./entities";
 import { invalid, type Rejection } from "./replies";
-import { KEY_RULE, laterFields, validated } from "./validation";
+import { respelled } from "./spelling";
+import { KEY_RULE, laterFields, unknownFields, validated } from "./validation";
 
 const MODELLED_REFERENCES = ["radiusIdentitySources", "identitySourceGroup"];
 
@@ -11,22 +13,35 @@ export function missing(status = 422): Rejection {
   return invalid("invalidUuid", "No object has this UUID", "", status);
 }
 
-export function createEntity(device: Device, type: string, body: unknown): Entity {
-  return store(device, prepared(device, type, randomUUID(), body));
+/** A request's body without the fields that this release does not have, unless it refuses them. */
+export function withKnownFields(device: Device, type: string, body: unknown, old?: Entity): unknown {
+  if (typeof body !== "object" || !body) return body;
+  const unknown = unknownFields(type, body, { ...defaultsOf(device, type), ...old });
+  if (unknown[0] && device.behaviour.unknownFields === "refuse") {
+    throw invalid("invalidValue", `There is no field ${unknown[0]}`, unknown[0]);
+  }
+  return Object.fromEntries(Object.entries(body).filter(([field]) => !unknown.includes(field)));
+}
+
+export function createEntity(device: Device, type: string, body: unknown, author: Author): Entity {
+  const entity = prepared(device, type, randomUUID(), body);
+  device.audit.noteEdit("create", entity, author);
+  return store(device, entity);
 }
 
 /** Returns nothing when the body changes nothing. */
-export function replaceEntity(device: Device, old: Entity, body: unknown): Entity | undefined {
+export function replaceEntity(device: Device, old: Entity, body: unknown, author: Author): Entity | undefined {
   const entity = prepared(device, old.type, old.id, body, old);
   if ((body as Partial<Entity>).version !== old.version) throw staleVersion(device);
   if (sameContent(entity, old)) return undefined;
+  device.audit.noteEdit("update", entity, author);
   if (old.type === SERVER && device.behaviour.memberEditChangesGroup) {
     for (const group of device.configuration.referrers(old.id)) store(device, { ...group, version: newVersion() });
   }
   return store(device, entity);
 }
 
-export function deleteEntity(device: Device, entity: Entity): void {
+export function deleteEntity(device: Device, entity: Entity, author: Author): void {
   const { configuration, behaviour } = device;
   const users = behaviour.usersBlockGroupDelete ? configuration.ofType(USER) : [];
   const [holder] = [
@@ -36,6 +51,7 @@ export function deleteEntity(device: Device, entity: Entity): void {
   if (holder) {
     throw invalid("objectInUse", `${entity.name} is used by ${holder.name}`, "", behaviour.referencedDeleteStatus);
   }
+  device.audit.noteEdit("delete", entity, author);
   configuration.staged.delete(entity.id);
 }
 
@@ -48,9 +64,13 @@ function staleVersion({ behaviour: { staleVersionCode: code } }: Device): Reject
   return invalid(code, "The object has changed since it was read", "", code === "invalidVersion" ? 400 : 422);
 }
 
+function defaultsOf({ apiVersion, behaviour }: Device, type: string): object {
+  return apiVersion > 2 ? laterFields(type, behaviour.newerFields) : {};
+}
+
 function prepared(device: Device, type: string, id: string, body: unknown, old?: Entity): Entity {
-  const later = device.apiVersion > 2 ? laterFields(type, device.behaviour.newerFields) : {};
-  const entity = { ...later, ...validated(type, body), id, type, version: newVersion() } as Entity;
+  const given = { ...defaultsOf(device, type), ...validated(type, body), id, type, version: newVersion() } as Entity;
+  const entity = device.behaviour.respells ? respelled(given) : given;
   if (type === SERVER || type === GROUP) checkName(device, entity);
   if (type === SERVER) entity.serverSecretKey = storedKey(device, entity.serverSecretKey as string | null, old);
   for (const field of MODELLED_REFERENCES.filter((name) => name in entity)) {

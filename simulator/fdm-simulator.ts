@@ -1,4 +1,5 @@
 import { randomUUID, X509Certificate } from "node:crypto";
+import type { AuditEvent, Author } from "./audit-log";
 import type { Behaviour } from "./behaviour";
 import { makeCertificate } from "./certificate";
 import type { Snapshot } from "./configuration";
@@ -14,6 +15,11 @@ import { Rejection } from "./replies";
 import { passwordLogin } from "./routes/tokens";
 
 const LOOPBACK_NAMES = ["localhost", "127.0.0.1", "::1"];
+
+/** Someone at a desk, whose address is one that is reserved for documentation. */
+function colleague(userName: string): Author {
+  return { userName, sourceIp: "192.0.2.10" };
+}
 
 /**
  * A firewall's FDM API on a loopback HTTPS port. Methods that take a `key` find an object by id or by name; the AAA
@@ -33,6 +39,8 @@ export class FdmSimulator {
   readonly requests: LoggedRequest[];
   /** Every deployment so far, oldest first. */
   readonly jobs: readonly Job[];
+  /** The audit log, oldest first. */
+  readonly audit: AuditEvent[];
   /** The live form of the `radiusHosts` option. */
   readonly radiusHosts: Map<string, number>;
 
@@ -45,6 +53,7 @@ export class FdmSimulator {
     this.behaviour = device.behaviour;
     this.requests = listener.log;
     this.jobs = device.jobs.history;
+    this.audit = device.audit.events;
     this.radiusHosts = device.radiusHosts;
   }
 
@@ -134,20 +143,23 @@ export class FdmSimulator {
     this.device.configuration.load(new Map(structuredClone(entities).map((entity) => [entity.id, entity])));
   }
 
-  /** Stages a new object, as a colleague would. Types that are not simulated, such as `accessrule`, take any fields. */
-  add(type: string, fields: { name: string; [field: string]: unknown }): Entity {
-    return structuredClone(createEntity(this.device, type, { ...fields, type }));
+  /**
+   * Stages a new object, as the colleague `by` would. Types that are not simulated, such as `accessrule`, take any
+   * fields. Without a name, this and the next two methods leave nothing in the audit log.
+   */
+  add(type: string, fields: { name: string; [field: string]: unknown }, by?: string): Entity {
+    return structuredClone(this.as(by, (author) => createEntity(this.device, type, { ...fields, type }, author)));
   }
 
-  /** Stages a change of some fields, as a colleague would. */
-  edit(key: string, fields: Record<string, unknown>): void {
+  /** Stages a change of some fields, as the colleague `by` would. */
+  edit(key: string, fields: Record<string, unknown>, by?: string): void {
     const old = this.require(key);
-    replaceEntity(this.device, old, { ...old, ...fields });
+    this.as(by, (author) => replaceEntity(this.device, old, { ...old, ...fields }, author));
   }
 
-  /** Stages a deletion, as a colleague would. */
-  remove(key: string): void {
-    deleteEntity(this.device, this.require(key));
+  /** Stages a deletion, as the colleague `by` would. */
+  remove(key: string, by?: string): void {
+    this.as(by, (author) => deleteEntity(this.device, this.require(key), author));
   }
 
   /** Drops all staged changes. */
@@ -213,6 +225,12 @@ export class FdmSimulator {
     Object.assign(this.device, { setupDone, applianceUuid: randomUUID() });
   }
 
+  /** Ends all logins, and cuts a running deployment off. */
+  reboot(): void {
+    this.device.jobs.cutOff();
+    this.device.sessions.end();
+  }
+
   /** Switches to a new certificate, and closes open connections. */
   async renewCertificate(): Promise<void> {
     const certificate = await makeCertificate(LOOPBACK_NAMES);
@@ -224,6 +242,13 @@ export class FdmSimulator {
   stop(): Promise<void> {
     this.device.jobs.stop();
     return this.listener.close();
+  }
+
+  private as<T>(by: string | undefined, act: (author: Author) => T): T {
+    const logged = this.audit.length;
+    const result = act(colleague(by ?? ""));
+    if (by === undefined) this.audit.length = logged;
+    return result;
   }
 
   private require(key: string): Entity {

@@ -1,3 +1,4 @@
+export type { AuditEvent } from "./audit-log";
 export { type Behaviour, DEFAULT_BEHAVIOUR } from "./behaviour";
 export type { Entity } from "./entities";
 export type { Fault, Interceptor, LoggedRequest } from "./faults";

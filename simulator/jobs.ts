@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
-import type { Snapshot } from "./configuration";
-import type { Device } from "./device";
+import type { Behaviour } from "./behaviour";
+import type { Configuration, Snapshot } from "./configuration";
 import { general } from "./replies";
 
 /** A deployment job. Times are epoch milliseconds, and -1 until reached. */
@@ -22,17 +22,28 @@ export interface JobPlan {
   state?: string;
   message?: string;
   durationMs?: number;
+  /** What `operational/deploymenterrors` says of the job. */
+  cliError?: { cliErrorMessage: string; cliLines?: string[] };
+}
+
+/** The parts of a unit that a deployment works on. */
+interface Target {
+  behaviour: Behaviour;
+  configuration: Configuration;
+  activate(snapshot: Snapshot): void;
 }
 
 /** Deployments, which run one after another and take time. */
 export class Jobs {
   readonly history: Job[] = [];
   readonly plans: JobPlan[] = [];
+  /** By job id. */
+  readonly cliErrors = new Map<string, JobPlan["cliError"]>();
   private readonly queue: { job: Job; plan: JobPlan; snapshot: Snapshot }[] = [];
   private timer?: NodeJS.Timeout;
 
   constructor(
-    private readonly device: Device,
+    private readonly device: Target,
     private readonly durationMs: number,
   ) {}
 
@@ -40,13 +51,13 @@ export class Jobs {
     return this.queue[0]?.job;
   }
 
-  start(plan?: JobPlan): Job {
+  start(plan?: JobPlan, name: string | null = null): Job {
     const { deployWhileRunning } = this.device.behaviour;
     if (this.running && deployWhileRunning === "same-job") return this.running;
     if (this.running && deployWhileRunning === "refuse") throw general(422, "Failed to schedule deployment job");
     const job: Job = {
       id: randomUUID(),
-      name: null,
+      name,
       state: "QUEUED",
       statusMessage: null,
       statusMessages: null,
@@ -72,9 +83,19 @@ export class Jobs {
     const message = plan.message ?? (state === "DEPLOYED" ? "Deployed" : "The deployment did not succeed");
     if (job.startTime === -1) job.startTime = Date.now();
     Object.assign(job, { state, statusMessage: message, statusMessages: [message], endTime: Date.now() });
+    this.cliErrors.set(job.id, plan.cliError);
     if (state === "DEPLOYED") this.device.activate(snapshot);
     else if (!this.device.behaviour.failedDeploymentKeepsPending) this.device.configuration.forgetPending(snapshot);
     this.runNext();
+  }
+
+  /** Drops all jobs that have not ended, as a reboot does. */
+  cutOff(): void {
+    this.stop();
+    const { cutOffJobEnds, runningState } = this.device.behaviour;
+    for (const { job } of this.queue.splice(0)) {
+      Object.assign(job, cutOffJobEnds ? { state: "DEPLOY_FAILED", endTime: Date.now() } : { state: runningState });
+    }
   }
 
   stop(): void {

@@ -20,6 +20,10 @@ export interface RadiusSimulatorOptions {
 export class RadiusSimulator {
   secret: string;
   readonly users: Map<string, RadiusAccount>;
+  /** How long each reply takes, as with a push factor. */
+  delayMs = 0;
+  /** Whether an Access-Accept carries the account's role. Without one, the source test passes and a login fails. */
+  sendsRoles = true;
   /** Every authentic Access-Request so far. */
   readonly requests: { username: string; accepted: boolean }[] = [];
   readonly port: number;
@@ -34,7 +38,9 @@ export class RadiusSimulator {
     this.port = socket.address().port;
     socket.on("message", (request, sender) => {
       const response = this.answer(request);
-      if (response) socket.send(response, sender.port, "127.0.0.1");
+      const send = (): void => void (response && !this.stopped && socket.send(response, sender.port, "127.0.0.1"));
+      if (this.delayMs > 0) setTimeout(send, this.delayMs).unref();
+      else send();
     });
   }
 
@@ -61,7 +67,7 @@ export class RadiusSimulator {
     const accepted = account !== undefined && account.password === packet.attributes["User-Password"];
     this.requests.push({ username, accepted });
     const attributes: Attribute[] =
-      accepted && account.avPair
+      accepted && account.avPair && this.sendsRoles
         ? [["Vendor-Specific", CISCO_VENDOR, [[CISCO_AV_PAIR, Buffer.from(account.avPair)]]]]
         : [];
     return radius.encode_response({ packet, secret, attributes, code: accepted ? "Access-Accept" : "Access-Reject" });

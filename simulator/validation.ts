@@ -5,7 +5,7 @@ import { general, invalid, malformed } from "./replies";
 
 export const KEY_RULE = /^\w[\w$&.+@-]*$/;
 
-const DOTTED_NAME = /^([a-z\d]([a-z\d-]*[a-z\d])?\.)+[a-z][a-z\d]*$/i;
+const DOTTED_NAME = /^(?!-)([a-z\d-]{1,63}\.)+[a-z\d]{1,63}$/i;
 const name = z.string().regex(/^\S{1,128}$/);
 const reference = z.looseObject({ id: z.string(), type: z.string() });
 const nullable = <T extends z.ZodType>(schema: T): z.ZodType => schema.nullable().default(null);
@@ -20,7 +20,7 @@ const SCHEMAS: Record<string, z.ZodObject> = {
     host: z
       .string()
       .max(128)
-      .refine((host) => isIP(host) !== 0 || DOTTED_NAME.test(host)),
+      .refine((host) => (isIP(host) !== 0 && !host.includes("%")) || DOTTED_NAME.test(host)),
     timeout: number(1, 300, 10),
     serverAuthenticationPort: number(1, 65535, 1812),
     serverSecretKey: nullable(z.string().max(64)),
@@ -50,6 +50,12 @@ const LATER_FIELDS: Record<string, object> = {
 /** The fields that releases after 6.3 add to `type`, with their defaults. */
 export function laterFields(type: string, newer: object): object {
   return LATER_FIELDS[type] ? { ...LATER_FIELDS[type], ...newer } : {};
+}
+
+/** The fields of `body` that neither the type nor `known` has. */
+export function unknownFields(type: string, body: object, known: object): string[] {
+  const has = { id: 0, type: 0, name: 0, version: 0, links: 0, ...SCHEMAS[type]?.shape, ...known };
+  return Object.keys(body).filter((field) => !Object.hasOwn(has, field));
 }
 
 /** Checks a body as the device does, and fills in defaults. Types that the simulator does not model pass as given. */

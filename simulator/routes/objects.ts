@@ -1,7 +1,7 @@
-import { createEntity, deleteEntity, missing, replaceEntity } from "../edits";
+import { createEntity, deleteEntity, missing, replaceEntity, withKnownFields } from "../edits";
 import { type Entity, GROUP, LOCAL_SOURCE, referencesIn, SERVER, SETTING, USER } from "../entities";
 import { NO_CONTENT, ok } from "../replies";
-import { type Call, linked, page, type Routes } from "./route";
+import { authorOf, type Call, linked, page, type Routes } from "./route";
 
 type Verb = "POST" | "PUT" | "DELETE";
 
@@ -43,13 +43,16 @@ function collection(path: string, type: string, verbs: Verb[]): Routes {
     [`GET ${path}/:id`]: (call) => ok(shown(call, find(call, 404))),
   };
   const writes: Record<Verb, Routes[string]> = {
-    POST: (call) => ok(shown(call, createEntity(call.device, type, call.body))),
+    POST: (call) =>
+      ok(shown(call, createEntity(call.device, type, withKnownFields(call.device, type, call.body), authorOf(call)))),
     PUT: (call) => {
-      const changed = replaceEntity(call.device, find(call, call.device.behaviour.missingPutStatus), call.body);
+      const { device, body } = call;
+      const old = find(call, device.behaviour.missingPutStatus);
+      const changed = replaceEntity(device, old, withKnownFields(device, type, body, old), authorOf(call));
       return changed ? ok(shown(call, changed)) : NO_CONTENT;
     },
     DELETE: (call) => {
-      deleteEntity(call.device, find(call, 422));
+      deleteEntity(call.device, find(call, 422), authorOf(call));
       return NO_CONTENT;
     },
   };

@@ -2,8 +2,8 @@ import { z } from "zod";
 import { missing } from "../edits";
 import { type Entity, SERVER } from "../entities";
 import { pendingChanges } from "../pending-changes";
-import { general, malformed, NO_CONTENT, ok, type Reply, unknownUrl } from "../replies";
-import { type Call, linked, page, type Routes } from "./route";
+import { general, invalid, malformed, NO_CONTENT, ok, type Reply, unknownUrl } from "../replies";
+import { authorOf, type Call, linked, page, type Routes } from "./route";
 
 const testRequest = z.object({
   type: z.string().regex(/^testidentitysource$/i),
@@ -19,7 +19,7 @@ async function testIdentitySource({ device, body }: Call): Promise<Reply> {
   const stored = device.configuration.staged.get(identitySource.id ?? "");
   const server = device.behaviour.testUses === "embedded" ? (identitySource as Entity) : stored;
   if (!server) throw missing();
-  const reply = await device.authentication.ask(server, username, password);
+  const reply = device.behaviour.testIsBlind ? undefined : await device.authentication.ask(server, username, password);
   const failure = reply ? "The server rejected the user" : "The server did not answer";
   if (!reply?.accepted && device.behaviour.failedTestStatus === 422) throw general(422, failure);
   const verdict = reply?.accepted ? [200, "Successful"] : [400, failure];
@@ -39,6 +39,19 @@ function listJobs(call: Call): Reply {
   return ok({ items, paging: { prev: [], next, limit: -1, offset: -1, count: items.length, pages: 0 } });
 }
 
+function startJob(call: Call): Reply {
+  const { device } = call;
+  const name = z.object({ name: z.string() }).safeParse(call.body).data?.name ?? null;
+  // From 6.6, which has API version 5, a name may also hold "_" and "/".
+  const allowed = device.apiVersion >= 5 ? /^[\w .()+/-]{0,128}$/ : /^[a-z\d .()+-]{0,128}$/i;
+  if (name !== null && (device.behaviour.deploymentName === "refused" || !allowed.test(name))) {
+    throw invalid("invalidValue", "The value of name is not valid", "name");
+  }
+  const job = device.jobs.start(undefined, name);
+  device.audit.note("deploymentstart", authorOf(call));
+  return ok(linked(call, job, job.id));
+}
+
 export const operationRoutes: Routes = {
   "POST action/testidentitysource": testIdentitySource,
   "GET operational/pendingchanges": (call) =>
@@ -49,9 +62,11 @@ export const operationRoutes: Routes = {
     return NO_CONTENT;
   },
   "GET operational/deploy": listJobs,
-  "POST operational/deploy": (call) => {
-    const job = call.device.jobs.start();
-    return ok(linked(call, job, job.id));
+  "POST operational/deploy": startJob,
+  "GET operational/deploymenterrors/:id": ({ device, id }) => {
+    const error = device.jobs.cliErrors.get(id);
+    if (!error) throw missing(404);
+    return ok({ id, type: "clideploymenterror", deploymentStatusUuid: id, cliLines: [], ...error });
   },
   "GET operational/deploy/:id": (call) => {
     const job = call.device.jobs.history.find(({ id }) => id === call.id);
@@ -67,6 +82,7 @@ export const operationRoutes: Routes = {
       serialNumber: device.serialNumber,
       applianceUuid: device.applianceUuid,
       ipv4: "127.0.0.1",
+      currentTime: Date.now(),
       databaseInfo: { buildVersion: device.softwareVersion.split("-")[0], type: "databaseinfo" },
     }),
   "GET devices/default/operational/ha/status/:id": ({ device }) =>

@@ -1,5 +1,7 @@
+import type { Author } from "../audit-log";
 import type { Device } from "../device";
 import { ok, type Reply } from "../replies";
+import type { Account } from "../sessions";
 
 /** A request under the API's base path. */
 export interface Call {
@@ -9,6 +11,12 @@ export interface Call {
   /** The last segment, where the route's path ends in `/:id`. */
   id: string;
   body: unknown;
+  /** Whose token it carries. A token request has none. */
+  account?: Account;
+}
+
+export function authorOf({ account }: Call): Author {
+  return { userName: account?.username ?? "SYSTEM", sourceIp: "127.0.0.1" };
 }
 
 /** Handlers by method and path, such as `GET object/users/:id`. */

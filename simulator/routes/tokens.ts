@@ -27,6 +27,7 @@ const grants = z.discriminatedUnion("grant_type", [
 export async function passwordLogin(device: Device, username: string, password: string): Promise<Session> {
   const account = await device.authentication.logIn(username, password);
   const seconds = device.tokenSeconds;
+  device.audit.note("userlogin", { userName: username, sourceIp: "127.0.0.1" });
   return device.sessions.start(account, { seconds, refreshSeconds: seconds + 600, refreshes: Infinity });
 }
 

@@ -35,6 +35,14 @@ const OTHER_ANSWERS: { [Switch in keyof Behaviour]: Behaviour[Switch][] } = {
   missingPutStatus: [422],
   staleVersionCode: ["invalidVersion"],
   undoneEditStaysPending: [false],
+  oldMissingPathStatus: [404],
+  respells: [true],
+  testIsBlind: [true],
+  cutOffJobEnds: [true],
+  unknownFields: ["refuse"],
+  auditOrder: ["newest-first"],
+  auditFilter: ["ignored", "refused"],
+  deploymentName: ["refused"],
 };
 
 const single = Object.entries(OTHER_ANSWERS).flatMap(([name, answers]) =>
@@ -50,7 +58,9 @@ test.each([{}, ...single, allAtOnce])("the lifecycle passes with %j", async (beh
   const { device, stack } = await fresh({ behaviour, deploymentMs: 10 });
   const initial = runningAaa(device);
   const users = [{ ...RO_USER, role: "read-only" }];
-  await stack.up(aaa({ servers: servers(3, { testUser: ADMIN_USER }), ssh: {}, users }));
+  // A test that was asked for always counts, so a blind one would stop the run.
+  const testUser = device.behaviour.testIsBlind ? undefined : ADMIN_USER;
+  await stack.up(aaa({ servers: servers(3, { testUser }), ssh: {}, users }));
 
   device.edit("s1", { timeout: 99 });
   device.startJob({ durationMs: 20 });
