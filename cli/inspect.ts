@@ -1,15 +1,19 @@
 import type { X509Certificate } from "node:crypto";
-import { createSecureContext } from "node:tls";
 import { printable } from "../provider/fdm/device-text";
 import { UnreachableError, UntrustedCertificateError } from "../provider/fdm/errors";
 import type { Firewall } from "../provider/fdm/firewall";
 import type { Reference } from "../provider/fdm/objects";
 import { readSystemInfo } from "../provider/fdm/system";
 import { handshake } from "../provider/fdm/tls-connection";
-import { verifyPeer } from "../provider/fdm/trust";
+import { secureContextFor, verifyPeer } from "../provider/fdm/trust";
 import { readUsers } from "../provider/fdm/users";
 import { ReadCache } from "../provider/fdm/read-cache";
-import { type DeviceArgument, resolveAddresses, resolveTimeoutMs, resolveTrust } from "../provider/arguments/connection-settings";
+import {
+  type DeviceArgument,
+  resolveAddresses,
+  resolveTimeoutMs,
+  resolveTrust,
+} from "../provider/arguments/connection-settings";
 import { type ConnectionFlags, deviceFrom, ENVIRONMENT, withFirewall } from "./connection";
 import { survey } from "./survey";
 import { columns, paint } from "./terminal";
@@ -45,7 +49,7 @@ export async function inspect(flags: ConnectionFlags): Promise<void> {
 async function showCertificate(address: string, device: DeviceArgument): Promise<boolean> {
   const trust = resolveTrust(device, ENVIRONMENT);
   const route = { env: process.env, timeoutMs: resolveTimeoutMs(device, ENVIRONMENT) };
-  const socket = await handshake(address, route, createSecureContext({ ca: trust.ca }));
+  const socket = await handshake(address, route, secureContextFor(trust));
   try {
     const certificate = socket.getPeerX509Certificate();
     section(`Certificate of ${address}`, certificate ? describe(certificate) : []);

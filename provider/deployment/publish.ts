@@ -12,7 +12,7 @@ import type { Policy } from "../run/policy";
  * The caller holds the device's turn. Resolves to the job, or to nothing if none was due.
  */
 export function publish(
-  { device: { ledger }, report }: Call,
+  { device: { ledger }, report, envelope }: Call,
   client: FdmClient,
   policy: Policy,
   isDue: (pending: Pending, lastJobFailed: boolean) => boolean,
@@ -30,5 +30,10 @@ export function publish(
     const reason = objection(client.address, pending, policy);
     if (reason) throw new Refusal(reason);
     return true;
-  });
+  }, jobName(envelope.urn));
+}
+
+function jobName(urn: string): string {
+  const [stack = "", project] = urn.replace("urn:pulumi:", "").split("::");
+  return `Pulumi ${project} (${stack})`;
 }

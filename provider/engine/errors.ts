@@ -1,5 +1,5 @@
 import { quoted, type Secrets } from "../fdm/device-text";
-import { LoginRefusedError, UnreachableError, UntrustedCertificateError } from "../fdm/errors";
+import { AccountLockedError, LoginRefusedError, UnreachableError, UntrustedCertificateError } from "../fdm/errors";
 import type { Properties } from "../arguments/parse";
 import type { Operation } from "./operation";
 import { logicalName } from "../protocol";
@@ -42,7 +42,7 @@ export function asOperationError(thrown: unknown, { verb, operation, props, secr
   let text = isExpected(cause)
     ? cause.message
     : `An unexpected error, worth reporting: ${secrets.scrub(String(cause))}`;
-  if (cause instanceof LoginRefusedError && "__format" in props) {
+  if (cause instanceof LoginRefusedError && !(cause instanceof AccountLockedError) && "__format" in props) {
     text += (props.device as Properties | undefined)?.password ? STORED_PASSWORD : STORED_CONFIG;
   }
 

@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import type { Address } from "./address";
+import { AuditLog } from "./audit";
 import { ApiError } from "./errors";
 import type { Login } from "./login";
 import { type Listing, readAll } from "./paging";
@@ -18,6 +19,7 @@ export interface Lists {
 export class FdmClient implements Lists {
   readonly address: Address;
   readonly pace: Pace;
+  readonly audit = new AuditLog((path, schema) => this.getOnce(path, schema));
 
   constructor(
     private readonly unit: Unit,
@@ -29,6 +31,11 @@ export class FdmClient implements Lists {
 
   async get<T>(path: string, schema: z.ZodType<T>): Promise<T> {
     return parseReply(this.address, schema, await this.repeatable({ method: "GET", path }));
+  }
+
+  /** One attempt only, for what merely adds to a message. */
+  async getOnce<T>(path: string, schema: z.ZodType<T>): Promise<T> {
+    return parseReply(this.address, schema, await this.send({ method: "GET", path }));
   }
 
   list<T>(list: Listing<T>): Promise<T[]> {
@@ -55,11 +62,11 @@ export class FdmClient implements Lists {
     await this.repeatable({ method: "DELETE", path: itemPath(list, id) }).catch(unlessGone);
   }
 
-  /** Logs in with `credentials` and out again, and throws if that fails. */
-  async tryLogin(credentials: Credentials): Promise<void> {
-    if (credentials.username === this.login.credentials.username)
-      await this.login.prove(this.unit, credentials.password);
-    else await revoke(this.unit, await passwordGrant(this.unit, credentials));
+  /** Logs in with `credentials` and out again, and throws if that fails. RADIUS may take `radiusMs`. */
+  async tryLogin(credentials: Credentials, radiusMs: number): Promise<void> {
+    if (credentials.username === this.login.credentials.username) {
+      await this.login.prove(this.unit, credentials.password, radiusMs);
+    } else await revoke(this.unit, await passwordGrant(this.unit, credentials, radiusMs));
   }
 
   freshenLogin(): Promise<void> {

@@ -8,7 +8,8 @@ import type { Credentials } from "./tokens";
 import type { Trust } from "./trust";
 import { Unit } from "./unit";
 
-export const USUAL_PACE: Pace = { backoffMs: 500, pollMs: 1000 };
+/** A first login may meet the longest group that the defaults allow: 16 servers, 3 attempts, 10 seconds each. */
+export const USUAL_PACE: Pace = { backoffMs: 500, pollMs: 1000, firstLoginMs: 480_000 };
 
 /** All that it takes to reach one firewall. */
 export interface Connection extends Credentials {

@@ -23,6 +23,12 @@ export class UnexpectedReplyError extends FdmError {}
 
 export class LoginRefusedError extends FdmError {}
 
+/** The device did not judge the password, because earlier failures have locked the account. */
+export class AccountLockedError extends LoginRefusedError {}
+
+/** No verdict on a login came in time. It is never sent again: that could ring a phone twice, or count twice. */
+export class SlowLoginError extends FdmError {}
+
 /** Something keeps ending our login. */
 export class LoginLostError extends FdmError {}
 

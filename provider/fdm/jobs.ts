@@ -2,13 +2,15 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
 import type { FdmClient, Lists } from "./client";
 import { printable } from "./device-text";
-import { DeploymentError, isOutage } from "./errors";
+import { ApiError, DeploymentError, isOutage } from "./errors";
+import { readCliErrors } from "./job-errors";
 import { listing } from "./paging";
+import { textOrEmpty } from "./replies";
 import { retrying } from "./retry";
 
 const job = z.object({
-  id: z.string(),
-  state: z.string(),
+  id: textOrEmpty,
+  state: textOrEmpty,
   queuedTime: z.number().catch(-1),
   endTime: z.number().catch(-1),
   statusMessage: z.string().catch(""),
@@ -17,21 +19,32 @@ const job = z.object({
 });
 export type Job = z.infer<typeof job>;
 
-const JOBS = listing("operational/deploy", job, ({ id }) => id);
+export const JOBS = listing("operational/deploy", job, ({ id }) => id);
 const FINAL_STATES = ["DEPLOYED", "DEPLOY_FAILED", "DEPLOY_TIMEOUT", "FAILED"];
 
 function hasEnded({ state, endTime }: Job): boolean {
   return FINAL_STATES.includes(state) || endTime > 0;
 }
 
+/** The list comes oldest first as far as anyone has seen, so its order stands wherever a time is missing. */
+function oldestFirst(history: Job[]): Job[] {
+  const isTimed = history.every(({ queuedTime }) => queuedTime > 0);
+  return isTimed ? history.toSorted((a, b) => a.queuedTime - b.queuedTime) : history;
+}
+
 /** After a failed job, the device may list nothing as pending although the staged configuration is not live. */
 export async function lastJobFailed(lists: Lists): Promise<boolean> {
-  return endsInFailure(await lists.list(JOBS));
+  return endsInFailure(oldestFirst(await lists.list(JOBS)));
 }
 
 function endsInFailure(history: Job[]): boolean {
-  const last = history.toSorted((a, b) => a.queuedTime - b.queuedTime).at(-1);
+  const last = history.at(-1);
   return last !== undefined && last.state !== "DEPLOYED";
+}
+
+/** A name in the characters that every release takes. */
+function jobName(wanted: string): string {
+  return wanted.replace(/[^a-z\d .()+-]/gi, "-").slice(0, 128);
 }
 
 /** Starts and follows deployments on one unit, all within one time limit. */
@@ -47,19 +60,21 @@ export class Jobs {
   /** Waits until no deployment runs. Resolves to the history, oldest first. */
   async whenIdle(): Promise<Job[]> {
     for (;;) {
-      const history = await this.client.list(JOBS);
-      const running = history.find((entry) => !hasEnded(entry));
-      if (!running) return history.sort((a, b) => a.queuedTime - b.queuedTime);
+      const history = oldestFirst(await this.client.list(JOBS));
+      // A job that a reboot cut off may never get an end time. It cannot be running once a later one has ended.
+      const running = history.slice(history.findLastIndex(hasEnded) + 1).find(({ id }) => id !== "");
+      if (!running) return history;
       await this.follow(running, "Waiting for the running deployment");
     }
   }
 
   /**
    * Deploys and waits for the end, if `isWanted` says so. That is asked right before each attempt to start the job,
-   * with no other job running.
+   * with no other job running. FDM's history shows the job under `name`, if the device takes one.
    */
-  async deploy(isWanted: (lastJobFailed: boolean) => Promise<boolean>): Promise<Job | undefined> {
+  async deploy(isWanted: (lastJobFailed: boolean) => Promise<boolean>, name = ""): Promise<Job | undefined> {
     let known: Set<string> | undefined;
+    let body = name ? { name: jobName(name) } : undefined;
     const started = await retrying(this.client.pace, async () => {
       const history = await this.whenIdle();
       const last = history.at(-1);
@@ -67,13 +82,24 @@ export class Jobs {
       if (known && last && !known.has(last.id)) return last;
       known = new Set(history.map(({ id }) => id));
       if (!(await isWanted(endsInFailure(history)))) return undefined;
-      return this.client.post(JOBS.path, job);
+      return this.client.post(JOBS.path, job, { body }).catch((error: unknown) => {
+        const mayBeTheName =
+          error instanceof ApiError && [400, 415, 422].includes(error.status) && error.attempts === 1;
+        if (body && mayBeTheName) {
+          body = undefined;
+          error.attempts = Infinity;
+        }
+        throw error;
+      });
     });
     if (!started) return undefined;
     const ended = await this.follow(started, "Deployment");
     if (ended.state === "DEPLOYED") return ended;
-    const said = new Set([ended.statusMessage, ...ended.statusMessages, ended.cliErrorMessage].filter(Boolean));
-    const text = this.client.scrub([...said].join("; ")).replace(/\.$/, "") || "the device gives no reason";
+    const cliErrors = await readCliErrors(this.client, ended.id, ended.cliErrorMessage);
+    // Each is shortened by itself, so that a long status cannot push the cause out.
+    const parts = [ended.statusMessage, ended.statusMessages.filter((it) => it !== ended.statusMessage).join("; ")];
+    const said = new Set([...parts, ...cliErrors].map((part) => this.client.scrub(part)).filter(Boolean));
+    const text = [...said].join("; ").replace(/\.$/, "") || "the device gives no reason";
     throw new DeploymentError(
       `Deployment ${printable(ended.id)} on ${this.client.address} ended as ${printable(ended.state)}: ${text}.`,
     );

@@ -1,5 +1,5 @@
 import { quoted } from "./device-text";
-import { ApiError, LoginLostError, LoginRefusedError } from "./errors";
+import { AccountLockedError, ApiError, LoginLostError, LoginRefusedError } from "./errors";
 import { type Credentials, passwordGrant, refreshGrant, revoke, type Tokens } from "./tokens";
 import type { Unit } from "./unit";
 
@@ -49,9 +49,9 @@ export class Login {
    * Proves that this account can log in now. A success ends the earlier login, so the new token takes its place;
    * after a failure the earlier one stays in use.
    */
-  async prove(unit: Unit, password: string): Promise<void> {
+  async prove(unit: Unit, password: string, radiusMs: number): Promise<void> {
     const used = (this.current ??= this.logIn(unit));
-    const attempt = used.then(() => passwordGrant(unit, { username: this.credentials.username, password }));
+    const attempt = used.then(() => passwordGrant(unit, { username: this.credentials.username, password }, radiusMs));
     this.replace(used, (old) => attempt.catch(() => old));
     try {
       await attempt;
@@ -59,6 +59,7 @@ export class Login {
       if (error instanceof LoginRefusedError && password === this.credentials.password) this.refuse(error);
       throw error;
     }
+    if (password === this.credentials.password) this.refusal = undefined;
     await revoke(unit, await used);
   }
 
@@ -78,7 +79,7 @@ export class Login {
     if (this.refusal) throw this.refusal;
     if (this.passwordLogins >= MAX_PASSWORD_LOGINS) throw this.lost(unit);
     try {
-      const tokens = await passwordGrant(unit, this.credentials);
+      const tokens = await passwordGrant(unit, this.credentials, unit.options.pace.firstLoginMs);
       this.passwordLogins++;
       this.unit = unit;
       return tokens;
@@ -87,9 +88,10 @@ export class Login {
     }
   }
 
-  private refuse({ message }: LoginRefusedError): LoginRefusedError {
+  private refuse(error: LoginRefusedError): LoginRefusedError {
+    if (error instanceof AccountLockedError) return (this.refusal = error);
     const advice = this.passwordLogins === 0 ? FIRST_REFUSAL : LATER_REFUSAL;
-    return (this.refusal = new LoginRefusedError(`${message} ${advice}`));
+    return (this.refusal = new LoginRefusedError(`${error.message} ${advice}`));
   }
 
   private lost({ address }: Unit): LoginLostError {

@@ -1,8 +1,9 @@
 import { z } from "zod";
 import { type Listing, listing } from "./paging";
+import { textOrEmpty } from "./replies";
 
 /** Fields beyond these are kept, so that a PUT can send them back. */
-export const wireObject = z.looseObject({ id: z.string(), type: z.string(), name: z.string(), version: z.string() });
+export const wireObject = z.looseObject({ id: textOrEmpty, type: z.string(), name: textOrEmpty, version: textOrEmpty });
 export type WireObject = z.infer<typeof wireObject>;
 
 export const reference = z.object({ id: z.string(), type: z.string(), name: z.string().nullish() });

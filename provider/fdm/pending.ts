@@ -16,7 +16,7 @@ const pendingChange = z
     entityType: lowerCase,
     entityName: z.string().nullish(),
     referencesAdded: z.array(z.object({ entityType: lowerCase })).catch([]),
-    valuesDeleted: z.array(z.object({ fieldName: z.string(), oldValue: z.unknown().optional() })).catch([]),
+    valuesDeleted: z.array(z.object({ fieldName: z.string().nullish(), oldValue: z.unknown().optional() })).catch([]),
   })
   .transform((item) => ({
     id: item.entityId ?? "",
@@ -39,7 +39,7 @@ export function isAaaChange({ entityType }: PendingChange): boolean {
   return [SERVERS, GROUPS, AAA_SETTINGS].some(({ type }) => type === entityType);
 }
 
-const MAX_LISTED = 20;
+export const MAX_LISTED = 20;
 
 /** Such as `accessrule "guest-wifi", networkobject "dmz-7"`. */
 export function listChanges(changes: Pick<PendingChange, "entityType" | "name">[]): string {

@@ -4,6 +4,12 @@ import type { Secrets } from "./device-text";
 import { ApiError, type FdmError, UnexpectedReplyError } from "./errors";
 import type { Reply } from "./transport";
 
+/** Text that the schema does not require, and that the device may therefore send as null. */
+export const textOrEmpty = z
+  .string()
+  .nullish()
+  .transform((given) => given ?? "");
+
 const text = z.string().nullish();
 const errorBody = z.object({
   error: z.object({ messages: z.array(z.object({ description: text, code: text, location: text })) }).nullish(),

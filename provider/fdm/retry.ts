@@ -7,6 +7,8 @@ export interface Pace {
   backoffMs: number;
   /** Between two looks at a running deployment. */
   pollMs: number;
+  /** For a login whose RADIUS servers cannot be read yet, on top of the request timeout. */
+  firstLoginMs: number;
 }
 
 export function backOff({ backoffMs }: Pace, failures: number): Promise<void> {

@@ -1,14 +1,16 @@
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
+import { lastEditSentence } from "./audit";
 import type { FdmClient } from "./client";
 import { printable, quoted } from "./device-text";
 import { ApiError, FdmError } from "./errors";
 import type { Collection, WireObject } from "./objects";
 import { listing } from "./paging";
+import { textOrEmpty } from "./replies";
 import { backOff } from "./retry";
 
 const MAX_CONFLICTS = 4;
-const SESSIONS = listing("action/activeusersessions", z.looseObject({ userName: z.string() }), JSON.stringify);
+export const SESSIONS = listing("action/activeusersessions", z.looseObject({ userName: textOrEmpty }), JSON.stringify);
 
 /**
  * Lays the fields from `change` over `object` and saves it, with every other field as it was just read. After a
@@ -39,12 +41,13 @@ export async function rewrite<T extends WireObject>(
     }
     current = newer;
   }
-  // FDM names no author, so the people who are logged in are the best lead.
+  // Only an admin may read the audit log, so the people who are logged in are named too.
   const people = (await client.list(SESSIONS).catch(() => [])).map(({ userName }) => quoted(userName));
   throw new FdmError(
     `Someone else keeps changing ${quoted(current.name)} on ${client.address} ` +
       `(${[...contested].join(", ") || "its key or what it refers to"}); ${MAX_CONFLICTS} attempts to save it lost. ` +
-      `Logged in now: ${people.join(", ") || "unknown"}. Agree who owns it, then run again.`,
+      `Logged in now: ${people.join(", ") || "unknown"}. Agree who owns it, then run again.` +
+      lastEditSentence(await client.audit.lastEdit(current.id)),
   );
 }
 

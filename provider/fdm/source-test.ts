@@ -4,10 +4,13 @@ import { ApiError } from "./errors";
 import { retrying } from "./retry";
 import { type Credentials, mayHaveCounted } from "./tokens";
 
+/** How often the test repeats an unanswered request is not known; a group allows five. */
+const MOST_ATTEMPTS = 5;
+
 const verdict = z.object({ statusCode: z.number().nullish(), statusMessage: z.string().nullish() });
 
 /**
- * Has the device send one Access-Request to `identitySource`, which may take `seconds` to fail.
+ * Has the device send one Access-Request to `identitySource`, whose timeout is `seconds`.
  * Resolves to the device's reason if it is not accepted.
  */
 export async function testSource(
@@ -20,7 +23,7 @@ export async function testSource(
   try {
     const reply = await retrying(
       client.pace,
-      () => client.post("action/testidentitysource", verdict, { body, extraMs: seconds * 1000 }),
+      () => client.post("action/testidentitysource", verdict, { body, extraMs: seconds * MOST_ATTEMPTS * 1000 }),
       (error) => (mayHaveCounted(error) ? 1 : error.attempts),
     );
     // The HTTP status is 200 for failures too.

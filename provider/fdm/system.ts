@@ -1,14 +1,15 @@
 import { z } from "zod";
 import type { FdmClient } from "./client";
+import { textOrEmpty } from "./replies";
 
 const systemInfo = z.object({
-  softwareVersion: z.string(),
+  softwareVersion: textOrEmpty,
   platformModel: z.string().nullish(),
   serialNumber: z.string().nullish(),
   applianceUuid: z.string().nullish(),
 });
 
-const haStatus = z.object({ nodeState: z.string() });
+const haStatus = z.object({ nodeState: textOrEmpty });
 
 export interface SystemInfo {
   version: string;
@@ -24,5 +25,5 @@ export async function readSystemInfo(client: FdmClient): Promise<SystemInfo> {
 }
 
 export async function readHaState(client: FdmClient): Promise<string> {
-  return (await client.get("devices/default/operational/ha/status/default", haStatus)).nodeState;
+  return (await client.get("devices/default/operational/ha/status/default", haStatus)).nodeState || "HA_UNKNOWN_NODE";
 }

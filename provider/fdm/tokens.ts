@@ -1,6 +1,14 @@
 import { z } from "zod";
 import { quoted } from "./device-text";
-import { ApiError, type FdmError, LoginRefusedError, UnreachableError } from "./errors";
+import {
+  AccountLockedError,
+  ApiError,
+  type FdmError,
+  isOutage,
+  LoginRefusedError,
+  SlowLoginError,
+  UnreachableError,
+} from "./errors";
 import { parseReply } from "./replies";
 import { retrying } from "./retry";
 import type { Unit } from "./unit";
@@ -23,8 +31,12 @@ const granted = z.object({
   expires_in: z.number().catch(1800),
 });
 
-async function grant(unit: Unit, body: object): Promise<Tokens> {
-  const reply = parseReply(unit.address, granted, await unit.call({ method: "POST", path: "fdm/token", body }));
+/** A request that fails after this long was probably still waiting for RADIUS. */
+const SLOW_MS = 5000;
+
+async function grant(unit: Unit, body: object, extraMs = 0): Promise<Tokens> {
+  const json = await unit.call({ method: "POST", path: "fdm/token", body, extraMs });
+  const reply = parseReply(unit.address, granted, json);
   unit.options.secrets.add(reply.access_token, reply.refresh_token);
   const freshUntil = Date.now() + (reply.expires_in * 1000) / 3;
   return { access: reply.access_token, refresh: reply.refresh_token ?? undefined, freshUntil };
@@ -35,23 +47,46 @@ export function mayHaveCounted(error: FdmError): boolean {
   return error instanceof UnreachableError ? error.stage === "exchange" : !(error instanceof ApiError && error.isBusy);
 }
 
-/** Logs in. Three wrong passwords lock an account, so one whose verdict was lost is sent once more at most. */
-export async function passwordGrant(unit: Unit, { username, password }: Credentials): Promise<Tokens> {
-  unit.options.secrets.add(password);
+/**
+ * Logs in, and allows `radiusMs` for the device to ask its RADIUS servers. Three wrong passwords lock an account, so
+ * one whose verdict was lost is sent once more at most, and a slow one never.
+ */
+export async function passwordGrant(unit: Unit, credentials: Credentials, radiusMs: number): Promise<Tokens> {
+  unit.options.secrets.add(credentials.password);
   await unit.apiVersion();
   let unanswered = 0;
+  return retrying(
+    unit.options.pace,
+    () => sendPassword(unit, credentials, radiusMs),
+    (error) => (mayHaveCounted(error) && ++unanswered > 1 ? 1 : error.attempts),
+  );
+}
+
+async function sendPassword(unit: Unit, { username, password }: Credentials, radiusMs: number): Promise<Tokens> {
+  const started = Date.now();
   try {
-    return await retrying(
-      unit.options.pace,
-      () => grant(unit, { grant_type: "password", username, password }),
-      (error) => (mayHaveCounted(error) && ++unanswered > 1 ? 1 : error.attempts),
-    );
+    return await grant(unit, { grant_type: "password", username, password }, radiusMs);
   } catch (error) {
-    if (!(error instanceof ApiError) || ![400, 401, 403].includes(error.status)) throw error;
-    throw new LoginRefusedError(
-      `${unit.address} refused the login of ${quoted(username)} (${error.text || `HTTP ${error.status}`}).`,
+    if (error instanceof ApiError && [400, 401, 403].includes(error.status)) throw refusal(unit, username, error);
+    const waitedMs = Date.now() - started;
+    const timedOut = error instanceof ApiError && [408, 504].includes(error.status);
+    const wasSlow = isOutage(error) && mayHaveCounted(error) && waitedMs >= Math.min(SLOW_MS, unit.options.timeoutMs);
+    if (!timedOut && !wasSlow) throw error;
+    throw new SlowLoginError(
+      `${unit.address} gave no verdict on the login of ${quoted(username)} within ${Math.round(waitedMs / 1000)} s, ` +
+        "and it is not sent again. Check the RADIUS servers and any push prompt, or raise requestTimeout.",
     );
   }
+}
+
+function refusal({ address }: Unit, username: string, { text, status }: ApiError): LoginRefusedError {
+  if (!/^too many failed/i.test(text)) {
+    return new LoginRefusedError(`${address} refused the login of ${quoted(username)} (${text || `HTTP ${status}`}).`);
+  }
+  return new AccountLockedError(
+    `The account ${quoted(username)} is locked on ${address} after earlier failed logins (${text}). Wait several ` +
+      "minutes without logging in, then run again.",
+  );
 }
 
 /** Trades the refresh token for a new pair. Resolves to nothing if the device no longer honours it. */

@@ -1,9 +1,9 @@
-import { createSecureContext, type TLSSocket } from "node:tls";
+import type { TLSSocket } from "node:tls";
 import { Pool } from "undici";
 import type { Address } from "./address";
 import { FdmError, UnexpectedReplyError, UnreachableError } from "./errors";
 import { handshake, type Route } from "./tls-connection";
-import { type Trust, verifyPeer } from "./trust";
+import { secureContextFor, type Trust, verifyPeer } from "./trust";
 
 const MAX_REPLY_MIB = 16;
 
@@ -32,8 +32,7 @@ export class Transport {
     trust: Trust,
     private readonly route: Route,
   ) {
-    // With a pin no chain is checked, and loading Node's roots would only cost time.
-    const context = createSecureContext({ ca: trust.pins ? [] : trust.ca });
+    const context = secureContextFor(trust);
     const open = async (): Promise<TLSSocket> => {
       const socket = await handshake(address, route, context);
       try {

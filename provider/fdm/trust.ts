@@ -1,5 +1,5 @@
 import { X509Certificate } from "node:crypto";
-import { checkServerIdentity, type TLSSocket } from "node:tls";
+import { checkServerIdentity, createSecureContext, type SecureContext, type TLSSocket } from "node:tls";
 import { type Address, hostAndPort } from "./address";
 import { printable } from "./device-text";
 import { UntrustedCertificateError } from "./errors";
@@ -41,6 +41,11 @@ export function parseCertificates(typed: string): string {
     }
   });
   return certificates.join("");
+}
+
+export function secureContextFor({ pins, ca }: Trust): SecureContext {
+  // With a pin no chain is checked, and loading Node's roots would only cost time.
+  return createSecureContext({ ca: pins ? [] : ca });
 }
 
 /** Throws unless the certificate behind `socket` is trusted. Node 20 hands a socket's certificate out only once. */

@@ -62,18 +62,23 @@ export class Unit {
     throw new UnexpectedReplyError(`${this.address} runs FTD older than 6.3, which has no RADIUS login. Upgrade it.`);
   }
 
-  /** Old releases have no version list. There, a path that exists asks for a token and any other is not found. */
+  /** Old releases have no version list. Some answer 401 to every path that they lack, so only the token path tells. */
   private async unlistedVersion({ status }: Reply): Promise<string | undefined> {
     for (const version of status === 404 || status === 401 ? ["latest", "v2", "v1"] : []) {
-      const reply = await this.probe(`/api/fdm/${version}/operational/systeminfo/default`);
-      if (reply.status === 401) return version;
+      const base = `/api/fdm/${version}`;
+      if ((await this.probe(`${base}/operational/systeminfo/default`)).status !== 401) continue;
+      if (status === 404) return version;
+      // Where the path exists, a made-up refresh token gets 400. It names no account, so it counts against none.
+      const body = { grant_type: "refresh_token", refresh_token: "none" };
+      const reply = await this.probe(`${base}/fdm/token`, body);
+      if (reply.status === 400 && reply.json !== undefined) return version;
     }
     return undefined;
   }
 
-  private probe(path: string): Promise<Reply> {
+  private probe(path: string, body?: object): Promise<Reply> {
     return retrying(this.options.pace, async () => {
-      const reply = await this.transport.send({ method: "GET", path });
+      const reply = await this.transport.send({ method: body ? "POST" : "GET", path, body });
       if (reply.status === 423 || reply.status >= 500) throw apiError(this.address, reply, this.options.secrets);
       return reply;
     });

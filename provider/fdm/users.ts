@@ -2,14 +2,15 @@ import { z } from "zod";
 import type { Lists } from "./client";
 import { GROUPS, LOCAL_SOURCES } from "./objects";
 import { listing } from "./paging";
+import { textOrEmpty } from "./replies";
 
 const user = z.object({
-  id: z.string(),
+  id: textOrEmpty,
   name: z.string().nullish(),
   userRole: z.string().nullish(),
   identitySourceId: z.string(),
 });
-const USERS = listing("object/users", user, ({ id }) => id);
+export const USERS = listing("object/users", user, ({ id }) => id);
 
 export interface User {
   id: string;

@@ -23,7 +23,7 @@ const NO_NOTES: ObjectNotes = {
 /** The lifecycle that all FDM objects share. */
 export function managedObject<Fields, Options, Wire extends WireObject>(
   description: ObjectType<Fields, Options, Wire>,
-): Resource<Properties, ObjectNotes> {
+): Resource<Properties, ObjectNotes> & { objectType: ObjectType } {
   // The type parameters check the description's hooks; from here on, arguments are only handed through by name.
   const type = description as unknown as ObjectType;
   const { collection } = type;
@@ -56,6 +56,7 @@ export function managedObject<Fields, Options, Wire extends WireObject>(
   }
 
   return {
+    objectType: type,
     title: type.title,
     inputs: { ...fieldInputs, ...type.options, adopt: flag.default(false) },
     notes: objectNotes,

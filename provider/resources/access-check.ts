@@ -23,7 +23,7 @@ async function tryLogins({ device, report }: Call, client: FdmClient, users: Use
   for (const { username, password } of users) {
     report.progress(`Logging in as ${quoted(username)}`);
     const failure = await device.ledger.tryOnce({ username, password }, () =>
-      client.tryLogin({ username, password }).then(
+      client.tryLogin({ username, password }, client.pace.firstLoginMs).then(
         () => undefined,
         (error: unknown) => {
           if (!(error instanceof FdmError)) throw error;

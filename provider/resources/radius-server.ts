@@ -7,14 +7,16 @@ import { optionalText, scalar } from "../objects/fields";
 import { managedObject } from "../objects/managed-object";
 import { Refusal } from "../refusal";
 
-const DOTTED_NAME = /^([a-z\d]([a-z\d-]*[a-z\d])?\.)+[a-z][a-z\d]*$/i;
+/** Cisco's rule for a name. Digits and dots alone are left to `isIP`, since they are a mistyped address otherwise. */
+const DOTTED_NAME = /^(?!-|[\d.]+$)([a-z\d-]{1,63}\.)+[a-z\d]{1,63}$/i;
 
 const host = text
   .trim()
   .max(128, { error: "must have at most 128 characters", abort: true })
   .refine(
-    (typed) => isIP(typed) !== 0 || DOTTED_NAME.test(typed),
-    "must be an IP address or a dotted name such as radius.example.net, without a port, underscore or final dot",
+    (typed) => (isIP(typed) !== 0 && !typed.includes("%")) || DOTTED_NAME.test(typed),
+    "must be an IP address or a dotted name such as radius.example.net, without a port, zone, underscore or final " +
+      "dot. Each part of a name has at most 63 characters, and the last has no hyphen",
   );
 
 const secretKey = filledText

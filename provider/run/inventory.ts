@@ -4,7 +4,13 @@ import { Connections } from "../fdm/connections";
 import type { Collection } from "../fdm/objects";
 import type { Pace } from "../fdm/retry";
 import type { Trust } from "../fdm/trust";
-import { type DeviceArgument, resolveSettings, setting, type Settings, type Sources } from "../arguments/connection-settings";
+import {
+  type DeviceArgument,
+  resolveSettings,
+  setting,
+  type Settings,
+  type Sources,
+} from "../arguments/connection-settings";
 import type { Home } from "../engine/state";
 
 /** An object whose id exists on one firewall only. */

@@ -21,7 +21,7 @@ function configuration(device: FdmSimulator) {
 /** Runs each phase without a fault, then from the same start with `fault` on each of its requests in turn. */
 async function sweep(fault?: Fault) {
   const { device, stack } = await fresh({ deploymentMs: 60_000 });
-  stack.pace = { backoffMs: 0, pollMs: 0, gatherMs: 0, straggleMs: 0 };
+  stack.pace = { ...stack.pace, backoffMs: 0, pollMs: 0, gatherMs: 0, straggleMs: 0 };
   let target = -1;
   let requests = 0;
   device.intercept(({ path }) => {

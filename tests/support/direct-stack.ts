@@ -5,7 +5,7 @@ import { DirectRun, type Entry } from "./direct-run";
 import { aaa } from "./programs";
 import { fromNow, site } from "./site";
 
-const QUICK = { backoffMs: 1, pollMs: 3, gatherMs: 5, straggleMs: 200 };
+const QUICK = { backoffMs: 1, pollMs: 3, firstLoginMs: 20_000, gatherMs: 5, straggleMs: 200 };
 
 /** A stack without the engine. Each run has a new provider, resolves to its steps, and throws its errors. */
 export class DirectStack {

@@ -1,0 +1,39 @@
+import type { Command } from "commander";
+import type { ConnectionFlags } from "./connection";
+import type { SimulateOptions } from "./simulate";
+import { whole } from "./whole-number";
+
+function deviceCommand(program: Command, name: string): Command {
+  return program
+    .command(name)
+    .argument("[endpoint]", "the management address (default: FTD_ENDPOINT)")
+    .option("--username <name>", "the API account (default: FTD_USERNAME, else admin)")
+    .option("--fingerprint <sha256>", "the certificate to trust (default: FTD_FINGERPRINT)")
+    .option("--ca-cert <file>", "the CA to trust (default: FTD_CA_CERT)")
+    .option("--insecure", "do not verify the certificate")
+    .option("--ha-peer <address>", "the other unit of an HA pair (default: FTD_HA_PEER)")
+    .addHelpText("after", "\nThe password comes from FTD_PASSWORD. Nothing is written to the firewall.");
+}
+
+/** The commands that work on one firewall, without Pulumi. */
+export function addDeviceCommands(program: Command): void {
+  deviceCommand(program, "inspect")
+    .description("show a firewall's certificate and, with trust and a password, its AAA configuration")
+    .action(async (endpoint: string | undefined, flags: ConnectionFlags) => {
+      await (await import("./inspect.js")).inspect({ ...flags, endpoint });
+    });
+
+  deviceCommand(program, "import")
+    .description("print a TypeScript program that adopts a firewall's RADIUS configuration")
+    .action(async (endpoint: string | undefined, flags: ConnectionFlags) => {
+      await (await import("./import.js")).importProgram({ ...flags, endpoint });
+    });
+
+  program
+    .command("simulate")
+    .description("run a simulated firewall and RADIUS server until stopped, and print the variables to export")
+    .option("--port <n>", "the firewall's port on 127.0.0.1 (default: a free one)", whole(1, 65_535))
+    .option("--radius-host <host...>", "more server addresses that the simulated RADIUS server answers for")
+    .option("--deployment-seconds <n>", "how long a deployment takes", whole(0), 2)
+    .action(async (options: SimulateOptions) => (await import("./simulate.js")).simulate(options));
+}
