@@ -1,4 +1,5 @@
 import js from "@eslint/js";
+import { createNodeResolver, importX } from "eslint-plugin-import-x";
 import { defineConfig } from "eslint/config";
 import ts from "typescript-eslint";
 
@@ -13,6 +14,10 @@ function layer(files, folders, ...more) {
 
 const noPulumi = { regex: "^@pulumi/", message: "This layer knows nothing about Pulumi." };
 
+/** The provider's folders, from the top floor down. Each may import from the floors below its own. */
+const FLOORS = ["engine", "resources", "access", "objects", "deployment", "run", "arguments"];
+const OUTSIDE_PROVIDER = ["cli", "sdk", "simulator", "tools", "tests"];
+
 export default defineConfig(
   { ignores: ["dist/", "coverage/"] },
   js.configs.recommended,
@@ -21,7 +26,13 @@ export default defineConfig(
     files: ["{cli,provider,sdk,simulator,tools}/**/*.ts"],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { "import-x": importX },
+    settings: {
+      "import-x/extensions": [".ts"],
+      "import-x/resolver-next": [createNodeResolver({ extensions: [".ts"], extensionAlias: { ".js": [".ts"] } })],
+    },
     rules: {
+      "import-x/no-cycle": ["error", { includeTypes: true, ignoreExternal: true }],
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "@typescript-eslint/require-await": "off",
     },
@@ -39,7 +50,8 @@ export default defineConfig(
     allowTypeImports: true,
     message: "A program must not load the provider: take only provider/protocol.",
   }),
-  layer(["provider/**"], ["cli", "sdk", "simulator", "tools", "tests"]),
+  layer(["provider/**"], OUTSIDE_PROVIDER),
+  FLOORS.map((floor, index) => layer([`provider/${floor}/**`], [...OUTSIDE_PROVIDER, ...FLOORS.slice(0, index)])),
   layer(["provider/fdm/**"], [".*"], noPulumi),
   layer(["simulator/**"], ["cli", "sdk", "provider", "tools", "tests"], noPulumi),
 );

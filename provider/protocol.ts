@@ -15,13 +15,13 @@ export const DEVICE_FIELDS = [
 ] as const;
 
 /** Where a resource's `device` points. Omitted fields come from config or the environment. */
-export interface Place {
+export interface Endpoints {
   endpoint?: string;
   haPeer?: string;
 }
 
 /** An object that a `Deploy` covers. */
-export interface Cover {
+export interface CoveredObject {
   id: string;
   kind: string;
   /** Changes each time the provider writes the object; empty if it never has. */
@@ -29,16 +29,17 @@ export interface Cover {
 }
 
 /** The hidden input `__ftd`: what the provider needs to know and the engine does not tell it. */
-export interface Envelope {
+export interface Metadata {
   /** The file in provider/resources that serves the resource. */
   kind: string;
   urn: string;
   lookUp?: boolean;
   ignoreChanges?: string[];
   /** Where the resources are that this one names. A string is a value that a preview does not know yet. */
-  named?: (Place | string)[];
-  covers?: (Cover & { place: Place | string })[];
-  /** For an `AccessCheck`: changes with each deployment. */
+  named?: (Endpoints | string)[];
+  /** For a `Deploy`: what it covers, each with its endpoints under the stored key `place`. */
+  covers?: (CoveredObject & { place: Endpoints | string })[];
+  /** For an `AccessCheck`: the revision of its `Deploy`, which changes with each deployment. */
   round?: string;
   /** For a child of `ExternalAaa`: deploy its removal under this policy, even when the run has seen no `Deploy`. */
   removal?: { policy: Record<string, unknown>; objectNames: string[] };

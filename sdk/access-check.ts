@@ -47,6 +47,6 @@ export class AccessCheck extends FtdResource {
       throw new pulumi.RunError(`AccessCheck "${name}": deploy must be a Deploy resource.`);
     });
     const props = { ...args, deploy: idOf(args.deploy) };
-    super(DEFINITION, name, props, opts, { named: resourcesIn(args.deploy), envelope: { round } });
+    super(DEFINITION, name, props, opts, { named: resourcesIn(args.deploy), metadata: { round } });
   }
 }

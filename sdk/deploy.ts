@@ -67,6 +67,6 @@ export class Deploy extends FtdResource {
       })),
     );
     const props = { ...args, resources: objectsIn(listed).then((all) => all.map((node) => node.resource.id)) };
-    super(DEFINITION, name, props, pulumi.mergeOptions(opts, { dependsOn: listed }), { named, envelope: { covers } });
+    super(DEFINITION, name, props, pulumi.mergeOptions(opts, { dependsOn: listed }), { named, metadata: { covers } });
   }
 }

@@ -27,11 +27,11 @@ export interface Definition {
 export interface Links {
   /** The resources that it names. It inherits their device, and they must all be on its own. */
   named?: Promise<pulumi.Resource[]>;
-  /** More fields for the provider's envelope. */
-  envelope?: Record<string, unknown>;
+  /** More fields for the provider's metadata. */
+  metadata?: Record<string, unknown>;
 }
 
-/** What all resources of this package share: the device, secrecy, and the envelope for the provider. */
+/** What all resources of this package share: the device, secrecy, and the metadata for the provider. */
 export abstract class FtdResource extends pulumi.dynamic.Resource {
   /** The `device` that was given or inherited, if any. Always secret. */
   declare readonly device: pulumi.Output<pulumi.Unwrap<DeviceArgs> | undefined>;
@@ -43,7 +43,7 @@ export abstract class FtdResource extends pulumi.dynamic.Resource {
     name: string,
     args: OnDevice & object,
     opts: pulumi.CustomResourceOptions = {},
-    { named = Promise.resolve([]), envelope }: Links = {},
+    { named = Promise.resolve([]), metadata }: Links = {},
   ) {
     if (opts.import) throw new pulumi.RunError(`${type} "${name}" cannot take the import option. Set adopt: true.`);
     checkConfigKeys();
@@ -64,11 +64,11 @@ export abstract class FtdResource extends pulumi.dynamic.Resource {
         ignoreChanges: opts.ignoreChanges && ignoredArguments(opts.ignoreChanges, properties),
         named: namedNodes.then((all) => all.map((node) => node.place)),
         removal: isObject && opts.parent ? removalPolicies.get(opts.parent) : undefined,
-        ...envelope,
+        ...metadata,
       },
     };
     for (const secret of secrets) props[secret] &&= pulumi.secret(props[secret]);
-    // "*" would freeze the envelope too.
+    // "*" would freeze the metadata too.
     const ignoreChanges = opts.ignoreChanges?.flatMap((path) => (path === "*" ? properties : path));
     // For each property Pulumi formats several stack traces that nobody reads, which is most of a large program's time.
     const { stackTraceLimit } = Error;

@@ -1,5 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
-import type { Envelope, Place } from "../provider/protocol";
+import type { Metadata, Endpoints } from "../provider/protocol";
 import type { DeviceArgs } from "./device";
 import { childrenOf } from "./pulumi-internals";
 
@@ -8,7 +8,7 @@ export interface Node {
   resource: pulumi.CustomResource;
   kind: string;
   device: pulumi.Output<pulumi.Unwrap<DeviceArgs> | undefined>;
-  place: pulumi.Output<Place>;
+  place: pulumi.Output<Endpoints>;
   /** Set on a managed FDM object, which is what a `Deploy` can cover. */
   object?: { revision: pulumi.Output<string>; needs: Promise<pulumi.Resource[]> };
 }
@@ -16,7 +16,7 @@ export interface Node {
 export const nodes = new WeakMap<pulumi.Resource, Node>();
 
 /** Components whose children always deploy their removal. */
-export const removalPolicies = new WeakMap<pulumi.Resource, pulumi.Input<Envelope["removal"]>>();
+export const removalPolicies = new WeakMap<pulumi.Resource, pulumi.Input<Metadata["removal"]>>();
 
 /** The nodes among `resources` and inside components; if `deep`, also all that their objects need. */
 export async function nodesIn(

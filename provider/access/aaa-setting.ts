@@ -30,11 +30,11 @@ export function aaaSetting(protocol: "HTTPS" | "SSH"): ReturnType<typeof managed
     permanent: {
       is: ({ protocolType }) => protocolType.toUpperCase() === protocol,
       isFree: ({ identitySourceGroup }) => isLocalSource(identitySourceGroup),
-      anchor: ({ group }) => ({ collection: GROUPS, id: group }),
+      uniqueObject: ({ group }) => ({ collection: GROUPS, id: group }),
 
       otherUse({ identitySourceGroup: source }, { group }, { device }) {
         // A preview does not know the id of a group that is about to be adopted.
-        const isOurs = group ? source.id === group : device.ledger.adopting.has(source.id);
+        const isOurs = group ? source.id === group : device.run.intentions.willAdopt(source.id);
         if (isOurs || isLocalSource(source)) return undefined;
         return `already takes ${protocol} logins from ${quoted(source.name ?? source.id)}`;
       },

@@ -15,8 +15,8 @@ interface Inputs {
 
 /** Refuses to shut the local admin out, unless this run's own login shows that RADIUS lets someone in. */
 export async function guardHttpsLockout(call: Call, lists: Lists, setting: AaaSetting, inputs: Inputs): Promise<void> {
-  const { ledger, address } = call.device;
-  ledger.allowLockout = inputs.allowLockout === true;
+  const { run, address } = call.device;
+  run.policies.noteAllowLockout(inputs.allowLockout === true);
   if (inputs.useLocal !== "NEVER" || inputs.allowLockout !== false) return;
   const doubt = await doubtAbout(call, lists, setting, inputs.group);
   if (!doubt) return;
@@ -33,11 +33,11 @@ async function doubtAbout(
   setting: AaaSetting,
   wanted?: string,
 ): Promise<string | void> {
-  const { ledger, settings } = device;
+  const { run, settings } = device;
   const group = setting.identitySourceGroup.id;
   const notLive = "this group does not decide logins yet";
   // A preview does not know the id of a group that is about to be adopted.
-  if (wanted ? wanted !== group : !ledger.adopting.has(group)) return notLive;
+  if (wanted ? wanted !== group : !run.intentions.willAdopt(group)) return notLive;
 
   const pending = await lists.list(PENDING_CHANGES);
   const ownChange = pending.find(({ id }) => id === setting.id);
@@ -52,7 +52,7 @@ async function doubtAbout(
   if (setting.useLocal === "NEVER") return;
   const members = (await lists.list(GROUPS)).find(({ id }) => id === group)?.radiusIdentitySources ?? [];
   const chain = [group, ...members.map(({ id }) => id)];
-  if (chain.some((id) => ledger.planned.has(id) || pending.some((change) => change.id === id))) {
+  if (chain.some((id) => run.intentions.willUpdate(id) || pending.some((change) => change.id === id))) {
     return "the group or one of its servers has changes that no login has tried yet";
   }
   if (await lastJobFailed(lists)) return "the last deployment did not succeed, so no login has tried what is staged";

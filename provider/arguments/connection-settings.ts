@@ -4,7 +4,7 @@ import { type Address, parseAddress } from "../fdm/address";
 import type { Connection } from "../fdm/connections";
 import { parseCertificates, parseFingerprints, type Trust } from "../fdm/trust";
 import { choice, flag, integer, parsedText, password, record, username } from "./schemas";
-import type { DEVICE_FIELDS, Place } from "../protocol";
+import type { DEVICE_FIELDS, Endpoints } from "../protocol";
 import { Refusal } from "../refusal";
 
 const isPem = (typed: string): boolean => typed.includes("-----BEGIN");
@@ -67,7 +67,7 @@ function missing(field: string): Refusal {
 }
 
 /** The endpoint, then the HA peer if there is one. */
-export function resolveAddresses(place: Place, sources: Sources): [Address, ...Address[]] {
+export function resolveAddresses(place: Endpoints, sources: Sources): [Address, ...Address[]] {
   const endpoint = setting("endpoint", place, sources);
   if (!endpoint) throw missing("endpoint");
   const peer = setting("haPeer", place, sources);

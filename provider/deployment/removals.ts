@@ -3,21 +3,12 @@ import { isDeepStrictEqual } from "node:util";
 import type { FdmClient } from "../fdm/client";
 import { listChanges, PENDING_CHANGES } from "../fdm/pending";
 import { parseInputs } from "../arguments/parse";
-import type { Ledger } from "../run/ledger";
-import type { Envelope } from "../protocol";
+import type { FirewallRun } from "../run/firewall-run";
+import type { Metadata } from "../protocol";
 import { isExpected, Refusal } from "../refusal";
 import type { Call } from "../run/resource";
 import { DEFAULT_POLICY, type Policy, POLICY_INPUTS } from "../run/policy";
 import { publish } from "./publish";
-
-export interface RemovalPace {
-  /** How long no further delete must arrive before those at hand are deployed. */
-  gatherMs: number;
-  /** How long to wait for deletes that are expected but that the engine has not sent yet. */
-  straggleMs: number;
-}
-
-export const USUAL_REMOVAL_PACE: RemovalPace = { gatherMs: 500, straggleMs: 3000 };
 
 export interface Removal {
   id: string;
@@ -36,20 +27,24 @@ interface Waiter {
 
 /** Takes deletes live. The engine sends them after `Deploy`, so those that arrive together share a deployment. */
 export class Removals {
+  private static readonly byRun = new WeakMap<FirewallRun, Removals>();
   private waiting: Waiter[] = [];
   private staged: (Removal & { staging: Staging })[] = [];
   private readonly arrived = new Set<string>();
   private inProgress = 0;
   private lastEvent = 0;
 
-  constructor(
-    private readonly ledger: Ledger,
-    private readonly pace: RemovalPace,
-  ) {}
+  private constructor(private readonly run: FirewallRun) {}
+
+  static of(run: FirewallRun): Removals {
+    const removals = Removals.byRun.get(run) ?? new Removals(run);
+    Removals.byRun.set(run, removals);
+    return removals;
+  }
 
   /** Runs `stage` as a write, and resolves once the removal is live, or is known to stay staged. */
   async remove(call: Call, removal: Removal, stage: (client: FdmClient) => Promise<Staging>): Promise<void> {
-    const { device, envelope, report } = call;
+    const { device, metadata, report } = call;
     this.arrived.add(removal.id);
     this.inProgress++;
     const staging = await device.write(report, stage).finally(() => {
@@ -57,8 +52,8 @@ export class Removals {
       this.lastEvent = Date.now();
     });
     if (staging === "left-alone") return;
-    this.ledger.released.add(removal.id);
-    if (!(device.settings.deployOnDelete ?? (this.ledger.policies.size > 0 || envelope.removal !== undefined))) {
+    this.run.ownership.noteRemoved(removal.id);
+    if (!(device.settings.deployOnDelete ?? (this.run.policies.hasDeploy || metadata.removal !== undefined))) {
       if (staging === "done" && !(await device.reads.list(PENDING_CHANGES)).some(({ id }) => id === removal.id)) return;
       return report.warn(
         `The removal is staged on ${device.address}, but not deployed. Deploy in FDM, or set deployOnDelete ` +
@@ -72,13 +67,13 @@ export class Removals {
   }
 
   private async deployTogether(first: Call): Promise<void> {
-    await this.quiet(this.pace.gatherMs);
+    await this.quiet(this.run.pace.gatherMs);
     // The engine runs only --parallel deletes at a time. Answering all but one makes room for the rest.
-    while (this.waiting.length > 1 && this.expectsMore(first.envelope.kind)) {
+    while (this.waiting.length > 1 && this.expectsMore(first.metadata.kind)) {
       for (const waiter of this.waiting.splice(1)) waiter.resolve();
-      const [seen, until] = [this.arrived.size, Date.now() + this.pace.straggleMs];
+      const [seen, until] = [this.arrived.size, Date.now() + this.run.pace.straggleMs];
       while (this.arrived.size === seen && Date.now() < until) await sleep(10);
-      await this.quiet(this.pace.gatherMs);
+      await this.quiet(this.run.pace.gatherMs);
     }
     const { waiting, staged } = this;
     this.waiting = [];
@@ -106,18 +101,18 @@ export class Removals {
   }
 
   private expectsMore(kind: string): boolean {
-    return [...this.ledger.leaving].some(([id, itsKind]) => itsKind === kind && !this.arrived.has(id));
+    return this.run.ownership.droppedOfKind(kind).some((id) => !this.arrived.has(id));
   }
 
-  private policyFor({ envelope: { removal } }: Call): Policy {
-    if (this.ledger.policies.size > 0 || !removal) return this.ledger.policy;
-    for (const name of removal.objectNames) this.ledger.leavingNames.add(name);
+  private policyFor({ metadata: { removal } }: Call): Policy {
+    if (this.run.policies.hasDeploy || !removal) return this.run.policies.current;
+    this.run.ownership.noteComponentRemoval(removal.objectNames);
     return { ...DEFAULT_POLICY, ...parseInputs(POLICY_INPUTS, removal.policy).known };
   }
 }
 
 /** Whether a stored resource lacks something that it would need to deploy its own removal. */
-export function isRemovalOutdated({ removal: stored }: Envelope, { removal }: Envelope): boolean {
+export function isRemovalOutdated({ removal: stored }: Metadata, { removal }: Metadata): boolean {
   const lacksName = removal?.objectNames.some((name) => !stored?.objectNames.includes(name)) ?? false;
   return lacksName || !isDeepStrictEqual(removal?.policy, stored?.policy);
 }

@@ -47,7 +47,7 @@ export function asOperationError(thrown: unknown, { verb, operation, props, secr
   }
 
   const subject = operation
-    ? `${operation.resource.title} ${quoted(logicalName(operation.envelope.urn))}`
+    ? `${operation.resource.title} ${quoted(logicalName(operation.metadata.urn))}`
     : "this resource";
   const error = new OperationError(`Cannot ${verb} ${subject}: ${text}`);
   if (!(thrown instanceof HalfDone)) return error;

@@ -1,18 +1,18 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Device } from "../run/device";
-import type { Devices } from "../run/inventory";
+import type { Device, FirewallRecord } from "../run/device";
+import type { Inventory } from "../run/inventory";
 import { FdmError, LoginRefusedError } from "../fdm/errors";
 import { unreadable } from "../run/messages";
 import { type Parsed, parseInputs, type Properties } from "../arguments/parse";
-import type { Envelope, Place } from "../protocol";
+import type { Metadata, Endpoints } from "../protocol";
 import { Refusal } from "../refusal";
 import type { Report } from "../run/report";
 import type { Call, Prior, Resource } from "../run/resource";
 import { type DeviceArgument, deviceArgument, resolveAddresses, type Sources } from "../arguments/connection-settings";
-import { type Home, parseState, parseStored, plain } from "./state";
+import { parseRecord, plain } from "./state";
 
 export type Arguments = Properties & { device?: DeviceArgument };
-export type Stored = Prior<Arguments, unknown> & { home: Home };
+export type Stored = Prior<Arguments, unknown> & { firewall: FirewallRecord };
 
 const SECRET_ARGUMENT = /^(password|secret\w*)$/;
 
@@ -20,9 +20,9 @@ const SECRET_ARGUMENT = /^(password|secret\w*)$/;
 export class Operation {
   constructor(
     readonly resource: Resource,
-    readonly envelope: Envelope,
+    readonly metadata: Metadata,
     readonly report: Report,
-    private readonly devices: Devices,
+    private readonly inventory: Inventory,
     private readonly sources: Sources,
   ) {}
 
@@ -45,18 +45,18 @@ export class Operation {
   }
 
   stored(id: string, outputs: Properties): Stored {
-    const { home, applied, notes } = parseState(outputs);
-    this.noteSecrets(applied);
-    return { id, outputs, home, applied, notes: parseStored(this.resource.notes, notes) };
+    const { firewall, applied, state } = parseRecord(outputs);
+    this.noteSecrets([applied, state]);
+    return { id, outputs, firewall, applied, state: this.resource.state.read(state) };
   }
 
   /** A call on the device that the arguments name. */
   on(argument: DeviceArgument | undefined): Call {
-    const device = this.devices.named(argument);
-    for (const place of this.envelope.named ?? []) {
-      if (this.isOn(device, place)) continue;
+    const device = this.inventory.named(argument);
+    for (const endpoints of this.metadata.named ?? []) {
+      if (this.isOn(device, endpoints)) continue;
       throw new Refusal(
-        `It is for ${device.address}, but names a resource on ${resolveAddresses(place as Place, this.sources)[0]}. ` +
+        `It is for ${device.address}, but names a resource on ${resolveAddresses(endpoints as Endpoints, this.sources)[0]}. ` +
           "Each firewall needs its own servers, group, settings and Deploy.",
       );
     }
@@ -64,8 +64,12 @@ export class Operation {
   }
 
   /** A call on the device that a stored resource lives on. */
-  async atHome(prior: Stored): Promise<Call> {
-    const device = await this.devices.homeOf(prior.home, prior.applied.device, this.resource.anchor?.(prior));
+  async onStoredDevice(prior: Stored): Promise<Call> {
+    const device = await this.inventory.deviceOf(
+      prior.firewall,
+      prior.applied.device,
+      this.resource.uniqueObject?.(prior),
+    );
     return this.call(device, false);
   }
 
@@ -85,25 +89,24 @@ export class Operation {
   }
 
   private call(device: Device, withCovers = true): Call {
-    const { envelope, report } = this;
-    if (device.settings.trust.insecure && !device.ledger.warnedInsecure) {
-      device.ledger.warnedInsecure = true;
+    const { metadata, report } = this;
+    if (device.settings.trust.insecure && device.run.isFirstMention("insecure")) {
       report.warn(`The certificate of ${device.address} is not verified, since insecure is set. Pin its fingerprint.`);
     }
-    const covers = (withCovers ? (envelope.covers ?? []) : [])
+    const covers = (withCovers ? (metadata.covers ?? []) : [])
       .filter(({ place }) => this.isOn(device, place))
       .map(({ id, kind, revision }) => ({ id, kind, revision }));
-    return { device, envelope, covers, report };
+    return { device, metadata, covers, report };
   }
 
-  private isOn(device: Device, place: Place | string): boolean {
-    return typeof place === "string" || device.isAt(resolveAddresses(place, this.sources));
+  private isOn(device: Device, endpoints: Endpoints | string): boolean {
+    return typeof endpoints === "string" || device.isAt(resolveAddresses(endpoints, this.sources));
   }
 
   private noteSecrets(value: unknown): void {
     if (typeof value !== "object" || !value) return;
     for (const [name, field] of Object.entries(value)) {
-      if (SECRET_ARGUMENT.test(name)) this.devices.connections.secrets.add(field);
+      if (SECRET_ARGUMENT.test(name)) this.inventory.connections.secrets.add(field);
       else this.noteSecrets(field);
     }
   }

@@ -1,7 +1,8 @@
 import type { dynamic } from "@pulumi/pulumi";
-import { resourceOf } from "./catalog";
-import { isRemovalOutdated, type RemovalPace, USUAL_REMOVAL_PACE } from "../deployment/removals";
-import { Devices } from "../run/inventory";
+import { resourceOf } from "../catalog";
+import { isRemovalOutdated } from "../deployment/removals";
+import { type RemovalPace, USUAL_REMOVAL_PACE } from "../run/policy";
+import { Inventory } from "../run/inventory";
 import { asOperationError, HalfDone, onFormerFirewall } from "./errors";
 import { USUAL_PACE } from "../fdm/connections";
 import { quoted } from "../fdm/device-text";
@@ -11,13 +12,13 @@ import { Operation } from "./operation";
 import { Refusal } from "../refusal";
 import { Report, type Sink } from "../run/report";
 import { deviceArgument, type Sources } from "../arguments/connection-settings";
-import { type Memo, parseEnvelope, parseState, plain, STATE_FORMAT } from "./state";
+import { parseMetadata, parseRecord, plain, recordOutputs, STATE_FORMAT } from "./state";
 
 const UPDATE: dynamic.DiffResult = { changes: true };
 
 /** Answers the engine's calls for one run, by way of the file in resources/ that each resource names. */
 export class Provider {
-  private readonly devices: Devices;
+  private readonly inventory: Inventory;
   private readonly sent = new Set<string>();
 
   constructor(
@@ -25,7 +26,7 @@ export class Provider {
     private readonly sink: Sink,
     pace: Pace & RemovalPace = { ...USUAL_PACE, ...USUAL_REMOVAL_PACE },
   ) {
-    this.devices = new Devices(sources, pace);
+    this.inventory = new Inventory(sources, pace);
   }
 
   check(olds: Properties, news: Properties): Promise<dynamic.CheckResult<Properties>> {
@@ -35,7 +36,7 @@ export class Provider {
       if (problems.length > 0) return { failures: problems.map((reason) => ({ property: "", reason })) };
       if (!("device" in unknown)) {
         const call = operation.on(known.device);
-        this.devices.prefer(call.device);
+        this.inventory.prefer(call.device);
         const isNew = Object.keys(olds).length === 0;
         await operation.tolerating(call, undefined, async () => operation.resource.check?.(call, known, isNew));
       }
@@ -45,20 +46,20 @@ export class Provider {
 
   diff(id: string, olds: Properties, news: Properties): Promise<dynamic.DiffResult> {
     return this.perform("compare", news, async (operation) => {
-      const { resource, report, envelope } = operation;
+      const { resource, report, metadata } = operation;
       const prior = operation.stored(id, olds);
       const wanted = operation.wanted(news, prior);
       if ("device" in wanted.unknown) return UPDATE;
       const call = operation.on(wanted.inputs.device);
       return operation.tolerating(call, UPDATE, async () => {
-        if (!(await this.devices.isHome(call.device, prior.home, resource.anchor?.(prior)))) {
-          const [from] = prior.home.addresses;
+        if (!(await this.inventory.isSameFirewall(call.device, prior.firewall, resource.uniqueObject?.(prior)))) {
+          const [from] = prior.firewall.addresses;
           report.warn(`${call.device.address} is another firewall than ${from}: this is made there and removed here.`);
           return { changes: true, replaces: ["device"] };
         }
         const verdict = await resource.diff(call, prior, wanted);
         if (verdict === "replace") return { changes: true, replaces: ["id"] };
-        const isOutdated = isRemovalOutdated(parseEnvelope(olds), envelope);
+        const isOutdated = isRemovalOutdated(parseMetadata(olds), metadata);
         return { changes: verdict === "update" || wanted.changed.size > 0 || isOutdated };
       });
     });
@@ -74,14 +75,14 @@ export class Provider {
 
   read(id: string, props: Properties): Promise<dynamic.ReadResult<Properties>> {
     return this.perform("read", props, async (operation) => {
-      if (operation.envelope.lookUp) return this.lookUp(operation, id, props);
+      if (operation.metadata.lookUp) return this.lookUp(operation, id, props);
       const prior = operation.stored(id, props);
-      const call = await operation.atHome(prior);
+      const call = await operation.onStoredDevice(prior);
       const outputs = await operation.tolerating<Properties | undefined>(call, {}, async () => {
         const { resource } = operation;
         const found = resource.read ? await resource.read(call, prior) : {};
         // A new address or pin in config is no diff, so this is where the state learns of it.
-        return found && { ...found, __memo: { ...parseState(props), home: await call.device.asHome() } };
+        return found && { ...found, ...recordOutputs({ ...parseRecord(props), firewall: await call.device.record() }) };
       });
       return outputs ? { id, props: plain({ ...props, ...outputs }) } : { id: "", props: {} };
     });
@@ -91,16 +92,16 @@ export class Provider {
     return this.perform("delete", props, async (operation) => {
       const prior = operation.stored(id, props);
       if (!operation.resource.remove) return;
-      const call = await operation.atHome(prior);
+      const call = await operation.onStoredDevice(prior);
       await operation.resource.remove(call, prior).catch((error: unknown) => {
-        throw this.devices.isFormer(call.device) ? onFormerFirewall(error) : error;
+        throw this.inventory.isFormer(call.device) ? onFormerFirewall(error) : error;
       });
     });
   }
 
   /** Logs out of every device. */
   close(): Promise<void> {
-    return this.devices.connections.close();
+    return this.inventory.connections.close();
   }
 
   private async apply(
@@ -111,10 +112,10 @@ export class Provider {
     const prior = old && operation.stored(old.id, old.olds);
     const wanted = operation.wanted(news, prior);
     const call = operation.on(wanted.inputs.device);
-    const home = await call.device.asHome();
-    const { id, outputs, notes, failure } = await operation.resource.apply(call, wanted, prior);
-    const memo: Memo = { home, applied: wanted.inputs, notes };
-    const outs = plain({ ...wanted.inputs, ...outputs, __ftd: news.__ftd, __format: STATE_FORMAT, __memo: memo });
+    const firewall = await call.device.record();
+    const { id, outputs, state, failure } = await operation.resource.apply(call, wanted, prior);
+    const record = recordOutputs({ firewall, applied: wanted.inputs, state: operation.resource.state.write(state) });
+    const outs = plain({ ...wanted.inputs, ...outputs, ...record, __ftd: news.__ftd, __format: STATE_FORMAT });
     if (failure) throw new HalfDone(failure, id, { ...outs, __provider: news.__provider });
     return { id, outs };
   }
@@ -133,12 +134,12 @@ export class Provider {
   private async perform<T>(verb: string, props: Properties, run: (operation: Operation) => Promise<T>): Promise<T> {
     let operation: Operation | undefined;
     try {
-      const envelope = parseEnvelope(props);
-      const report = new Report(envelope.urn, this.sink, this.sent);
-      operation = new Operation(resourceOf(envelope.kind), envelope, report, this.devices, this.sources);
+      const metadata = parseMetadata(props);
+      const report = new Report(metadata.urn, this.sink, this.sent);
+      operation = new Operation(resourceOf(metadata.kind), metadata, report, this.inventory, this.sources);
       return await run(operation);
     } catch (error) {
-      throw asOperationError(error, { verb, operation, props, secrets: this.devices.connections.secrets });
+      throw asOperationError(error, { verb, operation, props, secrets: this.inventory.connections.secrets });
     } finally {
       await operation?.report.flush();
     }

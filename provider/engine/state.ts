@@ -1,44 +1,49 @@
+// What the stack's state holds. The keys in it can never change, so this file translates them.
 import { z } from "zod";
 import type { Properties } from "../arguments/parse";
-import type { Envelope } from "../protocol";
+import { coveredObject } from "../deployment/coverage";
+import type { Metadata } from "../protocol";
 import { Refusal } from "../refusal";
+import type { FirewallRecord } from "../run/device";
+import { parseStored } from "../run/private-state";
 
-/** The format of the outputs. Raise it only together with a migration in `parseState`. */
+/** The format of the outputs. Raise it only together with a migration in `parseRecord`. */
 export const STATE_FORMAT = 1;
 
-const kind = z.string().regex(/^[a-z-]+$/);
-const place = z.union([z.string(), z.object({ endpoint: z.string().optional(), haPeer: z.string().optional() })]);
-/** An object whose creation --target has skipped has neither id nor revision. */
-export const cover = z.object({ id: z.string().default(""), kind, revision: z.string().default("") });
+const endpoints = z.union([z.string(), z.object({ endpoint: z.string().optional(), haPeer: z.string().optional() })]);
 
-const envelope: z.ZodType<Envelope> = z.object({
-  kind,
+const metadata: z.ZodType<Metadata> = z.object({
+  kind: coveredObject.shape.kind,
   urn: z.string(),
   lookUp: z.boolean().optional(),
   ignoreChanges: z.array(z.string()).optional(),
-  named: z.array(place).optional(),
-  covers: z.array(cover.extend({ place })).optional(),
+  named: z.array(endpoints).optional(),
+  covers: z.array(coveredObject.extend({ place: endpoints })).optional(),
   round: z.string().optional(),
   removal: z.object({ policy: z.record(z.string(), z.unknown()), objectNames: z.array(z.string()) }).optional(),
 });
 
-const home = z.object({
-  addresses: z.array(z.string()).min(1),
-  serialNumber: z.string(),
-  trust: z.object({
-    pins: z.array(z.string()).optional(),
-    ca: z.string().optional(),
-    insecure: z.boolean().optional(),
+const storedRecord = z.object({
+  home: z.object({
+    addresses: z.array(z.string()).min(1),
+    serialNumber: z.string(),
+    trust: z.object({
+      pins: z.array(z.string()).optional(),
+      ca: z.string().optional(),
+      insecure: z.boolean().optional(),
+    }),
   }),
+  applied: z.record(z.string(), z.unknown()),
+  notes: z.unknown(),
 });
 
-/** The firewall that a resource was last applied to. It holds no credentials. */
-export type Home = z.infer<typeof home>;
-
-const stored = z.object({ home, applied: z.record(z.string(), z.unknown()), notes: z.unknown() });
-
-/** The hidden output `__memo`, which is always secret. */
-export type Memo = z.infer<typeof stored>;
+/** What the provider keeps of a resource in the hidden output `__memo`, which is always secret. */
+export interface ResourceRecord {
+  firewall: FirewallRecord;
+  applied: Properties;
+  /** The resource's private state, as stored. */
+  state: unknown;
+}
 
 function requireKnownFormat(outputs: Properties): void {
   if (typeof outputs.__format !== "number" || outputs.__format <= STATE_FORMAT) return;
@@ -48,23 +53,19 @@ function requireKnownFormat(outputs: Properties): void {
   );
 }
 
-export function parseStored<T>(schema: z.ZodType<T>, value: unknown): T {
-  const result = schema.safeParse(value);
-  if (result.success) return result.data;
-  throw new Refusal(
-    `The resource's own record is damaged at "${result.error.issues[0]?.path.join(".")}". Restore the stack's state ` +
-      "from a backup, or drop the resource with pulumi state delete and set adopt: true.",
-  );
-}
-
-export function parseEnvelope(properties: Properties): Envelope {
+export function parseMetadata(properties: Properties): Metadata {
   requireKnownFormat(properties);
-  return parseStored(envelope, properties.__ftd);
+  return parseStored(metadata, properties.__ftd);
 }
 
-export function parseState(outputs: Properties): Memo {
+export function parseRecord(outputs: Properties): ResourceRecord {
   requireKnownFormat(outputs);
-  return parseStored(stored, outputs.__memo);
+  const { home: firewall, applied, notes: state } = parseStored(storedRecord, outputs.__memo);
+  return { firewall, applied, state };
+}
+
+export function recordOutputs({ firewall, applied, state }: ResourceRecord): Properties {
+  return { __memo: { home: firewall, applied, notes: state } satisfies z.infer<typeof storedRecord> };
 }
 
 /** Drops `undefined`, which the engine's wire format cannot carry. */

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { printable, quoted } from "./device-text";
-import { AAA_SETTINGS, GROUPS, SERVERS } from "./objects";
+import { AAA_SETTINGS, GROUPS, LOCAL_SOURCES, SERVERS } from "./objects";
 import { listing } from "./paging";
 
 const lowerCase = z
@@ -37,6 +37,11 @@ export const PENDING_CHANGES = listing("operational/pendingchanges", pendingChan
 
 export function isAaaChange({ entityType }: PendingChange): boolean {
   return [SERVERS, GROUPS, AAA_SETTINGS].some(({ type }) => type === entityType);
+}
+
+/** Whether it returns an AAA setting to the local source. */
+export function isReset({ entityType, nowRefersTo }: PendingChange): boolean {
+  return entityType === AAA_SETTINGS.type && nowRefersTo.includes(LOCAL_SOURCES.type);
 }
 
 export const MAX_LISTED = 20;

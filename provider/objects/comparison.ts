@@ -3,7 +3,7 @@ import type { WireObject } from "../fdm/objects";
 import { type Drift, fieldAdoption, fieldDrift, KEY_DRIFT } from "../run/messages";
 import type { Properties } from "../arguments/parse";
 import type { Call, Prior } from "../run/resource";
-import type { ObjectNotes, ObjectType } from "./object-type";
+import type { ObjectState, ObjectType } from "./object-type";
 
 export function fieldsOf(type: ObjectType, object: WireObject): Properties {
   return Object.fromEntries(
@@ -15,7 +15,7 @@ export function sameMembers(a: unknown, b: unknown): boolean {
   return Array.isArray(a) && Array.isArray(b) && isDeepStrictEqual(a.toSorted(), b.toSorted());
 }
 
-/** Compares an object on the device with arguments, under one resource's `ignoreChanges` and notes. */
+/** Compares an object on the device with arguments, under one resource's `ignoreChanges` and state. */
 export class Comparison {
   private readonly ignored: string[];
   /** The name of the masked argument; empty for a type without one. */
@@ -24,9 +24,9 @@ export class Comparison {
   constructor(
     private readonly type: ObjectType,
     private readonly call: Call,
-    private readonly notes: ObjectNotes,
+    private readonly state: ObjectState,
   ) {
-    this.ignored = call.envelope.ignoreChanges ?? [];
+    this.ignored = call.metadata.ignoreChanges ?? [];
     this.secret = type.secret?.option ?? "";
   }
 
@@ -44,14 +44,14 @@ export class Comparison {
   differences(object: WireObject, inputs: Properties): string[] {
     const actual = fieldsOf(this.type, object);
     return this.managedFields(inputs).filter((name) => {
-      const isSame = this.notes.unordered.includes(name) ? sameMembers : isDeepStrictEqual;
+      const isSame = this.state.unordered.includes(name) ? sameMembers : isDeepStrictEqual;
       return !isSame(actual[name], inputs[name]);
     });
   }
 
   /** A masked secret cannot be compared, but any edit of it shows in the version. */
   suspectsSecret(object: WireObject, inputs: Properties): boolean {
-    return this.managesSecret(inputs) && object.version !== this.notes.secretVersion;
+    return this.managesSecret(inputs) && object.version !== this.state.secretVersion;
   }
 
   matches(object: WireObject, inputs: Properties): boolean {
@@ -62,7 +62,7 @@ export class Comparison {
     const hasNewSecret = changed.has(this.secret) && this.managesSecret(inputs);
     // Even a device that keeps no order is told a new one.
     const hasNewOrder = this.managedFields(inputs).some(
-      (name) => changed.has(name) && this.notes.unordered.includes(name),
+      (name) => changed.has(name) && this.state.unordered.includes(name),
     );
     return hasNewSecret || hasNewOrder || !this.matches(object, inputs);
   }
@@ -71,7 +71,7 @@ export class Comparison {
   async reportDrift(
     object: WireObject,
     inputs: Properties,
-    { applied }: Prior<Properties, ObjectNotes>,
+    { applied }: Prior<Properties, ObjectState>,
   ): Promise<void> {
     const { report } = this.call;
     const drifted = this.differences(object, applied);
@@ -80,7 +80,7 @@ export class Comparison {
     }
     if (this.suspectsSecret(object, inputs) && inputs[this.secret] === applied[this.secret]) report.warn(KEY_DRIFT);
     const overwrites =
-      this.secret in inputs && this.ignored.includes(this.secret) && object.version !== this.notes.secretVersion;
+      this.secret in inputs && this.ignored.includes(this.secret) && object.version !== this.state.secretVersion;
     if (overwrites && this.differences(object, inputs).length > 0) {
       report.warn(
         `FDM needs the key with every update, so this one sends the ${this.secret} in the stack's state, despite ` +

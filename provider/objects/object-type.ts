@@ -1,9 +1,10 @@
 import { z } from "zod";
-import type { Anchor } from "../run/inventory";
+import type { ObjectId } from "../run/inventory";
 import type { FdmClient, Lists } from "../fdm/client";
 import type { Collection, WireObject } from "../fdm/objects";
 import type { Properties, Shape } from "../arguments/parse";
 import type { Call, Resource } from "../run/resource";
+import { privateState } from "../run/private-state";
 import type { Field } from "./fields";
 
 /** What sets one type of FDM object apart. `managedObject` turns it into a resource. */
@@ -25,7 +26,7 @@ export interface ObjectType<Fields = Properties, Options = Properties, Wire exte
     otherUse(object: Wire, inputs: Partial<Fields>, call: Call): string | undefined;
     /** The fields that give it back; `found` are its fields from before it was taken. */
     release(lists: Lists, object: Wire, applied: Fields, found: Properties): Promise<object | "done" | "left-alone">;
-    anchor(applied: Fields): Anchor;
+    uniqueObject(applied: Fields): ObjectId;
   };
   /** Throws if `object` must not be changed to `inputs`. Runs in previews, and again right before the write. */
   guard?(call: Call, lists: Lists, object: Wire, inputs: Partial<Fields & Options>): Promise<void>;
@@ -37,9 +38,9 @@ export interface ObjectType<Fields = Properties, Options = Properties, Wire exte
   deleteAdvice?(lists: Lists, id: string): Promise<string | undefined>;
 }
 
-export const objectNotes = z.object({
-  /** This resource's token in `Ledger.hold`. */
-  holder: z.string(),
+const schema = z.object({
+  /** Tells this resource's claim on the object from any other's. */
+  claimId: z.string(),
   /** The object's version after the last write that changed it. */
   revision: z.string(),
   /** Its version when the secret was last sent. */
@@ -50,4 +51,5 @@ export const objectNotes = z.object({
   found: z.record(z.string(), z.unknown()),
   failedTest: z.boolean(),
 });
-export type ObjectNotes = z.infer<typeof objectNotes>;
+export type ObjectState = z.infer<typeof schema>;
+export const objectState = privateState(schema, { claimId: "holder" });

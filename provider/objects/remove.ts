@@ -1,4 +1,4 @@
-import type { Staging } from "../deployment/removals";
+import { Removals, type Staging } from "../deployment/removals";
 import type { FdmClient } from "../fdm/client";
 import { ApiError } from "../fdm/errors";
 import type { WireObject } from "../fdm/objects";
@@ -6,22 +6,23 @@ import { rewrite } from "../fdm/rewrite";
 import type { Properties } from "../arguments/parse";
 import { Refusal } from "../refusal";
 import type { Call, Prior } from "../run/resource";
-import type { ObjectNotes, ObjectType } from "./object-type";
+import type { ObjectState, ObjectType } from "./object-type";
 
 /** Deletes a resource's object, or gives a permanent one back, unless another resource holds it. */
-export async function removeObject(type: ObjectType, call: Call, prior: Prior<Properties, ObjectNotes>): Promise<void> {
+export async function removeObject(type: ObjectType, call: Call, prior: Prior<Properties, ObjectState>): Promise<void> {
   const { device, report } = call;
-  const { id, applied, notes } = prior;
-  if (device.ledger.letGo(id, notes.holder)) return report.info("It stays on the device: another resource holds it.");
+  const { id, applied, state } = prior;
+  if (device.run.claims.release(id, state.claimId))
+    return report.info("It stays on the device: another resource holds it.");
   const name = typeof applied.name === "string" ? applied.name : type.title;
-  await device.removals.remove(call, { id, name, entityType: type.collection.type }, async (client) => {
+  await Removals.of(device.run).remove(call, { id, name, entityType: type.collection.type }, async (client) => {
     const object = await client.find(type.collection, id);
     if (!object) return "done";
     const { permanent } = type;
     if (!permanent) return deleteUnused(type, client, object);
     let staging = "done" as Staging;
     await rewrite(client, type.collection, object, async (current) => {
-      const release = await permanent.release(client, current, applied, notes.found);
+      const release = await permanent.release(client, current, applied, state.found);
       staging = typeof release === "string" ? release : "staged";
       return typeof release === "string" ? undefined : release;
     });

@@ -7,13 +7,13 @@ import { deletedMeanwhile, rewrite } from "../fdm/rewrite";
 import type { Properties } from "../arguments/parse";
 import { Refusal } from "../refusal";
 import type { Call, Wanted } from "../run/resource";
-import { existing, forTaking, nameTaken, requireAdoptable } from "./claim";
+import { existing, forTaking, nameTaken, requireAdoptable } from "./adoption";
 import { Comparison, fieldsOf, sameMembers } from "./comparison";
-import type { ObjectNotes, ObjectType } from "./object-type";
+import type { ObjectState, ObjectType } from "./object-type";
 
 export interface Saved {
   object: WireObject;
-  notes: ObjectNotes;
+  state: ObjectState;
   wasSent: boolean;
 }
 
@@ -26,9 +26,9 @@ export class Save {
     private readonly call: Call,
     private readonly client: FdmClient,
     private readonly wanted: Wanted<Properties>,
-    private readonly notes: ObjectNotes,
+    private readonly state: ObjectState,
   ) {
-    this.comparison = new Comparison(type, call, notes);
+    this.comparison = new Comparison(type, call, state);
   }
 
   /** Updates the object `id`; without one, creates or adopts. */
@@ -59,10 +59,10 @@ export class Save {
     }
     if (isOurs) return this.saved(object, undefined, true);
     requireAdoptable(type, this.call, object, inputs);
-    const saved = await new Save(type, forTaking(type, this.call, object), client, this.wanted, this.notes).update(
+    const saved = await new Save(type, forTaking(type, this.call, object), client, this.wanted, this.state).update(
       object,
     );
-    return { ...saved, notes: { ...saved.notes, found: type.permanent ? fieldsOf(type, object) : {} } };
+    return { ...saved, state: { ...saved.state, found: type.permanent ? fieldsOf(type, object) : {} } };
   }
 
   private async update(before: WireObject): Promise<Saved> {
@@ -99,7 +99,7 @@ export class Save {
   }
 
   private saved(object: WireObject, before: WireObject | undefined, wasSent: boolean): Saved {
-    if (!wasSent) return { object, wasSent, notes: this.notes };
+    if (!wasSent) return { object, wasSent, state: this.state };
     const actual = fieldsOf(this.type, object);
     const { inputs } = this.wanted;
     const reordered = this.comparison
@@ -111,12 +111,12 @@ export class Save {
           "From now on only the members are compared.",
       );
     }
-    const notes = {
-      ...this.notes,
-      revision: object.version === before?.version ? this.notes.revision : object.version,
+    const state = {
+      ...this.state,
+      revision: object.version === before?.version ? this.state.revision : object.version,
       secretVersion: object.version,
-      unordered: [...new Set([...this.notes.unordered, ...reordered])],
+      unordered: [...new Set([...this.state.unordered, ...reordered])],
     };
-    return { object, wasSent, notes };
+    return { object, wasSent, state };
   }
 }

@@ -9,6 +9,7 @@ import { AAA_SETTINGS, type AaaSetting, isLocalSource } from "../fdm/objects";
 import { readUsers } from "../fdm/users";
 import { choice, filledText, hasNoRepeats, list, password, record, username } from "../arguments/schemas";
 import { avPairOf, ROLES } from "../protocol";
+import { privateState } from "../run/private-state";
 import { Refusal } from "../refusal";
 import type { Call, Resource } from "../run/resource";
 
@@ -22,7 +23,7 @@ async function tryLogins({ device, report }: Call, client: FdmClient, users: Use
   const failures = new Map<string, string>();
   for (const { username, password } of users) {
     report.progress(`Logging in as ${quoted(username)}`);
-    const failure = await device.ledger.tryOnce({ username, password }, () =>
+    const failure = await device.run.trials.tryOnce({ username, password }, () =>
       client.tryLogin({ username, password }, client.pace.firstLoginMs).then(
         () => undefined,
         (error: unknown) => {
@@ -77,11 +78,11 @@ async function verify(call: Call, client: FdmClient, users: User[]): Promise<{ u
     });
   if (problems.length > 0) throw new Refusal(problems.join(" "));
 
-  await publish(call, client, call.device.ledger.policy, ({ logins }) => logins.length > 0);
+  await publish(call, client, call.device.run.policies.current, ({ logins }) => logins.length > 0);
   return verified;
 }
 
-const accessCheck: Resource<{ deploy: string; users: User[] }, { round: string }> = {
+const accessCheck: Resource<{ deploy: string; users: User[] }, { deployRevision: string }> = {
   title: "access check",
   inputs: {
     deploy: filledText,
@@ -89,17 +90,17 @@ const accessCheck: Resource<{ deploy: string; users: User[] }, { round: string }
       .min(1, "must name at least one user")
       .refine((users) => hasNoRepeats(users.map(({ username }) => username)), "must not name a user twice"),
   },
-  notes: z.object({ round: z.string() }),
+  state: privateState(z.object({ deployRevision: z.string() }), { deployRevision: "round" }),
 
-  diff: async ({ envelope }, { notes }) => (envelope.round === notes.round ? "same" : "update"),
+  diff: async ({ metadata }, { state }) => (metadata.round === state.deployRevision ? "same" : "update"),
 
   async apply(call, { inputs, changed }, prior) {
-    const { round = "" } = call.envelope;
-    const isDue = changed.has("users") || round !== prior?.notes.round;
+    const deployRevision = call.metadata.round ?? "";
+    const isDue = changed.has("users") || deployRevision !== prior?.state.deployRevision;
     const verified = isDue
       ? await call.device.exclusively((client) => verify(call, client, inputs.users))
       : prior?.outputs.verified;
-    return { id: prior?.id ?? randomUUID(), outputs: { verified }, notes: { round } };
+    return { id: prior?.id ?? randomUUID(), outputs: { verified }, state: { deployRevision } };
   },
 };
 

@@ -44,7 +44,7 @@ export default managedObject({
     async run({ device }, client, server, { testUser, secretKey: serverSecretKey, timeout }) {
       if (!testUser) return;
       const source = { ...server, serverSecretKey, links: undefined };
-      const failure = await device.ledger.tryOnce(testUser, () => testSource(client, source, testUser, timeout));
+      const failure = await device.run.trials.tryOnce(testUser, () => testSource(client, source, testUser, timeout));
       if (!failure) return;
       throw new Refusal(
         `${client.address} could not log testUser ${quoted(testUser.username)} in through this server (${failure}). ` +

@@ -1,5 +1,6 @@
-import type { RemovalPace } from "../deployment/removals";
-import { Device, SharedState } from "./device";
+import { Device, type FirewallRecord } from "./device";
+import { FirewallRun } from "./firewall-run";
+import type { RemovalPace } from "./policy";
 import { Connections } from "../fdm/connections";
 import type { Collection } from "../fdm/objects";
 import type { Pace } from "../fdm/retry";
@@ -11,19 +12,18 @@ import {
   type Settings,
   type Sources,
 } from "../arguments/connection-settings";
-import type { Home } from "../engine/state";
 
 /** An object whose id exists on one firewall only. */
-export interface Anchor {
+export interface ObjectId {
   collection: Collection;
   id: string;
 }
 
 /** The firewalls of one run, and which of them a stored resource lives on. */
-export class Devices {
+export class Inventory {
   readonly connections: Connections;
   private readonly bySettings = new Map<string, Device>();
-  private readonly sharedByAddress = new Map<string, SharedState>();
+  private readonly runsByAddress = new Map<string, FirewallRun>();
   private readonly inProgram = new Set<Device>();
   private readonly former = new Set<Device>();
 
@@ -39,46 +39,46 @@ export class Devices {
     return this.open(resolveSettings(argument, this.sources));
   }
 
-  /** Notes that the program itself uses `device`, so that its address and credentials beat stored ones. */
+  /** State that the program itself uses `device`, so that its address and credentials beat stored ones. */
   prefer(device: Device): void {
     this.inProgram.add(device);
   }
 
   /**
-   * Whether `device` is the firewall `home`. The same address counts as the same firewall, so that a reset or a
+   * Whether `device` is the stored `firewall`. The same address counts as the same firewall, so that a reset or a
    * swapped unit is repaired in place. The units of a pair differ in serial number but share their objects.
    */
-  async isHome(device: Device, home: Home, anchor?: Anchor): Promise<boolean> {
-    const { serialNumbers } = device.ledger;
+  async isSameFirewall(device: Device, firewall: FirewallRecord, uniqueObject?: ObjectId): Promise<boolean> {
     const isSame =
-      device.isAt(home.addresses) ||
-      serialNumbers.has(home.serialNumber) ||
-      (home.serialNumber !== "" && (await device.info()).serialNumber === home.serialNumber) ||
-      (anchor !== undefined &&
+      device.isAt(firewall.addresses) ||
+      device.run.hasSerialNumber(firewall.serialNumber) ||
+      (firewall.serialNumber !== "" && (await device.info()).serialNumber === firewall.serialNumber) ||
+      (uniqueObject !== undefined &&
         (await device.firewall.reachable()).haState !== "SINGLE_NODE" &&
-        (await device.reads.list(anchor.collection)).some(({ id }) => id === anchor.id));
-    if (isSame && home.serialNumber) serialNumbers.add(home.serialNumber);
+        (await device.reads.list(uniqueObject.collection)).some(({ id }) => id === uniqueObject.id));
+    if (isSame) device.run.noteSerialNumber(firewall.serialNumber);
     return isSame;
   }
 
   /** The device that a stored resource lives on, wherever the program and the config point by now. */
-  async homeOf(home: Home, argument: DeviceArgument = {}, anchor?: Anchor): Promise<Device> {
+  async deviceOf(firewall: FirewallRecord, argument: DeviceArgument = {}, uniqueObject?: ObjectId): Promise<Device> {
     const used = [...this.inProgram].filter(
-      (device) => device.isAt(home.addresses) || device.ledger.serialNumbers.has(home.serialNumber),
+      (device) => device.isAt(firewall.addresses) || device.run.hasSerialNumber(firewall.serialNumber),
     );
     const preferred = used.find(({ settings }) => settings.username === argument.username) ?? used[0];
     if (preferred) return preferred;
 
     const hasEndpoint = setting("endpoint", argument, this.sources) !== undefined;
     const settings = resolveSettings(
-      hasEndpoint ? argument : { ...argument, endpoint: home.addresses[0] },
+      hasEndpoint ? argument : { ...argument, endpoint: firewall.addresses[0] },
       this.sources,
     );
-    if (hasEndpoint && (await this.isHome(this.open(settings), home, anchor))) return this.open(settings);
+    if (hasEndpoint && (await this.isSameFirewall(this.open(settings), firewall, uniqueObject)))
+      return this.open(settings);
     const former = this.open({
       ...settings,
-      addresses: home.addresses,
-      trust: eitherTrust(home.trust, settings.trust),
+      addresses: firewall.addresses,
+      trust: eitherTrust(firewall.trust, settings.trust),
     });
     if (hasEndpoint) this.former.add(former);
     return former;
@@ -93,9 +93,9 @@ export class Devices {
     const key = JSON.stringify(settings);
     const known = this.bySettings.get(key);
     if (known) return known;
-    const shared = this.sharedByAddress.get(settings.addresses[0] ?? "") ?? new SharedState(this.pace);
-    for (const address of settings.addresses) this.sharedByAddress.set(address, shared);
-    const device = new Device(this.connections.open(settings), settings, shared);
+    const run = this.runsByAddress.get(settings.addresses[0] ?? "") ?? new FirewallRun(this.pace);
+    for (const address of settings.addresses) this.runsByAddress.set(address, run);
+    const device = new Device(this.connections.open(settings), settings, run);
     this.bySettings.set(key, device);
     return device;
   }

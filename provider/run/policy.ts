@@ -8,6 +8,16 @@ export interface Policy {
   timeout: number;
 }
 
+/** How deletes wait for each other, so that they can share a deployment. */
+export interface RemovalPace {
+  /** How long no further delete must arrive before those at hand are deployed. */
+  gatherMs: number;
+  /** How long to wait for deletes that are expected but that the engine has not sent yet. */
+  straggleMs: number;
+}
+
+export const USUAL_REMOVAL_PACE: RemovalPace = { gatherMs: 500, straggleMs: 3000 };
+
 export const DEFAULT_POLICY: Policy = { foreignChanges: "fail", allowPending: [], timeout: 900 };
 
 export const POLICY_INPUTS: Shape<Policy> = {
@@ -16,8 +26,45 @@ export const POLICY_INPUTS: Shape<Policy> = {
   timeout: integer(1, 86_400).default(DEFAULT_POLICY.timeout),
 };
 
+/** Which policy applies on one firewall, from the `Deploy` resources and the HTTPS setting that a run has seen. */
+export class Policies {
+  private readonly byDeploy = new Map<string, Policy>();
+  private isLockoutAllowed = false;
+  private hasDeployRun = false;
+
+  /** The first word stands: the engine tells of the program's `Deploy` before it deletes a replaced one. */
+  noteDeploy(urn: string, policy: Policy): void {
+    if (!this.byDeploy.has(urn)) this.byDeploy.set(urn, policy);
+  }
+
+  noteDeployDone(): void {
+    this.hasDeployRun = true;
+  }
+
+  noteAllowLockout(isAllowed: boolean): void {
+    this.isLockoutAllowed = isAllowed;
+  }
+
+  /** For waits and deployments that belong to no one `Deploy`. */
+  get current(): Policy {
+    return strictest(this.byDeploy.values());
+  }
+
+  get hasDeploy(): boolean {
+    return this.byDeploy.size > 0;
+  }
+
+  get isAfterDeploy(): boolean {
+    return this.hasDeployRun;
+  }
+
+  get allowsLockout(): boolean {
+    return this.isLockoutAllowed;
+  }
+}
+
 /** The policy that publishes only what all of `policies` would; the default one if there are none. */
-export function strictest(policies: Iterable<Policy>): Policy {
+function strictest(policies: Iterable<Policy>): Policy {
   const all = [...policies];
   if (all.length === 0) return DEFAULT_POLICY;
   const strict = all.filter(({ foreignChanges }) => foreignChanges === "fail");

@@ -1,27 +1,27 @@
-import type { z } from "zod";
 import type { Device } from "./device";
-import type { Anchor } from "./inventory";
+import type { ObjectId } from "./inventory";
 import type { Collection } from "../fdm/objects";
 import type { Properties, Shape } from "../arguments/parse";
-import type { Cover, Envelope } from "../protocol";
+import type { CoveredObject, Metadata } from "../protocol";
+import type { PrivateState } from "./private-state";
 import type { Report } from "./report";
 
 /** One operation on one resource. */
 export interface Call {
   device: Device;
-  envelope: Envelope;
-  /** The envelope's covers that are on this device. */
-  covers: Cover[];
+  metadata: Metadata;
+  /** For a `Deploy`: the objects that it covers on this device. */
+  covers: CoveredObject[];
   report: Report;
 }
 
 /** A resource as the state has it. */
-export interface Prior<Inputs, Notes> {
+export interface Prior<Inputs, State> {
   id: string;
   outputs: Properties;
   /** The arguments of the last create or update. A refresh does not touch them. */
   applied: Inputs;
-  notes: Notes;
+  state: State;
 }
 
 /** What the program wants, in full or, in a preview, as far as it is known. */
@@ -31,10 +31,10 @@ export interface Wanted<Inputs> {
   changed: Set<string>;
 }
 
-export interface Applied<Notes> {
+export interface Applied<State> {
   id: string;
   outputs: Properties;
-  notes: Notes;
+  state: State;
   /** Fails the operation, but records the resource as returned. */
   failure?: Error;
 }
@@ -46,28 +46,31 @@ export interface LookUp {
 }
 
 /**
- * What a file in resources/ exports as its default. `Notes` is what it keeps in the state for itself.
+ * What a file in resources/ exports as its default. `State` is what it keeps in the state for itself.
  * The provider has already parsed the arguments and found the device.
  */
-export interface Resource<Inputs = Properties, Notes = unknown> extends LookUp {
+export interface Resource<Inputs = Properties, State = unknown> extends LookUp {
   inputs: Shape<Inputs>;
-  notes: z.ZodType<Notes>;
+  state: PrivateState<State>;
   /** Where the device keeps it, if it is an FDM object. */
   collection?: Collection;
+  /** Whether every firewall has that object, under the same id. */
+  isPermanent?: boolean;
   /** Problems that involve several arguments. `given` includes those that are not known yet. */
   problems?(inputs: Partial<Inputs>, given: Set<string>): string[];
-  anchor?(prior: Prior<Inputs, Notes>): Anchor | undefined;
+  /** An object that only this resource's firewall has, by which the other unit of a pair is recognised. */
+  uniqueObject?(prior: Prior<Inputs, State>): ObjectId | undefined;
   /** Runs for each resource of the program, in previews too. It must not write. */
   check?(call: Call, inputs: Partial<Inputs>, isNew: boolean): Promise<void>;
   /** A changed argument is an update whatever this says. */
   diff(
     call: Call,
-    prior: Prior<Inputs, Notes>,
+    prior: Prior<Inputs, State>,
     wanted: Wanted<Partial<Inputs>>,
   ): Promise<"same" | "update" | "replace">;
   /** Creates, or updates `prior`. */
-  apply(call: Call, wanted: Wanted<Inputs>, prior?: Prior<Inputs, Notes>): Promise<Applied<Notes>>;
+  apply(call: Call, wanted: Wanted<Inputs>, prior?: Prior<Inputs, State>): Promise<Applied<State>>;
   /** The outputs that the device decides, or nothing if the object is gone. */
-  read?(call: Call, prior: Prior<Inputs, Notes>): Promise<Properties | undefined>;
-  remove?(call: Call, prior: Prior<Inputs, Notes>): Promise<void>;
+  read?(call: Call, prior: Prior<Inputs, State>): Promise<Properties | undefined>;
+  remove?(call: Call, prior: Prior<Inputs, State>): Promise<void>;
 }

@@ -16,7 +16,8 @@ export async function existing(type: ObjectType, lists: Lists, inputs: Propertie
 
 /** Throws unless a new resource may have `object`. */
 export function requireAdoptable(type: ObjectType, call: Call, object: WireObject, inputs: Properties): void {
-  if (hasOtherOwner(call, object.id)) throw nameTaken(call.device.address, object.name);
+  if (call.device.run.claims.hasOtherOwner(object.id, call.metadata.urn))
+    throw nameTaken(call.device.address, object.name);
   const use = type.permanent
     ? type.permanent.otherUse(object, inputs, call)
     : `already has one named ${quoted(object.name)}`;
@@ -29,25 +30,13 @@ export function requireAdoptable(type: ObjectType, call: Call, object: WireObjec
 
 /** `ignoreChanges` keeps what an adopted object has, but a permanent one that nobody uses has nothing to keep. */
 export function forTaking(type: ObjectType, call: Call, object: WireObject): Call {
-  return type.permanent?.isFree(object) ? { ...call, envelope: { ...call.envelope, ignoreChanges: [] } } : call;
-}
-
-/** A refresh also compares resources that have left the program. */
-export function isInProgram({ device, envelope }: Call): boolean {
-  return [...device.ledger.declared.values()].includes(envelope.urn);
-}
-
-export function hasOtherOwner({ device, envelope }: Call, id: string): boolean {
-  return (device.ledger.owners.get(id) ?? envelope.urn) !== envelope.urn;
+  return type.permanent?.isFree(object) ? { ...call, metadata: { ...call.metadata, ignoreChanges: [] } } : call;
 }
 
 /** Two resources for one object would undo each other's work on every run. */
-export function declareOnce({ device, envelope: { kind, urn } }: Call, name: unknown): void {
-  const key = JSON.stringify([kind, name]);
-  const other = device.ledger.declared.get(key) ?? urn;
-  if (other !== urn)
-    throw new Refusal(`${other} already declares this object of ${device.address}. Keep one of the two.`);
-  device.ledger.declared.set(key, urn);
+export function declareOnce({ device, metadata: { kind, urn } }: Call, name: unknown): void {
+  const other = device.run.claims.declare(kind, name, urn);
+  if (other) throw new Refusal(`${other} already declares this object of ${device.address}. Keep one of the two.`);
 }
 
 export function nameTaken(address: string, name: unknown): Refusal {

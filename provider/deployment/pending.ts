@@ -1,8 +1,8 @@
 import type { Lists } from "../fdm/client";
-import { AAA_SETTINGS, GROUPS, LOCAL_SOURCES, SERVERS } from "../fdm/objects";
+import { LOCAL_SOURCES } from "../fdm/objects";
 import { isAaaChange, listChanges, PENDING_CHANGES, type PendingChange } from "../fdm/pending";
 import { readUsers } from "../fdm/users";
-import type { Ledger } from "../run/ledger";
+import type { FirewallRun } from "../run/firewall-run";
 import type { Policy } from "../run/policy";
 
 /** The pending changes, by whose they are. */
@@ -15,14 +15,19 @@ export interface Pending {
   foreign: PendingChange[];
 }
 
-/** FDM names no authors, so a change is ours when this run can account for it. */
-export async function sortPending(lists: Lists, ledger: Ledger, policy: Policy, isPreview = false): Promise<Pending> {
+/** In a preview, what the run is going to overwrite counts as ours already. */
+export async function sortPending(
+  lists: Lists,
+  { intentions, ownership }: FirewallRun,
+  policy: Policy,
+  isPreview = false,
+): Promise<Pending> {
   const changes = await lists.list(PENDING_CHANGES);
   const isLogin = changes.some(isUser) ? await loginTest(lists) : () => false;
   const sorted: Pending = { ours: [], logins: [], allowed: [], foreign: [] };
   for (const change of changes) {
-    const willBeOurs = isPreview && (ledger.planned.has(change.id) || ledger.adopting.has(change.id));
-    if (willBeOurs || (await isOurs(change, lists, ledger))) sorted.ours.push(change);
+    const willBeOurs = isPreview && (intentions.willUpdate(change.id) || intentions.willAdopt(change.id));
+    if (willBeOurs || (await ownership.explain(change, lists))) sorted.ours.push(change);
     else if (isLogin(change)) sorted.logins.push(change);
     else sorted[policy.allowPending.includes(change.entityType) ? "allowed" : "foreign"].push(change);
   }
@@ -40,21 +45,6 @@ export function objection(address: string, { foreign }: Pending, policy: Policy)
     `${address} has ${count} that this stack did not make: ${listChanges(foreign)}. A deployment would publish ` +
     `${them} too. Deploy or discard ${them} in FDM, or set foreignChanges: "deploy".${hint}`
   );
-}
-
-async function isOurs(change: PendingChange, lists: Lists, ledger: Ledger): Promise<boolean> {
-  if (ledger.released.has(change.id)) return true;
-  const isAsLeft = ledger.managed.get(change.id);
-  if (isAsLeft) return isAsLeft(lists);
-  if (await ledger.covered.get(change.id)?.(lists)) return true;
-  if (isRadiusObject(change) && ledger.leavingNames.has(change.name) && (change.isCreate || change.isDelete))
-    return true;
-  const isReset = change.entityType === AAA_SETTINGS.type && change.nowRefersTo.includes(LOCAL_SOURCES.type);
-  return ledger.leaving.has(change.id) && (change.isDelete || isReset);
-}
-
-function isRadiusObject({ entityType }: PendingChange): boolean {
-  return entityType === SERVERS.type || entityType === GROUPS.type;
 }
 
 function isUser({ entityType }: PendingChange): boolean {

@@ -1,0 +1,80 @@
+import type { Lists } from "../fdm/client";
+import { GROUPS, SERVERS } from "../fdm/objects";
+import { isReset, type PendingChange } from "../fdm/pending";
+
+/** A question about one object, answered from the device's lists. */
+export type Condition = (lists: Lists) => Promise<boolean>;
+
+/** Why a pending change is this stack's. */
+export type OursBecause =
+  /** This run deleted the object, or reset it. */
+  | "removed-in-this-run"
+  /** A resource manages it, and its fields are as that resource left them. */
+  | "as-applied"
+  /** No resource has compared it, as in a destroy, but a `Deploy` knows its version as one that we wrote. */
+  | "as-recorded"
+  /** It is a member of an `ExternalAaa` that is being removed, and an earlier attempt made or deleted it. */
+  | "part-of-removed-component"
+  /** It has left the stack, and the change is its removal. */
+  | "removal-of-dropped";
+
+/** Decides whether a pending change is this stack's. FDM names no author there, so it is if the run can explain it. */
+export class Ownership {
+  private readonly removed = new Set<string>();
+  private readonly managed = new Map<string, Condition>();
+  private readonly recorded = new Map<string, Condition>();
+  private readonly componentNames = new Set<string>();
+  /** The kind of each object. */
+  private readonly dropped = new Map<string, string>();
+
+  async explain(change: PendingChange, lists: Lists): Promise<OursBecause | undefined> {
+    const { id, name, entityType, isCreate, isDelete } = change;
+    if (this.removed.has(id)) return "removed-in-this-run";
+    // A resource's own comparison is the last word: anything else about its object is a colleague's edit.
+    if (this.managed.has(id)) return (await this.isAsApplied(id, lists)) ? "as-applied" : undefined;
+    if (await this.recorded.get(id)?.(lists)) return "as-recorded";
+    const isMember = [SERVERS.type, GROUPS.type].includes(entityType) && this.componentNames.has(name);
+    if (isMember && (isCreate || isDelete)) return "part-of-removed-component";
+    return this.dropped.has(id) && (isDelete || isReset(change)) ? "removal-of-dropped" : undefined;
+  }
+
+  noteManaged(id: string, isAsApplied: Condition): void {
+    this.managed.set(id, isAsApplied);
+  }
+
+  noteCovered(id: string, isAsRecorded: Condition): void {
+    this.recorded.set(id, isAsRecorded);
+  }
+
+  /** The object is on its way out of the stack. */
+  noteDropped(id: string, kind: string): void {
+    this.dropped.set(id, kind);
+  }
+
+  /** Someone has deleted a managed object, which its resource replaces. */
+  noteGone(id: string, kind: string): void {
+    this.managed.delete(id);
+    this.noteDropped(id, kind);
+  }
+
+  noteRemoved(id: string): void {
+    this.removed.add(id);
+  }
+
+  noteComponentRemoval(objectNames: string[]): void {
+    for (const name of objectNames) this.componentNames.add(name);
+  }
+
+  /** Resolves to nothing for an object that no resource has compared. */
+  async isAsApplied(id: string, lists: Lists): Promise<boolean | undefined> {
+    return this.managed.get(id)?.(lists);
+  }
+
+  isCovered(id: string): boolean {
+    return this.recorded.has(id);
+  }
+
+  droppedOfKind(kind: string): string[] {
+    return [...this.dropped].filter(([, itsKind]) => itsKind === kind).map(([id]) => id);
+  }
+}
