@@ -28,6 +28,23 @@ export interface CoveredObject {
   revision: string;
 }
 
+/** What the program says of the `Deploy` resources that cover an object, before the engine gets to them. */
+export interface Plan {
+  /** The arguments of each, if they are known that early. */
+  policies: Record<string, unknown>[];
+  /** What they cover. A name is missing if the kind has none, or if it is not known that early. */
+  objects: { kind: string; name?: string }[];
+  /** The argument of the HTTPS setting among them. */
+  allowLockout?: unknown;
+}
+
+/** The hidden input `__run`, which holds for one run. The provider takes it out before the state is saved. */
+export interface RunFacts {
+  isPreview: boolean;
+  /** The users of the `AccessCheck` resources that follow the plan's deployments. */
+  accounts: unknown[];
+}
+
 /** The hidden input `__ftd`: what the provider needs to know and the engine does not tell it. */
 export interface Metadata {
   /** The file in provider/resources that serves the resource. */
@@ -35,6 +52,9 @@ export interface Metadata {
   urn: string;
   lookUp?: boolean;
   ignoreChanges?: string[];
+  /** The arguments that the program gave as secrets, although they need not be. */
+  secrets?: string[];
+  plan?: Plan;
   /** Where the resources are that this one names. A string is a value that a preview does not know yet. */
   named?: (Endpoints | string)[];
   /** For a `Deploy`: what it covers, each with its endpoints under the stored key `place`. */
@@ -67,6 +87,21 @@ export function findChoice<T extends string>(choices: readonly T[], typed: unkno
   return typeof typed === "string" ? choices.find((choice) => plain(choice) === plain(typed)) : undefined;
 }
 
+/** What people expect from other products, and what serves here. */
+const INSTEAD: [RegExp, string][] = [
+  [
+    /messageauthenticator/,
+    "FDM's name for this switch is not published. Find it with ftd-aaa doctor, and set it in extraFields",
+  ],
+  [/^(max)?(retries|retrycount|retransmits?)$/, "set maxFailedAttempts on the group, which holds for all its servers"],
+  [
+    /^(server)?(accounting|acct)port$/,
+    "FDM's published schema has no accounting port. If ftd-aaa doctor lists one on your firewall, set it in extraFields",
+  ],
+];
+
 export function notAnArgument(name: string, known: string[]): string {
-  return `"${name}" is not an argument; the arguments are ${known.filter((key) => !key.startsWith("__")).join(", ")}`;
+  const instead = INSTEAD.find(([pattern]) => pattern.test(name.toLowerCase().replace(/[-_]/g, "")))?.[1];
+  const advice = instead ?? `the arguments are ${known.filter((key) => !key.startsWith("__")).join(", ")}`;
+  return `"${name}" is not an argument; ${advice}`;
 }

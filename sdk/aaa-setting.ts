@@ -2,7 +2,6 @@ import type * as pulumi from "@pulumi/pulumi";
 import type { OnDevice } from "./device";
 import { FtdResource } from "./ftd-resource";
 import { idOf } from "./graph";
-import { resourcesIn } from "./pulumi-internals";
 import type { RadiusServerGroup } from "./radius-server-group";
 
 /** When the local admin account is tried: before RADIUS, after it, or never. */
@@ -17,7 +16,7 @@ export interface AaaSettingArgs extends OnDevice {
   description?: pulumi.Input<string>;
   /** Takes over a setting that already points at another external source. Default: `false`. */
   adopt?: pulumi.Input<boolean>;
-  /** Allows `"NEVER"` without proof, and keeps `AccessCheck` from letting the admin back in. Default: `false`. */
+  /** Allows `"NEVER"` without proof, skips the logins that guard it, and never lets the admin back in. Default: `false`. */
   allowLockout?: pulumi.Input<boolean>;
 }
 
@@ -41,8 +40,6 @@ export abstract class AaaSetting extends FtdResource {
     opts?: pulumi.CustomResourceOptions,
   ) {
     const props = { ...args, group: idOf(args.group) };
-    super({ ...identity, properties: PROPERTIES, isObject: true }, name, props, opts, {
-      named: resourcesIn(args.group),
-    });
+    super({ ...identity, properties: PROPERTIES, isObject: true }, name, props, opts, { names: args.group });
   }
 }

@@ -4,7 +4,6 @@ import { Deploy } from "./deploy";
 import type { OnDevice } from "./device";
 import { type Definition, FtdResource } from "./ftd-resource";
 import { idOf } from "./graph";
-import { resourcesIn } from "./pulumi-internals";
 import type { TestUser } from "./radius-server";
 
 export interface CheckedUser extends TestUser {
@@ -31,8 +30,8 @@ const DEFINITION: Definition = {
  * new ftd.AccessCheck("logins", { deploy, users: [{ username: "ops", password, role: "read-write" }] });
  * ```
  *
- * Logs in as each user after each deployment, and fails the run if one cannot or gets another role. If none can while
- * `useLocal` is `"NEVER"`, it first lets the local admin back in.
+ * Logs in as each user after each deployment, and fails the run if one cannot or gets another role. If a deployment
+ * cuts all of them off, it is taken back. As a last resort under `useLocal: "NEVER"`, the local admin is let back in.
  */
 export class AccessCheck extends FtdResource {
   /** The id of the `Deploy`. */
@@ -47,6 +46,6 @@ export class AccessCheck extends FtdResource {
       throw new pulumi.RunError(`AccessCheck "${name}": deploy must be a Deploy resource.`);
     });
     const props = { ...args, deploy: idOf(args.deploy) };
-    super(DEFINITION, name, props, opts, { named: resourcesIn(args.deploy), metadata: { round } });
+    super(DEFINITION, name, props, opts, { names: args.deploy, metadata: { round } });
   }
 }

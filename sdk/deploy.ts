@@ -15,12 +15,24 @@ export interface DeployArgs extends OnDevice {
   allowPending?: pulumi.Input<pulumi.Input<string>[]>;
   /** Seconds to wait for a running job and then this one, 1 to 86400. Default: 900. */
   timeout?: pulumi.Input<number>;
+  /** Whether a failed run puts its edits back, and a deployment that cuts logins off is taken back. Default: `true`. */
+  rollback?: pulumi.Input<boolean>;
 }
 
 const DEFINITION: Definition = {
   type: "Deploy",
   kind: "deploy",
-  properties: ["resources", "triggers", "foreignChanges", "allowPending", "timeout", "jobId", "deployedAt", "__round"],
+  properties: [
+    "resources",
+    "triggers",
+    "foreignChanges",
+    "allowPending",
+    "timeout",
+    "rollback",
+    "jobId",
+    "deployedAt",
+    "__round",
+  ],
 };
 
 /**
@@ -38,6 +50,7 @@ export class Deploy extends FtdResource {
   declare readonly foreignChanges: pulumi.Output<"fail" | "deploy">;
   declare readonly allowPending: pulumi.Output<string[]>;
   declare readonly timeout: pulumi.Output<number>;
+  declare readonly rollback: pulumi.Output<boolean>;
   /** The id of the last job that this resource ran; null if nothing was ever pending. */
   declare readonly jobId: pulumi.Output<string | null>;
   /** When that job ended, in ISO 8601; null if there was none. */
@@ -67,6 +80,10 @@ export class Deploy extends FtdResource {
       })),
     );
     const props = { ...args, resources: objectsIn(listed).then((all) => all.map((node) => node.resource.id)) };
-    super(DEFINITION, name, props, pulumi.mergeOptions(opts, { dependsOn: listed }), { named, metadata: { covers } });
+    super(DEFINITION, name, props, pulumi.mergeOptions(opts, { dependsOn: listed }), {
+      names: args.resources,
+      named,
+      metadata: { covers },
+    });
   }
 }

@@ -5,6 +5,7 @@ import { AccessCheck, type AccessCheckArgs } from "./access-check";
 import { Deploy, type DeployArgs } from "./deploy";
 import { removalPolicies } from "./graph";
 import { HttpsAaaSetting } from "./https-aaa-setting";
+import { seeingTransforms } from "./ignored";
 import { RadiusServer, type RadiusServerArgs } from "./radius-server";
 import { RadiusServerGroup, type RadiusServerGroupArgs } from "./radius-server-group";
 import { SshAaaSetting } from "./ssh-aaa-setting";
@@ -12,11 +13,25 @@ import { SshAaaSetting } from "./ssh-aaa-setting";
 export interface ExternalAaaServer extends Omit<RadiusServerArgs, "name" | "device"> {
   /** The name on the device, and what identifies the server in the stack. Default: `<component>-<host>`. */
   name?: string;
+  /** Arguments of this server to leave as the device has them, such as `["timeout"]`. Default: none. */
+  ignoreChanges?: string[];
+}
+
+/** For each child, the arguments to leave as the device has them. */
+export interface ExternalAaaIgnored {
+  /** For every server. */
+  servers?: string[];
+  group?: string[];
+  https?: string[];
+  ssh?: string[];
 }
 
 export type ExternalAaaSetting = Pick<AaaSettingArgs, "useLocal" | "allowLockout" | "description">;
 
-/** `name` and `description` are the group's, `useLocal` and `allowLockout` are for HTTPS, `timeout` is the deployment's. */
+/**
+ * `name`, `description` and `extraFields` are the group's. `useLocal` and `allowLockout` are for HTTPS, and `timeout` is
+ * the deployment's.
+ */
 export interface ExternalAaaArgs
   extends
     Omit<RadiusServerGroupArgs, "servers">,
@@ -34,12 +49,14 @@ export interface ExternalAaaArgs
   ssh?: boolean | ExternalAaaSetting;
   /** Adds an `AccessCheck` of these users. Default: none. */
   users?: AccessCheckArgs["users"];
+  /** Such as `{ servers: ["timeout"], group: ["deadTime"] }`. Default: none. */
+  ignoreChanges?: ExternalAaaIgnored;
 }
 
 const ARGUMENTS: (keyof ExternalAaaArgs)[] = [
   ...(["servers", "secretKey", "testUser", "name", "description", "maxFailedAttempts", "deadTime"] as const),
   ...(["useLocal", "allowLockout", "ssh", "triggers", "foreignChanges", "allowPending", "timeout"] as const),
-  ...(["users", "adopt", "device"] as const),
+  ...(["rollback", "users", "extraFields", "ignoreChanges", "adopt", "device"] as const),
 ];
 
 /**
@@ -63,29 +80,44 @@ export class ExternalAaa extends pulumi.ComponentResource {
 
   constructor(name: string, args: ExternalAaaArgs, opts?: pulumi.ComponentResourceOptions) {
     const servers = namedServers(name, args);
-    super("ftd-aaa:index:ExternalAaa", name, {}, opts);
+    super("ftd-aaa:index:ExternalAaa", name, {}, seeingTransforms(opts ?? {}));
     const { device, adopt, description, maxFailedAttempts, deadTime, useLocal, allowLockout, ssh, users } = args;
-    const { foreignChanges, allowPending, timeout } = args;
+    const { foreignChanges, allowPending, timeout, rollback, extraFields, ignoreChanges: ignored = {} } = args;
     const policy = { foreignChanges, allowPending, timeout };
     const groupName = args.name ?? name;
     const objectNames = [groupName, ...servers.map((server) => server.name)];
     removalPolicies.set(this, pulumi.output({ policy, objectNames }));
 
     const child = { parent: this };
-    this.servers = servers.map(({ key, ...server }) => {
+    const ignoring = (...lists: (string[] | undefined)[]): pulumi.CustomResourceOptions =>
+      lists.some(Boolean) ? { ...child, ignoreChanges: lists.flatMap((list) => list ?? []) } : child;
+    this.servers = servers.map(({ key, ignoreChanges, ...server }) => {
       const shared = { secretKey: server.secretKey ?? args.secretKey, testUser: server.testUser ?? args.testUser };
-      return new RadiusServer(`${name}-${key}`, { ...server, ...shared, adopt: server.adopt ?? adopt, device }, child);
+      const serverArgs = { ...server, ...shared, adopt: server.adopt ?? adopt, device };
+      return new RadiusServer(`${name}-${key}`, serverArgs, ignoring(ignored.servers, ignoreChanges));
     });
-    const groupArgs = { servers: this.servers, name: groupName, description, maxFailedAttempts, deadTime, adopt };
-    const group = (this.group = new RadiusServerGroup(`${name}-group`, groupArgs, child));
-    this.https = new HttpsAaaSetting(`${name}-https`, { group, useLocal, allowLockout, adopt }, child);
+    const groupArgs = {
+      servers: this.servers,
+      name: groupName,
+      description,
+      maxFailedAttempts,
+      deadTime,
+      extraFields,
+      adopt,
+    };
+    const group = (this.group = new RadiusServerGroup(`${name}-group`, groupArgs, ignoring(ignored.group)));
+    this.https = new HttpsAaaSetting(
+      `${name}-https`,
+      { group, useLocal, allowLockout, adopt },
+      ignoring(ignored.https),
+    );
     this.ssh = ssh
-      ? new SshAaaSetting(`${name}-ssh`, { ...(ssh === true ? {} : ssh), group, adopt }, child)
+      ? new SshAaaSetting(`${name}-ssh`, { ...(ssh === true ? {} : ssh), group, adopt }, ignoring(ignored.ssh))
       : undefined;
     const resources = this.ssh ? [this.https, this.ssh] : [this.https];
     const deploy = (this.deploy = new Deploy(
       `${name}-deploy`,
-      { ...policy, resources, triggers: args.triggers },
+      { ...policy, rollback, resources, triggers: args.triggers },
       child,
     ));
     this.accessCheck = users && new AccessCheck(`${name}-access`, { deploy, users }, child);
@@ -104,9 +136,18 @@ function namedServers(name: string, args: ExternalAaaArgs): (ExternalAaaServer &
   if (pulumi.Output.isInstance(args.ssh) || typeof args.ssh === "string") {
     throw refuse("ssh must be a plain true, false or object");
   }
+  const isNameList = (list: unknown): boolean =>
+    list === undefined || (Array.isArray(list) && list.every((item) => typeof item === "string"));
+  const children = ["servers", "group", "https", "ssh"];
+  if (
+    Object.entries(args.ignoreChanges ?? {}).some(([child, list]) => !children.includes(child) || !isNameList(list))
+  ) {
+    throw refuse(`ignoreChanges must be such as { group: ["deadTime"] }, with the keys ${children.join(", ")}`);
+  }
   const keys = new Set<string>();
   return args.servers.map((server, index) => {
     if (typeof server !== "object" || !server) throw refuse(`servers[${index}] must be an object, such as { host }`);
+    if (!isNameList(server.ignoreChanges)) throw refuse(`servers[${index}].ignoreChanges must be a list of names`);
     const given = server.name ?? server.host;
     if (typeof given !== "string") throw refuse(`servers[${index}] needs a name or a host that is plain text`);
     const key = given.trim().replaceAll(":", "-");

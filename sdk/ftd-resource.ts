@@ -2,10 +2,12 @@ import * as pulumi from "@pulumi/pulumi";
 import { checkConfigKeys } from "./config-keys";
 import type { DeviceArgs, OnDevice } from "./device";
 import { type Node, nodes, nodesIn, outputOf, removalPolicies } from "./graph";
-import { keepOutOfDebugEvents, resourcesIn, valueIfKnown } from "./pulumi-internals";
+import type { RunFacts } from "../provider/protocol";
+import { ignoredArguments, seeingTransforms, TYPE_PREFIX } from "./ignored";
+import { type Declaration, Program } from "./plan";
+import { keepOutOfDebugEvents, requireListedAsChild, resourcesIn, valueIfKnown } from "./pulumi-internals";
 import { stub } from "./stub";
 
-const TYPE_PREFIX = "pulumi-nodejs:dynamic/ftd:";
 const SECRET = pulumi.secret("");
 
 keepOutOfDebugEvents(TYPE_PREFIX);
@@ -27,6 +29,8 @@ export interface Definition {
 export interface Links {
   /** The resources that it names. It inherits their device, and they must all be on its own. */
   named?: Promise<pulumi.Resource[]>;
+  /** The argument that names them, as it was given. */
+  names?: unknown;
   /** More fields for the provider's metadata. */
   metadata?: Record<string, unknown>;
 }
@@ -43,7 +47,7 @@ export abstract class FtdResource extends pulumi.dynamic.Resource {
     name: string,
     args: OnDevice & object,
     opts: pulumi.CustomResourceOptions = {},
-    { named = Promise.resolve([]), metadata }: Links = {},
+    { names, named = resourcesIn(names), metadata }: Links = {},
   ) {
     if (opts.import) throw new pulumi.RunError(`${type} "${name}" cannot take the import option. Set adopt: true.`);
     checkConfigKeys();
@@ -51,17 +55,28 @@ export abstract class FtdResource extends pulumi.dynamic.Resource {
     const namedNodes = named.then((resources) => nodesIn(resources));
     const device = deviceOf(args.device, namedNodes);
     const hidden = lookUp ? ["__objectId"] : ["__revision"];
+    const program = Program.current();
+    const given = args as Declaration["args"];
+    const declaration = { kind, isObject: Boolean(isObject) && !lookUp, args: given, names, dependsOn: opts.dependsOn };
+    const isDeploy = kind === "deploy";
+    const outlook = declaration.isObject || isDeploy ? program.outlookOf(declaration) : undefined;
+    const isPreview = pulumi.runtime.isDryRun();
+    const facts = outlook?.then((it): RunFacts => ({ isPreview, accounts: it?.accounts ?? [] }));
     const props: pulumi.Inputs = {
       ...Object.fromEntries([...properties, ...hidden].map((property) => [property, undefined])),
       ...args,
       device,
       // The engine keeps an output secret if the input of the same name is, also when the operation fails.
       __memo: lookUp ? undefined : SECRET,
+      // Only a Deploy and an object with a key have a use for it, and each property costs time.
+      ...(facts && (isDeploy || secrets.length > 0) && { __run: pulumi.secret(facts) }),
       __ftd: {
         kind,
         urn: urnOf(TYPE_PREFIX + type, name, opts.parent),
         lookUp: lookUp || undefined,
         ignoreChanges: opts.ignoreChanges && ignoredArguments(opts.ignoreChanges, properties),
+        secrets: secretArguments(given, secrets),
+        plan: outlook?.then((it) => it?.plan),
         named: namedNodes.then((all) => all.map((node) => node.place)),
         removal: isObject && opts.parent ? removalPolicies.get(opts.parent) : undefined,
         ...metadata,
@@ -74,11 +89,20 @@ export abstract class FtdResource extends pulumi.dynamic.Resource {
     const { stackTraceLimit } = Error;
     if (!process.env.PULUMI_DEBUG_PROMISE_LEAKS) Error.stackTraceLimit = 1;
     try {
-      super(stub, name, props, { ...(lookUp ? lookUpOptions(opts, device) : opts), ignoreChanges }, "ftd", type);
+      super(
+        stub,
+        name,
+        props,
+        { ...(lookUp ? lookUpOptions(opts, device) : seeingTransforms(opts)), ignoreChanges },
+        "ftd",
+        type,
+      );
     } finally {
       Error.stackTraceLimit = stackTraceLimit;
     }
 
+    requireListedAsChild(this, opts.parent);
+    program.add(this, declaration);
     const place = device.apply((it) => ({ endpoint: it?.endpoint, haPeer: it?.haPeer }));
     const node: Node = { resource: this, kind, device, place };
     if (isObject && !lookUp) {
@@ -104,9 +128,12 @@ function deviceOf(own: OnDevice["device"], named: Promise<Node[]>): Node["device
   return (own ? pulumi.secret(own) : outputOf(named.then(([first]) => first?.device))) as Node["device"];
 }
 
-/** The arguments that property paths such as `servers[0]` or `["timeout"]` begin with. */
-function ignoredArguments(paths: string[], properties: string[]): string[] {
-  return paths.includes("*") ? properties : paths.map((path) => /\w+/.exec(path)?.[0] ?? path);
+/** Which other arguments are secret outputs. The provider gets them in plain text, and must not show them. */
+function secretArguments(args: Record<string, unknown>, always: string[]): Promise<string[]> | undefined {
+  const outputs = Object.keys(args).filter((name) => !always.includes(name) && pulumi.Output.isInstance(args[name]));
+  if (outputs.length === 0) return undefined;
+  const flags = outputs.map((name) => pulumi.isSecret(args[name] as pulumi.Output<unknown>).catch(() => true));
+  return Promise.all(flags).then((isSecret) => outputs.filter((_, index) => isSecret[index]));
 }
 
 /** The engine drops unknown inputs from a read, which would then go to the default device. An unknown id skips it. */

@@ -4,6 +4,7 @@ export * from "./access-check";
 export * from "./deploy";
 export * from "./device";
 export * from "./external-aaa";
+export type { ExtraFields } from "./extra-fields";
 export * from "./https-aaa-setting";
 export * from "./look-ups";
 export * from "./radius-server";

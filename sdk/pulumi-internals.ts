@@ -5,6 +5,7 @@ import { ReadResourceResponse, RegisterResourceResponse } from "@pulumi/pulumi/p
 interface OutputInternals {
   isKnown: Promise<boolean>;
   promise(): Promise<unknown>;
+  resources(): Set<pulumi.Resource>;
   allResources(): Promise<Set<pulumi.Resource>>;
 }
 
@@ -24,10 +25,35 @@ export async function resourcesIn(input: unknown): Promise<pulumi.Resource[]> {
   return [...(await resourcesIn(await output.promise())), ...(await output.allResources())];
 }
 
+/** Those of `resourcesIn` that can be told without waiting for any value. */
+export function resourcesInSight(input: unknown): pulumi.Resource[] {
+  if (pulumi.Resource.isInstance(input)) return [input];
+  if (pulumi.Output.isInstance(input)) return [...(input as unknown as OutputInternals).resources()];
+  return typeof input === "object" && input ? Object.values(input).flatMap(resourcesInSight) : [];
+}
+
+interface ComponentInternals {
+  __data?: Promise<unknown>;
+  __childResources?: Set<pulumi.Resource>;
+}
+
+/** A component's children so far. Pulumi has no list for a component without any. */
+export function childrenInSight(component: pulumi.Resource): pulumi.Resource[] {
+  return [...((component as ComponentInternals).__childResources ?? [])];
+}
+
 export async function childrenOf(component: pulumi.ComponentResource): Promise<pulumi.Resource[]> {
-  const internals = component as unknown as { __data?: Promise<unknown>; __childResources?: Set<pulumi.Resource> };
-  await internals.__data;
-  return [...(internals.__childResources ?? [])];
+  await (component as ComponentInternals).__data;
+  return childrenInSight(component);
+}
+
+/** Without this, a Pulumi that kept its children elsewhere would make a `Deploy` of a component cover nothing. */
+export function requireListedAsChild(child: pulumi.Resource, parent: pulumi.Resource | undefined): void {
+  if (!parent || (parent as ComponentInternals).__childResources?.has(child)) return;
+  throw new pulumi.RunError(
+    "This release of @pulumi/pulumi keeps a component's children where pulumi-ftd-aaa cannot see them, so a Deploy " +
+      "would miss them. Upgrade pulumi-ftd-aaa, or go back to an earlier @pulumi/pulumi.",
+  );
 }
 
 /**

@@ -1,11 +1,11 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { OnDevice } from "./device";
+import type { ExtraFields, WithExtraFields } from "./extra-fields";
 import { type Definition, FtdResource } from "./ftd-resource";
 import { idOf, outputOf } from "./graph";
-import { resourcesIn } from "./pulumi-internals";
 import type { RadiusServer } from "./radius-server";
 
-export interface RadiusServerGroupArgs extends OnDevice {
+export interface RadiusServerGroupArgs extends OnDevice, WithExtraFields {
   /** 1 to 16 servers or their ids, in failover order. */
   servers: pulumi.Input<pulumi.Input<RadiusServer | string>[]>;
   /** Unanswered requests before the next server is tried, 1 to 5. Default: 3. */
@@ -23,7 +23,7 @@ export interface RadiusServerGroupArgs extends OnDevice {
 const DEFINITION: Definition = {
   type: "RadiusServerGroup",
   kind: "radius-server-group",
-  properties: ["servers", "maxFailedAttempts", "deadTime", "name", "description", "adopt", "version"],
+  properties: ["servers", "maxFailedAttempts", "deadTime", "name", "description", "adopt", "extraFields", "version"],
   isObject: true,
 };
 
@@ -42,12 +42,13 @@ export class RadiusServerGroup extends FtdResource {
   declare readonly name: pulumi.Output<string>;
   declare readonly description: pulumi.Output<string>;
   declare readonly adopt: pulumi.Output<boolean | undefined>;
+  declare readonly extraFields: pulumi.Output<ExtraFields | undefined>;
   /** The object's version on the device. */
   declare readonly version: pulumi.Output<string>;
 
   constructor(name: string, args: RadiusServerGroupArgs, opts?: pulumi.CustomResourceOptions) {
     const own = opts?.id ? {} : { name: args.name ?? name, servers: serverIds(name, args.servers) };
-    super(DEFINITION, name, { ...args, ...own }, opts, { named: resourcesIn(args.servers) });
+    super(DEFINITION, name, { ...args, ...own }, opts, { names: args.servers });
   }
 
   /** Reads a group that this stack does not manage, by its name or id on the device. */

@@ -1,5 +1,6 @@
 import type * as pulumi from "@pulumi/pulumi";
 import type { OnDevice } from "./device";
+import type { ExtraFields, WithExtraFields } from "./extra-fields";
 import { type Definition, FtdResource } from "./ftd-resource";
 
 export interface TestUser {
@@ -9,7 +10,7 @@ export interface TestUser {
   password: pulumi.Input<string>;
 }
 
-export interface RadiusServerArgs extends OnDevice {
+export interface RadiusServerArgs extends OnDevice, WithExtraFields {
   /** The server's IP address or dotted name, of at most 128 characters. */
   host: pulumi.Input<string>;
   /** The shared key: at most 64 characters, without spaces. Always secret. */
@@ -24,14 +25,25 @@ export interface RadiusServerArgs extends OnDevice {
   description?: pulumi.Input<string>;
   /** Takes over a server that already has this name. Default: `false`. */
   adopt?: pulumi.Input<boolean>;
-  /** An account to try through the firewall after each write. A failure stops all that depends on the server. */
+  /** An account to try through the firewall with each write. If it fails, the run stops and the server is unchanged. */
   testUser?: pulumi.Input<TestUser>;
 }
 
 const DEFINITION: Definition = {
   type: "RadiusServer",
   kind: "radius-server",
-  properties: ["host", "secretKey", "port", "timeout", "name", "description", "adopt", "testUser", "version"],
+  properties: [
+    "host",
+    "secretKey",
+    "port",
+    "timeout",
+    "name",
+    "description",
+    "adopt",
+    "testUser",
+    "extraFields",
+    "version",
+  ],
   secrets: ["secretKey", "testUser"],
   isObject: true,
 };
@@ -56,6 +68,7 @@ export class RadiusServer extends FtdResource {
   declare readonly description: pulumi.Output<string>;
   declare readonly adopt: pulumi.Output<boolean | undefined>;
   declare readonly testUser: pulumi.Output<pulumi.Unwrap<TestUser> | undefined>;
+  declare readonly extraFields: pulumi.Output<ExtraFields | undefined>;
   /** The object's version on the device. */
   declare readonly version: pulumi.Output<string>;
 

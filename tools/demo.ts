@@ -18,7 +18,13 @@ function expect(claim: string, actual: unknown, expected: unknown): void {
   console.log(`ok: ${claim}`);
 }
 
-async function run(args: string[], cwd: string, env: NodeJS.ProcessEnv, show: boolean): Promise<string> {
+async function run(
+  args: string[],
+  cwd: string,
+  env: NodeJS.ProcessEnv,
+  show: boolean,
+  mayFail = false,
+): Promise<string> {
   const child = spawn("pulumi", [...args, "--non-interactive"], { cwd, env, stdio: ["ignore", "pipe", "inherit"] });
   let output = "";
   child.stdout.on("data", (chunk: Buffer) => {
@@ -26,15 +32,17 @@ async function run(args: string[], cwd: string, env: NodeJS.ProcessEnv, show: bo
     if (show) process.stdout.write(chunk);
   });
   const [code] = (await once(child, "close")) as [number];
-  if (code !== 0) throw new Error(`pulumi ${args[0]} failed.`);
+  if (code !== 0 && !mayFail) throw new Error(`pulumi ${args[0]} failed.`);
   return output;
 }
 
-/** Makes a stack of the root project whose state and config are in the sandbox, and returns a way to run it. */
-async function demoStack(
-  firewall: FdmSimulator,
-  { folder, env }: Sandbox,
-): Promise<(...args: string[]) => Promise<string>> {
+interface DemoStack {
+  pulumi(args: string[], mayFail?: boolean): Promise<string>;
+  setKey(key: string): Promise<string>;
+}
+
+/** Makes a stack of the root project whose state and config are in the sandbox. */
+async function demoStack(firewall: FdmSimulator, { folder, env }: Sandbox): Promise<DemoStack> {
   fs.copyFileSync(path.join(ROOT, "Pulumi.yaml"), path.join(folder, "Pulumi.yaml"));
   await run(["stack", "init", "demo"], folder, env, false);
   const plain = { "ftd:endpoint": firewall.endpoint, "ftd:fingerprint": firewall.fingerprint };
@@ -42,15 +50,20 @@ async function demoStack(
   const flags = (flag: string, values: object): string[] =>
     Object.entries(values).flatMap(([key, value]) => [flag, `${key}=${value}`]);
   await run(["config", "set-all", ...flags("--plaintext", plain), ...flags("--secret", secret)], folder, env, false);
-  return (...args) => {
-    console.log(`$ pulumi ${args.join(" ")}`);
-    return run([...args, "--stack", "demo", "--config-file", path.join(folder, "Pulumi.demo.yaml")], ROOT, env, true);
+  const stack = ["--stack", "demo", "--config-file", path.join(folder, "Pulumi.demo.yaml")];
+  return {
+    pulumi(args, mayFail) {
+      console.log(`$ pulumi ${args.join(" ")}`);
+      return run([...args, ...stack], ROOT, env, true, mayFail);
+    },
+    setKey: (key) => run(["config", "set", "--secret", "radiusKey", key], folder, env, false),
   };
 }
 
 async function story(firewall: FdmSimulator, sandbox: Sandbox): Promise<void> {
-  const pulumi = await demoStack(firewall, sandbox);
-  const up = (): Promise<string> => pulumi("up", "--yes", "--skip-preview");
+  const stack = await demoStack(firewall, sandbox);
+  const pulumi = (...args: string[]): Promise<string> => stack.pulumi(args);
+  const up = (mayFail?: boolean): Promise<string> => stack.pulumi(["up", "--yes", "--skip-preview"], mayFail);
   const writes = (): number => firewall.requests.filter(({ write }) => write).length;
   const logIn = (): Promise<string | undefined> => firewall.logIn(USER, PASSWORD).finally(() => firewall.logOut(USER));
   const aaa = (): object[] =>
@@ -74,12 +87,20 @@ async function story(firewall: FdmSimulator, sandbox: Sandbox): Promise<void> {
   expect("nothing was written or deployed", writes(), written);
 
   heading("A colleague sets the server's timeout to 30 in FDM, and deploys");
-  firewall.edit("aaa-server-1", { timeout: 30 });
+  firewall.edit("aaa-server-1", { timeout: 30 }, "colleague");
   firewall.deploy();
-  expect("preview names the drift", (await pulumi("preview")).includes("timeout is 30 on the device"), true);
+  const preview = await pulumi("preview");
+  expect("preview names the drift and its author", /timeout is 30 on the device.*by "colleague"/.test(preview), true);
   expect("preview wrote nothing", writes(), written);
   await up();
   expect("the running timeout is 10 again", firewall.running("aaa-server-1")?.timeout, 10);
+
+  heading("Someone mistypes the RADIUS key in the stack's config");
+  await stack.setKey("mistyped-key");
+  expect("the run fails, and takes the key back", (await up(true)).includes("Taken back: logins work as before"), true);
+  expect(`${USER} still gets in`, await logIn(), "ROLE_READ_WRITE");
+  expect("nothing is left staged", firewall.pending, []);
+  await stack.setKey(SAMPLE_RADIUS.secret);
 
   heading("Take it all away");
   await pulumi("destroy", "--yes", "--skip-preview");

@@ -1,7 +1,8 @@
-import { quoted } from "../fdm/device-text";
+import type { Lists } from "../fdm/client";
+import { printable, quoted } from "../fdm/device-text";
 import { AAA_SETTINGS, GROUPS, isLocalSource, LOCAL_SOURCES, referenceTo } from "../fdm/objects";
 import { choice, filledText, flag, text } from "../arguments/schemas";
-import { optionalText, references, scalar } from "../objects/fields";
+import { descriptionField, references, scalar } from "../objects/fields";
 import { managedObject } from "../objects/managed-object";
 import { Refusal } from "../refusal";
 import { guardHttpsLockout } from "./lockout-guard";
@@ -12,6 +13,13 @@ const SSH_NEVER =
   'useLocal "NEVER" on SSH needs allowLockout: true, since no SSH login can be tried from here. Deploy "BEFORE" and ' +
   "try one yourself first";
 
+/** The settings that point at a group, or straight at a server, for a message. */
+export async function settingsUsing(lists: Lists, id: string): Promise<string[]> {
+  return (await lists.list(AAA_SETTINGS))
+    .filter((setting) => setting.identitySourceGroup.id === id)
+    .map((setting) => `the ${printable(setting.protocolType)} AAA setting`);
+}
+
 /** The resource for one of the device's two AAA settings. */
 export function aaaSetting(protocol: "HTTPS" | "SSH"): ReturnType<typeof managedObject> {
   return managedObject({
@@ -20,7 +28,7 @@ export function aaaSetting(protocol: "HTTPS" | "SSH"): ReturnType<typeof managed
     fields: {
       group: references("identitySourceGroup", GROUPS, filledText),
       useLocal: scalar("useLocal", choice("BEFORE", "AFTER", "NEVER").default("BEFORE")),
-      description: optionalText("description", description),
+      description: descriptionField(description),
     },
     options: { allowLockout: flag.default(false) },
     problems: ({ useLocal, allowLockout }) =>
@@ -28,6 +36,7 @@ export function aaaSetting(protocol: "HTTPS" | "SSH"): ReturnType<typeof managed
     guard: protocol === "HTTPS" ? guardHttpsLockout : undefined,
 
     permanent: {
+      name: protocol,
       is: ({ protocolType }) => protocolType.toUpperCase() === protocol,
       isFree: ({ identitySourceGroup }) => isLocalSource(identitySourceGroup),
       uniqueObject: ({ group }) => ({ collection: GROUPS, id: group }),

@@ -48,12 +48,12 @@ async function doubtAbout(
   if (accounts.some(({ external }) => !external) || !accounts.some(({ sourceId }) => sourceId === group)) {
     return `the account ${quoted(settings.username)} did not log in through this group`;
   }
-  // Once NEVER is staged it has passed this guard, and a later change of a server is AccessCheck's to catch.
+  // Once NEVER is staged it has passed this guard, and a later change of a server is for Deploy to try.
   if (setting.useLocal === "NEVER") return;
+  if (await lastJobFailed(lists)) return "the last deployment did not succeed, so no login has tried what is staged";
   const members = (await lists.list(GROUPS)).find(({ id }) => id === group)?.radiusIdentitySources ?? [];
   const chain = [group, ...members.map(({ id }) => id)];
   if (chain.some((id) => run.intentions.willUpdate(id) || pending.some((change) => change.id === id))) {
     return "the group or one of its servers has changes that no login has tried yet";
   }
-  if (await lastJobFailed(lists)) return "the last deployment did not succeed, so no login has tried what is staged";
 }

@@ -8,12 +8,11 @@ import type { Call } from "../run/resource";
 /** Lets the local admin back in with the token that the run still holds. Resolves to what the user must know. */
 export async function letAdminBackIn(call: Call, client: FdmClient, setting: AaaSetting): Promise<string> {
   const { run } = call.device;
-  if (run.policies.allowsLockout) return "The local admin is shut out too, and stays so, since allowLockout is set.";
   call.report.progress("Nobody can log in; letting the local admin back in");
   try {
     await rewrite(client, AAA_SETTINGS, setting, async () => ({ useLocal: "BEFORE" }));
     run.ownership.noteRemoved(setting.id);
-    await publish(call, client, run.policies.current, () => true);
+    await publish(call, client, { ...run.policies.current, foreignChanges: "fail" }, () => true);
   } catch (error) {
     if (!isExpected(error)) throw error;
     return (

@@ -21,6 +21,8 @@ const schema = z.object({
   dropped: z.array(coveredObject),
   /** Why the last attempt was made, if it failed. */
   retry: z.enum(["changes", "triggers"]).nullable(),
+  /** What that attempt put back. The objects' own resources had been saved by then, and do not know. */
+  putBack: z.array(z.object({ id: z.string(), version: z.string(), secret: z.string().nullish() })).default([]),
 });
 
 /** What a `Deploy` keeps in the state. */
@@ -33,17 +35,20 @@ export function without(objects: CoveredObject[], others: CoveredObject[]): Cove
 
 /** Tells the run what a `Deploy` covers, and returns what it no longer does. */
 export function noteCoverage({ device, covers }: Call, old?: DeployState): CoveredObject[] {
-  const { ownership } = device.run;
+  const { ownership, edits } = device.run;
+  const putBack = old?.putBack ?? [];
   const dropped = old ? without([...old.covers, ...old.dropped], covers) : [];
   // What a failed attempt left pending is still ours, even if the program has dropped it since.
   for (const { id, kind, revision } of [...dropped, ...covers]) {
     ownership.noteCovered(id, async (lists) => {
       const { collection } = resourceOf(kind);
       const objects = collection ? await lists.list(collection) : [];
-      return objects.some((object) => object.id === id && object.version === revision);
+      const versions = [revision, putBack.find((it) => it.id === id)?.version];
+      return objects.some((object) => object.id === id && versions.includes(object.version));
     });
   }
   for (const { id, kind } of dropped) ownership.noteDropped(id, kind);
+  for (const object of putBack) edits.notePutBack(object);
   return dropped;
 }
 

@@ -1,6 +1,7 @@
-import type { Lists } from "../fdm/client";
+import { byWhom } from "../fdm/audit";
+import type { FdmClient, Lists } from "../fdm/client";
 import { LOCAL_SOURCES } from "../fdm/objects";
-import { isAaaChange, listChanges, PENDING_CHANGES, type PendingChange } from "../fdm/pending";
+import { isAaaChange, listChanges, MAX_LISTED, PENDING_CHANGES, type PendingChange } from "../fdm/pending";
 import { readUsers } from "../fdm/users";
 import type { FirewallRun } from "../run/firewall-run";
 import type { Policy } from "../run/policy";
@@ -35,16 +36,31 @@ export async function sortPending(
 }
 
 /** Why `policy` forbids a deployment now, if it does. */
-export function objection(address: string, { foreign }: Pending, policy: Policy): string | undefined {
+export async function objection(
+  client: FdmClient,
+  foreign: PendingChange[],
+  policy: Policy,
+): Promise<string | undefined> {
   if (foreign.length === 0 || policy.foreignChanges === "deploy") return undefined;
   const [count, them] =
     foreign.length === 1 ? ["1 pending change", "it"] : [`${foreign.length} pending changes`, "them"];
   // Of a resource that is not in the program, the provider hears only when it is deleted, or refreshed.
   const hint = foreign.some(isAaaChange) ? " If a failed run of this stack left one, add --refresh." : "";
   return (
-    `${address} has ${count} that this stack did not make: ${listChanges(foreign)}. A deployment would publish ` +
-    `${them} too. Deploy or discard ${them} in FDM, or set foreignChanges: "deploy".${hint}`
+    `${client.address} has ${count} that this stack did not make: ${listChanges(foreign)}. A deployment would publish ` +
+    `${them} too. Deploy or discard ${them} in FDM, or set foreignChanges: "deploy".${hint}${await editors(client, foreign)}`
   );
+}
+
+/** A sentence, with its leading space, on who made the listed `changes`; empty if the audit log names nobody. */
+export async function editors({ audit }: FdmClient, changes: PendingChange[]): Promise<string> {
+  const named: string[] = [];
+  for (const change of changes.slice(0, MAX_LISTED)) {
+    const edit = await audit.lastEdit(change.id);
+    // The log's last word is about another change if only one of the two is a deletion.
+    if (edit && (edit.verb === "deleted") === change.isDelete) named.push(`${listChanges([change])} ${byWhom(edit)}`);
+  }
+  return named.length > 0 ? ` Last changed: ${named.join("; ")}.` : "";
 }
 
 function isUser({ entityType }: PendingChange): boolean {

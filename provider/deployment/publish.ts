@@ -1,23 +1,31 @@
 import type { FdmClient } from "../fdm/client";
+import { printable } from "../fdm/device-text";
 import { type Job, Jobs } from "../fdm/jobs";
-import { listChanges } from "../fdm/pending";
+import { listChanges, type PendingChange } from "../fdm/pending";
 import { ReadCache } from "../fdm/read-cache";
 import { Refusal } from "../refusal";
-import type { Call } from "../run/resource";
-import { objection, type Pending, sortPending } from "./pending";
+import { deployed } from "../run/messages";
 import type { Policy } from "../run/policy";
+import type { Call } from "../run/resource";
+import { jobName } from "./job-names";
+import { objection, type Pending, sortPending } from "./pending";
+
+export type IsDue = (pending: Pending, lastJobFailed: boolean) => boolean;
 
 /**
  * The only way that the provider starts a deployment: if `isDue`, and never with changes that `policy` forbids.
  * The caller holds the device's turn. Resolves to the job, or to nothing if none was due.
  */
-export function publish(
+export async function publish(
   { device: { run }, report, metadata }: Call,
   client: FdmClient,
   policy: Policy,
-  isDue: (pending: Pending, lastJobFailed: boolean) => boolean,
+  isDue: IsDue,
+  name = jobName(metadata.urn),
 ): Promise<Job | undefined> {
-  return new Jobs(client, policy.timeout, report.progress).deploy(async (lastJobFailed) => {
+  let shipped: PendingChange[] = [];
+  let started = 0;
+  const job = await new Jobs(client, policy.timeout, report.progress).deploy(async (lastJobFailed) => {
     const lists = new ReadCache(client);
     const pending = await sortPending(lists, run, policy);
     if (!isDue(pending, lastJobFailed)) return false;
@@ -27,13 +35,14 @@ export function publish(
         `${listChanges([change])} failed its test, so nothing is deployed to ${client.address}. Mend it and run pulumi up, or discard it in FDM.`,
       );
     }
-    const reason = objection(client.address, pending, policy);
+    const reason = await objection(client, pending.foreign, policy);
     if (reason) throw new Refusal(reason);
+    shipped = [...pending.ours, ...pending.logins, ...pending.allowed, ...pending.foreign];
+    started = Date.now();
     return true;
-  }, jobName(metadata.urn));
-}
-
-function jobName(urn: string): string {
-  const [stack = "", project] = urn.replace("urn:pulumi:", "").split("::");
-  return `Pulumi ${project} (${stack})`;
+  }, name);
+  if (!job) return undefined;
+  const what = listChanges(shipped) || "what the last job left undone";
+  report.info(deployed(what, client.address, printable(job.id), (Date.now() - started) / 1000));
+  return job;
 }

@@ -2,19 +2,18 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import type { FdmClient } from "../fdm/client";
 import { listChanges, PENDING_CHANGES } from "../fdm/pending";
-import { parseInputs } from "../arguments/parse";
+import { ReadCache } from "../fdm/read-cache";
 import type { FirewallRun } from "../run/firewall-run";
 import type { Metadata } from "../protocol";
 import { isExpected, Refusal } from "../refusal";
 import type { Call } from "../run/resource";
-import { DEFAULT_POLICY, type Policy, POLICY_INPUTS } from "../run/policy";
+import type { Named } from "../run/edits";
+import { type Policy, policyFrom } from "../run/policy";
+import { requireRemovable } from "./before-write";
 import { publish } from "./publish";
 
-export interface Removal {
-  id: string;
-  entityType: string;
-  name: string;
-}
+/** Stages one removal. It calls `beforeWrite` once it knows that there is something to write. */
+export type Stage = (client: FdmClient, beforeWrite: () => Promise<void>) => Promise<Staging>;
 
 /** `done` means that the object was gone already, as after a run whose deployment failed. */
 export type Staging = "staged" | "done" | "left-alone";
@@ -29,7 +28,7 @@ interface Waiter {
 export class Removals {
   private static readonly byRun = new WeakMap<FirewallRun, Removals>();
   private waiting: Waiter[] = [];
-  private staged: (Removal & { staging: Staging })[] = [];
+  private staged: (Named & { staging: Staging })[] = [];
   private readonly arrived = new Set<string>();
   private inProgress = 0;
   private lastEvent = 0;
@@ -43,17 +42,25 @@ export class Removals {
   }
 
   /** Runs `stage` as a write, and resolves once the removal is live, or is known to stay staged. */
-  async remove(call: Call, removal: Removal, stage: (client: FdmClient) => Promise<Staging>): Promise<void> {
+  async remove(call: Call, removal: Named, stage: Stage): Promise<void> {
     const { device, metadata, report } = call;
     this.arrived.add(removal.id);
     this.inProgress++;
-    const staging = await device.write(report, stage).finally(() => {
-      this.inProgress--;
-      this.lastEvent = Date.now();
-    });
+    const deploys = (): boolean =>
+      device.settings.deployOnDelete ?? (this.run.policies.hasDeploy || metadata.removal !== undefined);
+    const beforeWrite = async (client: FdmClient): Promise<void> => {
+      this.run.edits.requireRunning(device.address);
+      if (deploys()) await requireRemovable(call, client, new ReadCache(client), this.policyFor(call));
+    };
+    const staging = await device
+      .write(report, (client) => stage(client, () => beforeWrite(client)))
+      .finally(() => {
+        this.inProgress--;
+        this.lastEvent = Date.now();
+      });
     if (staging === "left-alone") return;
     this.run.ownership.noteRemoved(removal.id);
-    if (!(device.settings.deployOnDelete ?? (this.run.policies.hasDeploy || metadata.removal !== undefined))) {
+    if (!deploys()) {
       if (staging === "done" && !(await device.reads.list(PENDING_CHANGES)).some(({ id }) => id === removal.id)) return;
       return report.warn(
         `The removal is staged on ${device.address}, but not deployed. Deploy in FDM, or set deployOnDelete ` +
@@ -107,7 +114,7 @@ export class Removals {
   private policyFor({ metadata: { removal } }: Call): Policy {
     if (this.run.policies.hasDeploy || !removal) return this.run.policies.current;
     this.run.ownership.noteComponentRemoval(removal.objectNames);
-    return { ...DEFAULT_POLICY, ...parseInputs(POLICY_INPUTS, removal.policy).known };
+    return policyFrom(removal.policy);
   }
 }
 
@@ -117,7 +124,7 @@ export function isRemovalOutdated({ removal: stored }: Metadata, { removal }: Me
   return lacksName || !isDeepStrictEqual(removal?.policy, stored?.policy);
 }
 
-function stillStaged(error: unknown, staged: Removal[]): unknown {
+function stillStaged(error: unknown, staged: Named[]): unknown {
   if (!isExpected(error)) return error;
   return new Refusal(
     `${error.message} Still staged, and perhaps not live: the removal of ${listChanges(staged)}. To finish, mend the ` +

@@ -2,13 +2,14 @@ import { isDeepStrictEqual } from "node:util";
 import type { Device, FirewallRecord } from "../run/device";
 import type { Inventory } from "../run/inventory";
 import { FdmError, LoginRefusedError } from "../fdm/errors";
-import { unreadable } from "../run/messages";
+import { LIST_PENDING, unreadable } from "../run/messages";
 import { type Parsed, parseInputs, type Properties } from "../arguments/parse";
 import type { Metadata, Endpoints } from "../protocol";
 import { Refusal } from "../refusal";
 import type { Report } from "../run/report";
-import type { Call, Prior, Resource } from "../run/resource";
+import type { Call, Prior, Resource, Wanted } from "../run/resource";
 import { type DeviceArgument, deviceArgument, resolveAddresses, type Sources } from "../arguments/connection-settings";
+import type { ProgramFacts } from "./program-facts";
 import { parseRecord, plain } from "./state";
 
 export type Arguments = Properties & { device?: DeviceArgument };
@@ -18,13 +19,21 @@ const SECRET_ARGUMENT = /^(password|secret\w*)$/;
 
 /** The steps that all of the engine's calls share, for one resource. */
 export class Operation {
+  /** The latest call that was made for it. */
+  lastCall?: Call;
+
   constructor(
     readonly resource: Resource,
     readonly metadata: Metadata,
     readonly report: Report,
     private readonly inventory: Inventory,
     private readonly sources: Sources,
+    private readonly program: ProgramFacts,
   ) {}
+
+  get isFromProgram(): boolean {
+    return this.program.isFromProgram(this.metadata.urn);
+  }
 
   parse(raw: Properties): Parsed<Arguments> {
     this.noteSecrets(raw);
@@ -35,7 +44,7 @@ export class Operation {
   }
 
   /** Like `parse`, for arguments that must be valid by now, with those that differ from `prior`'s. */
-  wanted(raw: Properties, prior?: Stored): { inputs: Arguments; changed: Set<string>; unknown: Properties } {
+  wanted(raw: Properties, prior?: Stored): Wanted<Arguments> {
     const { known, unknown, problems } = this.parse(raw);
     if (problems.length > 0) throw new Refusal(`${problems.join("; ")}.`);
     const inputs = plain(known);
@@ -47,7 +56,19 @@ export class Operation {
   stored(id: string, outputs: Properties): Stored {
     const { firewall, applied, state } = parseRecord(outputs);
     this.noteSecrets([applied, state]);
-    return { id, outputs, firewall, applied, state: this.resource.state.read(state) };
+    // An argument that is newer than the state had its default all along.
+    const defaults = parseInputs(this.resource.inputs, {}).known;
+    return {
+      id,
+      outputs,
+      firewall,
+      applied: plain({ ...defaults, ...applied }),
+      state: this.resource.state.read(state),
+    };
+  }
+
+  isOnSameFirewall({ device }: Call, prior: Stored): Promise<boolean> {
+    return this.inventory.isSameFirewall(device, prior.firewall, this.resource.uniqueObject?.(prior));
   }
 
   /** A call on the device that the arguments name. */
@@ -61,6 +82,15 @@ export class Operation {
       );
     }
     return this.call(device);
+  }
+
+  /** The same for arguments with problems, unless `device` is among them. */
+  callIfPossible({ device }: Partial<Arguments>, raw: Properties): Call | undefined {
+    try {
+      return device || !raw.device ? this.call(this.inventory.named(device), false) : undefined;
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+    }
   }
 
   /** A call on the device that a stored resource lives on. */
@@ -96,7 +126,8 @@ export class Operation {
     const covers = (withCovers ? (metadata.covers ?? []) : [])
       .filter(({ place }) => this.isOn(device, place))
       .map(({ id, kind, revision }) => ({ id, kind, revision }));
-    return { device, metadata, covers, report };
+    const listsPending = Boolean(this.sources.env[LIST_PENDING]);
+    return (this.lastCall = { device, metadata, covers, report, isPreview: this.program.isPreview, listsPending });
   }
 
   private isOn(device: Device, endpoints: Endpoints | string): boolean {

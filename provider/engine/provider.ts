@@ -1,6 +1,8 @@
 import type { dynamic } from "@pulumi/pulumi";
 import { resourceOf } from "../catalog";
-import { isRemovalOutdated } from "../deployment/removals";
+import { afterFailure } from "../access/rollback";
+import { diff } from "./diff";
+import { ProgramFacts } from "./program-facts";
 import { type RemovalPace, USUAL_REMOVAL_PACE } from "../run/policy";
 import { Inventory } from "../run/inventory";
 import { asOperationError, HalfDone, onFormerFirewall } from "./errors";
@@ -10,16 +12,22 @@ import type { Pace } from "../fdm/retry";
 import { parseInputs, type Properties } from "../arguments/parse";
 import { Operation } from "./operation";
 import { Refusal } from "../refusal";
+import type { Call } from "../run/resource";
 import { Report, type Sink } from "../run/report";
 import { deviceArgument, type Sources } from "../arguments/connection-settings";
 import { parseMetadata, parseRecord, plain, recordOutputs, STATE_FORMAT } from "./state";
 
-const UPDATE: dynamic.DiffResult = { changes: true };
+/** From so many firewalls on, comparing one after another costs seconds. */
+const MANY_FIREWALLS = 10;
+const PARALLEL_HINT =
+  "Pulumi is comparing many firewalls one after another. Set PULUMI_PARALLEL_DIFF=true to compare them side by side.";
 
 /** Answers the engine's calls for one run, by way of the file in resources/ that each resource names. */
 export class Provider {
   private readonly inventory: Inventory;
+  private readonly program: ProgramFacts;
   private readonly sent = new Set<string>();
+  private readonly compared = new Set<object>();
 
   constructor(
     private readonly sources: Sources,
@@ -27,41 +35,34 @@ export class Provider {
     pace: Pace & RemovalPace = { ...USUAL_PACE, ...USUAL_REMOVAL_PACE },
   ) {
     this.inventory = new Inventory(sources, pace);
+    this.program = new ProgramFacts(this.inventory.connections.secrets);
   }
 
   check(olds: Properties, news: Properties): Promise<dynamic.CheckResult<Properties>> {
     return this.perform("check", news, async (operation) => {
+      const inputs = this.program.takeFrom(news, operation.metadata);
       const { known, unknown, problems } = operation.parse(news);
-      // The engine prints the value of any property that a failure names, even a secret one.
-      if (problems.length > 0) return { failures: problems.map((reason) => ({ property: "", reason })) };
+      if (problems.length > 0) {
+        const closing = await this.closingWords(operation.callIfPossible(known, news));
+        // The engine prints the value of any property that a failure names, even a secret one.
+        return { failures: [...problems, ...(closing ? [closing] : [])].map((reason) => ({ property: "", reason })) };
+      }
       if (!("device" in unknown)) {
         const call = operation.on(known.device);
         this.inventory.prefer(call.device);
+        this.program.announce(call.device.run, operation.metadata, news, olds);
         const isNew = Object.keys(olds).length === 0;
         await operation.tolerating(call, undefined, async () => operation.resource.check?.(call, known, isNew));
       }
-      return { inputs: plain({ ...news, ...known }) };
+      return { inputs: plain({ ...inputs, ...known }) };
     });
   }
 
   diff(id: string, olds: Properties, news: Properties): Promise<dynamic.DiffResult> {
     return this.perform("compare", news, async (operation) => {
-      const { resource, report, metadata } = operation;
-      const prior = operation.stored(id, olds);
-      const wanted = operation.wanted(news, prior);
-      if ("device" in wanted.unknown) return UPDATE;
-      const call = operation.on(wanted.inputs.device);
-      return operation.tolerating(call, UPDATE, async () => {
-        if (!(await this.inventory.isSameFirewall(call.device, prior.firewall, resource.uniqueObject?.(prior)))) {
-          const [from] = prior.firewall.addresses;
-          report.warn(`${call.device.address} is another firewall than ${from}: this is made there and removed here.`);
-          return { changes: true, replaces: ["device"] };
-        }
-        const verdict = await resource.diff(call, prior, wanted);
-        if (verdict === "replace") return { changes: true, replaces: ["id"] };
-        const isOutdated = isRemovalOutdated(parseMetadata(olds), metadata);
-        return { changes: verdict === "update" || wanted.changed.size > 0 || isOutdated };
-      });
+      const result = await diff(operation, id, olds, news);
+      this.hintAtParallelDiffs(operation);
+      return result;
     });
   }
 
@@ -131,15 +132,42 @@ export class Provider {
     throw new Refusal(`${call.device.address} has none with the name or id ${quoted(id)}. Names are case-sensitive.`);
   }
 
+  private hintAtParallelDiffs({ lastCall, isFromProgram, report }: Operation): void {
+    if (!lastCall || !isFromProgram || this.compared.has(lastCall.device.run)) return;
+    const isParallel = /^(1|true)$/i.test(this.sources.env.PULUMI_PARALLEL_DIFF ?? "");
+    if (this.compared.add(lastCall.device.run).size === MANY_FIREWALLS && !isParallel) report.info(PARALLEL_HINT);
+  }
+
+  /** Puts the run's edits of the firewall back, and resolves to the last words of the failure's message. */
+  private async closingWords(call: Call | undefined, isRefusedWrite = false): Promise<string> {
+    if (!call) return "";
+    const isUntouched = isRefusedWrite && call.device.run.edits.lastDeployed() === undefined;
+    return (await afterFailure(call)) || (isUntouched ? "Nothing was changed: logins work as before." : "");
+  }
+
   private async perform<T>(verb: string, props: Properties, run: (operation: Operation) => Promise<T>): Promise<T> {
     let operation: Operation | undefined;
     try {
       const metadata = parseMetadata(props);
       const report = new Report(metadata.urn, this.sink, this.sent);
-      operation = new Operation(resourceOf(metadata.kind), metadata, report, this.inventory, this.sources);
+      operation = new Operation(
+        resourceOf(metadata.kind),
+        metadata,
+        report,
+        this.inventory,
+        this.sources,
+        this.program,
+      );
       return await run(operation);
     } catch (error) {
-      throw asOperationError(error, { verb, operation, props, secrets: this.inventory.connections.secrets });
+      const failure = asOperationError(error, { verb, operation, props, secrets: this.inventory.connections.secrets });
+      // Deletes come after the deployment, and say for themselves what they leave staged.
+      if (verb === "delete") throw failure;
+      const isRefused = (error instanceof HalfDone ? error.failure : error) instanceof Refusal;
+      const closing = await this.closingWords(operation?.lastCall, isRefused && ["create", "update"].includes(verb));
+      if (closing) failure.message += ` ${closing}`;
+      failure.reasons &&= [failure.message];
+      throw failure;
     } finally {
       await operation?.report.flush();
     }

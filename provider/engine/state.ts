@@ -2,21 +2,32 @@
 import { z } from "zod";
 import type { Properties } from "../arguments/parse";
 import { coveredObject } from "../deployment/coverage";
-import type { Metadata } from "../protocol";
+import type { Metadata, Plan } from "../protocol";
 import { Refusal } from "../refusal";
 import type { FirewallRecord } from "../run/device";
 import { parseStored } from "../run/private-state";
 
-/** The format of the outputs. Raise it only together with a migration in `parseRecord`. */
-export const STATE_FORMAT = 1;
+/**
+ * The format of the outputs. Format 2 adds fields to the private state of objects and of `Deploy`, whose schemas give
+ * them defaults, and the argument `rollback`, which `Operation.stored` fills in.
+ */
+export const STATE_FORMAT = 2;
 
 const endpoints = z.union([z.string(), z.object({ endpoint: z.string().optional(), haPeer: z.string().optional() })]);
+
+const plan: z.ZodType<Plan> = z.object({
+  policies: z.array(z.record(z.string(), z.unknown())),
+  objects: z.array(z.object({ kind: coveredObject.shape.kind, name: z.string().optional() })),
+  allowLockout: z.unknown().optional(),
+});
 
 const metadata: z.ZodType<Metadata> = z.object({
   kind: coveredObject.shape.kind,
   urn: z.string(),
   lookUp: z.boolean().optional(),
   ignoreChanges: z.array(z.string()).optional(),
+  secrets: z.array(z.string()).optional().catch(undefined),
+  plan: plan.optional().catch(undefined),
   named: z.array(endpoints).optional(),
   covers: z.array(coveredObject.extend({ place: endpoints })).optional(),
   round: z.string().optional(),
@@ -55,7 +66,10 @@ function requireKnownFormat(outputs: Properties): void {
 
 export function parseMetadata(properties: Properties): Metadata {
   requireKnownFormat(properties);
-  return parseStored(metadata, properties.__ftd);
+  const found = parseStored(metadata, properties.__ftd);
+  // A transform adds this beside the metadata, which it may only see as one output.
+  const transformed = z.array(z.string()).safeParse(properties.__ignoreChanges).data;
+  return transformed ? { ...found, ignoreChanges: [...transformed, ...(found.ignoreChanges ?? [])] } : found;
 }
 
 export function parseRecord(outputs: Properties): ResourceRecord {

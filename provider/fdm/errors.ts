@@ -2,6 +2,8 @@
 export class FdmError extends Error {
   /** How many times in all a request that fails like this is worth sending. */
   attempts = 1;
+  /** Whether the same request had failed before, in which case that attempt may have taken effect. */
+  wasRepeated = false;
 }
 
 /** No reply came. Unless `stage` is `connect`, the device may have acted. */
@@ -36,6 +38,9 @@ export class LoginLostError extends FdmError {}
 export class NotActiveError extends FdmError {}
 
 export class DeploymentError extends FdmError {}
+
+/** The job has ended, and not as `DEPLOYED`. */
+export class JobFailedError extends DeploymentError {}
 
 /** FDM answered with an error status. */
 export class ApiError extends FdmError {

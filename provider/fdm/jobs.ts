@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
 import type { FdmClient, Lists } from "./client";
 import { printable } from "./device-text";
-import { ApiError, DeploymentError, isOutage } from "./errors";
+import { ApiError, DeploymentError, isOutage, JobFailedError } from "./errors";
 import { readCliErrors } from "./job-errors";
 import { listing } from "./paging";
 import { textOrEmpty } from "./replies";
@@ -11,6 +11,7 @@ import { retrying } from "./retry";
 const job = z.object({
   id: textOrEmpty,
   state: textOrEmpty,
+  name: z.string().catch(""),
   queuedTime: z.number().catch(-1),
   endTime: z.number().catch(-1),
   statusMessage: z.string().catch(""),
@@ -35,6 +36,11 @@ function oldestFirst(history: Job[]): Job[] {
 /** After a failed job, the device may list nothing as pending although the staged configuration is not live. */
 export async function lastJobFailed(lists: Lists): Promise<boolean> {
   return endsInFailure(oldestFirst(await lists.list(JOBS)));
+}
+
+/** The id of the last job that made a configuration live; empty if there is none. */
+export function lastDeployedId(history: Job[]): string {
+  return history.findLast(({ state }) => state === "DEPLOYED")?.id ?? "";
 }
 
 function endsInFailure(history: Job[]): boolean {
@@ -100,7 +106,7 @@ export class Jobs {
     const parts = [ended.statusMessage, ended.statusMessages.filter((it) => it !== ended.statusMessage).join("; ")];
     const said = new Set([...parts, ...cliErrors].map((part) => this.client.scrub(part)).filter(Boolean));
     const text = [...said].join("; ").replace(/\.$/, "") || "the device gives no reason";
-    throw new DeploymentError(
+    throw new JobFailedError(
       `Deployment ${printable(ended.id)} on ${this.client.address} ended as ${printable(ended.state)}: ${text}.`,
     );
   }

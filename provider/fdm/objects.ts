@@ -23,6 +23,13 @@ export function referenceTo({ id, type, name, version }: WireObject): object {
   return { id, type, name, version };
 }
 
+const referenceList = z.array(reference).catch([]);
+
+/** The references in one field's value, which may be one, a list of them, or something else. */
+export function referencesIn(value: unknown): Reference[] {
+  return referenceList.parse([value].flat());
+}
+
 export const SERVERS = collection(
   "object/radiusidentitysources",
   "radiusidentitysource",

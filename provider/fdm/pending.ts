@@ -8,15 +8,21 @@ const lowerCase = z
   .nullish()
   .transform((text) => text?.toLowerCase() ?? "unknown");
 
-// Values are left out on purpose: they may hold secrets. Only a deleted User's source is of use.
+// Values are left out on purpose: they may hold secrets. Only a former name and a deleted User's source are of use.
+const values = z.array(z.object({ fieldName: z.string().nullish(), oldValue: z.unknown().optional() })).catch([]);
+const references = z.array(z.object({ entityType: lowerCase })).catch([]);
+
 const pendingChange = z
   .object({
     type: lowerCase,
     entityId: z.string().nullish(),
     entityType: lowerCase,
     entityName: z.string().nullish(),
-    referencesAdded: z.array(z.object({ entityType: lowerCase })).catch([]),
-    valuesDeleted: z.array(z.object({ fieldName: z.string().nullish(), oldValue: z.unknown().optional() })).catch([]),
+    referencesAdded: references,
+    referencesDeleted: references,
+    valuesAdded: values,
+    valuesDeleted: values,
+    valuesUpdated: values.nullish(),
   })
   .transform((item) => ({
     id: item.entityId ?? "",
@@ -24,6 +30,13 @@ const pendingChange = z
     name: item.entityName ?? item.entityId ?? "",
     isCreate: item.type === "entitycreate",
     isDelete: item.type === "entitydelete",
+    /** An update that is listed with no difference at all. */
+    isUndone:
+      item.type === "entityupdate" &&
+      item.valuesUpdated?.length === 0 &&
+      [item.valuesAdded, item.valuesDeleted, item.referencesAdded, item.referencesDeleted].flat().length === 0,
+    updatedFields: (item.valuesUpdated ?? []).map(({ fieldName }) => fieldName),
+    formerName: item.valuesUpdated?.find(({ fieldName }) => fieldName === "name")?.oldValue,
     /** The types of the objects that it newly refers to. */
     nowRefersTo: item.referencesAdded.map(({ entityType }) => entityType),
     formerSourceId: item.valuesDeleted.find(({ fieldName }) => fieldName === "identitySourceId")?.oldValue,

@@ -33,6 +33,7 @@ export async function retrying<T>(
       if (attempt >= attemptsFor(error)) {
         // Spent, so that a retry loop further out does not multiply the wait.
         error.attempts = 1;
+        error.wasRepeated ||= attempt > 1;
         throw error;
       }
       await backOff(pace, attempt);

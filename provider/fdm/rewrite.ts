@@ -14,24 +14,27 @@ export const SESSIONS = listing("action/activeusersessions", z.looseObject({ use
 
 /**
  * Lays the fields from `change` over `object` and saves it, with every other field as it was just read. After a
- * conflict it reads again and asks `change` again, which may return nothing to leave the object alone.
+ * conflict it reads again and asks `change` again, which may return nothing to leave the object alone. `mayBeOurs`
+ * says that the conflict may have been with our own PUT, whose reply was lost.
  */
 export async function rewrite<T extends WireObject>(
   client: FdmClient,
   collection: Collection<T>,
   object: T,
-  change: (current: T) => Promise<object | undefined>,
+  change: (current: T, mayBeOurs: boolean) => Promise<object | undefined>,
 ): Promise<T> {
   const contested = new Set<string>();
   let current = object;
+  let mayBeOurs = false;
   for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
-    const fields = await change(current);
+    const fields = await change(current, mayBeOurs);
     if (!fields) return current;
     try {
       const { links, ...kept } = current;
       return (await client.put(collection, current.id, { ...kept, ...fields })) ?? current;
     } catch (error) {
       if (!(error instanceof ApiError && (error.isStaleVersion || error.isGone))) throw error;
+      mayBeOurs = error.wasRepeated;
     }
     await backOff(client.pace, 1);
     const newer = await client.find(collection, current.id);

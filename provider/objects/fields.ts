@@ -1,7 +1,9 @@
-import { z } from "zod";
+import type { z } from "zod";
+import { objectName, UNKNOWN } from "../arguments/schemas";
 import type { Lists } from "../fdm/client";
 import { quoted } from "../fdm/device-text";
-import { type Collection, type Reference, reference, referenceTo } from "../fdm/objects";
+import { type Collection, referencesIn, referenceTo } from "../fdm/objects";
+import { NOT_KNOWN } from "../run/messages";
 import { Refusal } from "../refusal";
 
 /** An argument that the device stores and gives back. */
@@ -11,6 +13,10 @@ export interface Field<T = unknown> {
   wire: string;
   fromWire(raw: unknown): unknown;
   toWire(value: T, lists: Lists, name: string): Promise<unknown>;
+  /** For text that a device may store in another spelling: the same for all spellings that mean the same. */
+  meaning?(text: string): string;
+  /** Whether it has no say in who can log in. */
+  isHarmless?: boolean;
   /** How a message shows `value`; `raw` is what the device has now. */
   show(value: unknown, raw: unknown, lists: Lists): Promise<unknown>;
 }
@@ -20,15 +26,20 @@ export function scalar<T>(wire: string, input: z.ZodType<T>): Field<T> {
   return { input, wire, fromWire: (raw) => raw ?? null, toWire: async (value) => value, show: async (value) => value };
 }
 
-/** Text for which null, empty and omitted are all the same. */
-export function optionalText(wire: string, input: z.ZodType<string>): Field<string> {
-  return { ...scalar(wire, input.default("")), fromWire: (raw) => raw ?? "", toWire: async (value) => value || null };
+export function freeText(wire: string, input: z.ZodType<string>, meaning = (text: string) => text): Field<string> {
+  return { ...scalar(wire, input), meaning: (text) => meaning(text.trim()) };
 }
 
-const referenceList = z.array(reference).catch([]);
+export function harmless<T>(field: Field<T>): Field<T> {
+  return { ...field, isHarmless: true };
+}
 
-function referencesIn(raw: unknown): Reference[] {
-  return referenceList.parse([raw].flat());
+export const nameField = harmless(freeText("name", objectName));
+
+/** Null, empty and omitted are all the same. */
+export function descriptionField(input: z.ZodType<string>): Field<string> {
+  const field = harmless(freeText("description", input.default("")));
+  return { ...field, fromWire: (raw) => raw ?? "", toWire: async (value) => value || null };
 }
 
 /** One id or a list of ids in the program; references to objects of `target` on the wire; names in messages. */
@@ -60,7 +71,7 @@ export function references<T extends string | string[]>(
     },
     async show(ids, raw, lists) {
       const known = [...(await lists.list(target)), ...referencesIn(raw)];
-      return each(ids, (id) => known.find((candidate) => candidate.id === id)?.name ?? id);
+      return each(ids, (id) => (id === UNKNOWN ? NOT_KNOWN : (known.find((it) => it.id === id)?.name ?? id)));
     },
   };
 }

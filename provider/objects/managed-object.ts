@@ -1,24 +1,20 @@
 import { randomUUID } from "node:crypto";
+import type { Properties } from "../arguments/parse";
+import { flag } from "../arguments/schemas";
 import type { FdmClient } from "../fdm/client";
 import type { WireObject } from "../fdm/objects";
-import { OBJECT_GONE } from "../run/messages";
-import { flag } from "../arguments/schemas";
-import type { Properties } from "../arguments/parse";
-import type { Call, Resource, Wanted } from "../run/resource";
+import { NOT_KNOWN, noWrite } from "../run/messages";
+import type { Applied, Call, Prior, Resource, Wanted } from "../run/resource";
 import { declareOnce, existing, forTaking, requireAdoptable } from "./adoption";
 import { Comparison, fieldsOf } from "./comparison";
-import { type ObjectState, objectState, type ObjectType } from "./object-type";
+import { Explanation } from "./explanation";
+import { EXTRA_FIELDS, extraFieldsInput } from "./extra-fields";
+import { NEW_STATE, type ObjectState, objectState, type ObjectType } from "./object-type";
+import { noteEarlierEdit, noteManaged } from "./registration";
 import { removeObject } from "./remove";
-import { Save, type Saved } from "./save";
+import { Save, type Saved, type Turn } from "./save";
 
-const NEW_STATE: ObjectState = {
-  claimId: "",
-  revision: "",
-  secretVersion: "",
-  unordered: [],
-  found: {},
-  failedTest: false,
-};
+type ObjectPrior = Prior<Properties, ObjectState>;
 
 /** The lifecycle that all FDM objects share. */
 export function managedObject<Fields, Options, Wire extends WireObject>(
@@ -28,98 +24,88 @@ export function managedObject<Fields, Options, Wire extends WireObject>(
   const type = description as unknown as ObjectType;
   const { collection } = type;
   const fieldInputs = Object.fromEntries(Object.entries(type.fields).map(([name, { input }]) => [name, input]));
+  if (type.hasExtraFields) fieldInputs[EXTRA_FIELDS] = extraFieldsInput(type);
 
-  const outputsOf = (object: WireObject): Properties => ({ ...fieldsOf(type, object), version: object.version });
   const find = async ({ device }: Call, id: string): Promise<WireObject | undefined> =>
     (await device.reads.list(collection)).find((object) => object.id === id);
-
-  function manage(call: Call, id: string, applied: Properties, state: ObjectState): void {
-    const { claims, ownership, trials } = call.device.run;
-    claims.claim(id, state.claimId, call.metadata.urn);
-    if (state.failedTest) trials.noteFailedTest(id, async (lists) => (await type.usedBy?.(lists, id))?.length !== 0);
-    else trials.forgetFailedTest(id);
-    ownership.noteManaged(id, async (lists) => {
-      const object = (await lists.list(collection)).find((candidate) => candidate.id === id);
-      return object !== undefined && new Comparison(type, call, state).matches(object, applied);
-    });
-  }
-
-  async function test(call: Call, client: FdmClient, saved: Saved, wanted: Wanted<Properties>): Promise<Error | void> {
-    const option = type.test?.option ?? "";
-    if (!(option in wanted.inputs) || !(saved.wasSent || saved.state.failedTest || wanted.changed.has(option))) return;
-    try {
-      await type.test?.run(call, client, saved.object, wanted.inputs);
-    } catch (error) {
-      return error as Error;
-    }
-  }
+  const labelOf = ({ name = type.permanent?.name ?? NOT_KNOWN }: Properties): { entityType: string; name: string } => ({
+    entityType: collection.type,
+    name: String(name),
+  });
 
   return {
     objectType: type,
     title: type.title,
     inputs: { ...fieldInputs, ...type.options, adopt: flag.default(false) },
+    explained: Object.keys(fieldInputs),
     state: objectState,
     collection,
     isPermanent: type.permanent !== undefined,
     problems: type.problems,
     uniqueObject: ({ id, applied }) => type.permanent?.uniqueObject(applied) ?? { collection, id },
+    locate: (lists, name) => existing(type, lists, { name }),
 
     async check(call, inputs, isNew) {
-      if (!type.permanent && !("name" in inputs)) return;
-      declareOnce(call, inputs.name);
       const { reads, run } = call.device;
-      const object = isNew || type.guard ? await existing(type, reads, inputs) : undefined;
+      const isNamed = type.permanent !== undefined || "name" in inputs;
+      if (isNamed) declareOnce(call, inputs.name);
+      const object = isNamed && (isNew || type.guard) ? await existing(type, reads, inputs) : undefined;
+      const taking = object && isNew ? forTaking(type, call, object) : call;
+      if (object && isNew) requireAdoptable(type, call, object, inputs);
+      if (isNew) run.intentions.noteNew(call.metadata.urn, labelOf(inputs), object?.id);
       if (!object) return;
-      const comparison = new Comparison(type, isNew ? forTaking(type, call, object) : call, NEW_STATE);
-      if (isNew) {
-        requireAdoptable(type, call, object, inputs);
-        run.intentions.noteAdoption(object.id);
-        if (!type.permanent?.isFree(object)) await comparison.reportAdoption(object, inputs);
-      }
-      await type.guard?.(call, reads, object, comparison.effective(object, inputs));
+      if (isNew && !type.permanent?.isFree(object))
+        await new Explanation(type, taking, NEW_STATE).adoption(object, inputs);
+      await type.guard?.(call, reads, object, new Comparison(type, taking, NEW_STATE).effective(object, inputs));
     },
 
-    async diff(call, prior, { inputs, changed }) {
+    async diff(call, prior, wanted) {
       const { id, applied, state } = prior;
       const { claims, intentions, ownership } = call.device.run;
       const { urn, kind } = call.metadata;
-      // A new resource has adopted its object under the name that this one is giving up.
-      if (claims.isInProgram(urn) && claims.hasOtherOwner(id, urn)) return "replace";
-      manage(call, id, applied, state);
+      if (claims.isInProgram(urn) && claims.hasOtherOwner(id, urn)) {
+        call.report.info("Another resource takes its object over under the old name, so this one gets a new object.");
+        return "replace";
+      }
+      noteManaged(type, call, prior);
+      const explanation = new Explanation(type, call, state);
       const object = await find(call, id);
       if (!object) {
         ownership.noteGone(id, kind);
-        call.report.warn(OBJECT_GONE);
+        await explanation.gone(prior);
         return "replace";
       }
-      const comparison = new Comparison(type, call, state);
-      await comparison.reportDrift(object, inputs, prior);
-      const awaitsValue = Object.keys(type.fields).some((name) => !(name in inputs));
-      const needsWrite = awaitsValue || comparison.needsWrite(object, inputs, changed);
-      intentions.noteCompared(id, needsWrite);
+      noteEarlierEdit(type, call, object, prior);
+      await explanation.drift(object, wanted.inputs, prior);
+      await explanation.changes(object, wanted, applied);
+      const awaitsValue = Object.keys(wanted.unknown).some(
+        (name) => name in fieldInputs || name === type.secret?.option,
+      );
+      const needsWrite =
+        awaitsValue || new Comparison(type, call, state).needsWrite(object, wanted.inputs, wanted.changed);
+      intentions.noteCompared(id, urn, needsWrite ? labelOf(wanted.inputs) : undefined);
+      if (state.failedTest && !needsWrite) call.report.info(noWrite("its last test failed, and is only repeated."));
       return needsWrite || state.failedTest ? "update" : "same";
     },
 
     apply: (call, wanted, prior) =>
-      call.device.write(call.report, async (client) => {
-        const before = prior?.state ?? { ...NEW_STATE, claimId: randomUUID() };
-        const saved = await new Save(type, call, client, wanted, before).run(prior?.id);
-        const { id } = saved.object;
-        const failure = (await test(call, client, saved, wanted)) ?? undefined;
-        const { policies, ownership } = call.device.run;
-        if (saved.wasSent && policies.isAfterDeploy && !ownership.isCovered(id)) {
-          call.report.warn(
-            "This change came after the deployment and stays staged. Add it to the resources of Deploy.",
-          );
+      call.device.write(call.report, async (client, history) => {
+        const { edits, policies } = call.device.run;
+        edits.requireRunning(call.device.address);
+        let hasFailed = true;
+        try {
+          const applied = await applyObject(type, call, { client, history }, wanted, prior);
+          hasFailed = applied.failure !== undefined;
+          return applied;
+        } finally {
+          // Before the turn ends, so that no write that is waiting gets in.
+          if (hasFailed && policies.current.rollback) edits.stop();
         }
-        const state = { ...saved.state, failedTest: failure !== undefined };
-        manage(call, id, wanted.inputs, state);
-        return { id, state, failure, outputs: { ...outputsOf(saved.object), __revision: state.revision } };
       }),
 
-    async read(call, { id }) {
+    async read(call, { id, applied }) {
       const object = await find(call, id);
-      return object && outputsOf(object);
+      return object && outputsOf(type, object, applied);
     },
 
     remove: (call, prior) => removeObject(type, call, prior),
@@ -128,7 +114,56 @@ export function managedObject<Fields, Options, Wire extends WireObject>(
       const object = (await find(call, nameOrId)) ?? (await existing(type, call.device.reads, { name: nameOrId }));
       // A resource that the program now only looks up is deleted afterwards, and must leave its object.
       if (object && !isRefresh) call.device.run.claims.claim(object.id, call.metadata.urn, call.metadata.urn);
-      return object && { ...outputsOf(object), __objectId: object.id };
+      return object && { ...outputsOf(type, object, {}), __objectId: object.id };
     },
   };
+}
+
+function outputsOf(type: ObjectType, object: WireObject, inputs: Properties): Properties {
+  const extras = Object.keys(inputs[EXTRA_FIELDS] ?? {}).map((name) => [name, object[name] ?? null]);
+  const extraFields = extras.length > 0 ? { [EXTRA_FIELDS]: Object.fromEntries(extras) as Properties } : {};
+  return { ...fieldsOf(type, object), ...extraFields, version: object.version };
+}
+
+async function applyObject(
+  type: ObjectType,
+  call: Call,
+  turn: Turn,
+  wanted: Wanted<Properties>,
+  prior: ObjectPrior | undefined,
+): Promise<Applied<ObjectState>> {
+  const saved = await new Save(type, call, turn, wanted, prior?.state ?? { ...NEW_STATE, claimId: randomUUID() }).run(
+    prior,
+  );
+  const { id } = saved.object;
+  const failedTest = saved.failure ? undefined : await testSaved(type, call, turn.client, saved, wanted);
+  const { policies, ownership } = call.device.run;
+  if (saved.wasSent && policies.isAfterDeploy && !ownership.isCovered(id)) {
+    call.report.warn("This change came after the deployment and stays staged. Add it to the resources of Deploy.");
+  }
+  const failure = saved.failure ?? failedTest;
+  const state = { ...saved.state, failedTest: failure !== undefined };
+  noteManaged(type, call, { id, applied: wanted.inputs, state });
+  return {
+    id,
+    state,
+    failure,
+    outputs: { ...outputsOf(type, saved.object, wanted.inputs), __revision: state.revision },
+  };
+}
+
+/** Runs the test that the program asks for, unless the values were tried before the write. Resolves to its error. */
+async function testSaved(
+  { test }: ObjectType,
+  call: Call,
+  client: FdmClient,
+  { object, wasSent, isProven, state }: Saved,
+  { inputs, changed }: Wanted<Properties>,
+): Promise<Error | undefined> {
+  if (!test || !(test.option in inputs) || isProven) return undefined;
+  if (!wasSent && !state.failedTest && !changed.has(test.option)) return undefined;
+  return test.run(call, client, object, { id: object.id, inputs, accounts: [] }).then(
+    () => undefined,
+    (error: Error) => error,
+  );
 }

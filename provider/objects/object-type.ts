@@ -5,6 +5,7 @@ import type { Collection, WireObject } from "../fdm/objects";
 import type { Properties, Shape } from "../arguments/parse";
 import type { Call, Resource } from "../run/resource";
 import { privateState } from "../run/private-state";
+import type { Credentials } from "../fdm/tokens";
 import type { Field } from "./fields";
 
 /** What sets one type of FDM object apart. `managedObject` turns it into a resource. */
@@ -13,6 +14,8 @@ export interface ObjectType<Fields = Properties, Options = Properties, Wire exte
   collection: Collection<Wire>;
   /** The arguments that the device gives back. Drift is a difference in one of them. */
   fields: { [Name in keyof Fields]: Field<Fields[Name]> };
+  /** Whether it takes `extraFields`. */
+  hasExtraFields?: boolean;
   /** The other arguments, apart from `adopt` and `device`. */
   options: Shape<Options>;
   /** An option that the device stores but masks. */
@@ -20,6 +23,8 @@ export interface ObjectType<Fields = Properties, Options = Properties, Wire exte
   problems?: Resource<Fields & Options>["problems"];
   /** For an object that always exists, and so is taken and given back instead of created and deleted. */
   permanent?: {
+    /** Its name on the device. */
+    name: string;
     is(object: Wire): boolean;
     isFree(object: Wire): boolean;
     /** How it is in someone else's use, if it is. */
@@ -30,8 +35,19 @@ export interface ObjectType<Fields = Properties, Options = Properties, Wire exte
   };
   /** Throws if `object` must not be changed to `inputs`. Runs in previews, and again right before the write. */
   guard?(call: Call, lists: Lists, object: Wire, inputs: Partial<Fields & Options>): Promise<void>;
-  /** Tries the saved object out, and throws if it must not go live. It runs again when `option` changes. */
-  test?: { option: string; run(call: Call, client: FdmClient, object: Wire, inputs: Fields & Options): Promise<void> };
+  test?: {
+    /** The option that asks for a test with each write, and again when it changes. */
+    option: string;
+    /** Whom to try unasked, before a secret that cannot be put back is overwritten. */
+    accounts(call: Call, lists: Lists, id: string): Promise<Credentials[]>;
+    /** Tries `object`, which is the object `trial.id` or a scratch copy of it, and throws if it must not go live. */
+    run(
+      call: Call,
+      client: FdmClient,
+      object: Wire,
+      trial: { id: string; inputs: Fields & Options; accounts: Credentials[] },
+    ): Promise<void>;
+  };
   /** The objects that refer to this one, for a message. */
   usedBy?(lists: Lists, id: string): Promise<string[]>;
   /** What else could explain the device's refusal to delete it. */
@@ -50,6 +66,31 @@ const schema = z.object({
   /** The fields of a permanent object before it was taken. */
   found: z.record(z.string(), z.unknown()),
   failedTest: z.boolean(),
+  // Format 1 lacks the rest, and their defaults are its migration.
+  /** Text that the device stored in another spelling than we sent, by field. */
+  respelled: z.record(z.string(), z.object({ sent: z.string(), stored: z.string() })).default({}),
+  /** When the last write was, in epoch milliseconds. */
+  writtenAt: z.number().default(0),
+  /** What was live at the last write, as far as it was known, and the job that had made it so. */
+  earlier: z
+    .object({
+      jobId: z.string(),
+      /** The last secret that was known to be live, if the present one is not. */
+      secretGuess: z.string().nullish(),
+      values: z.object({ fields: z.record(z.string(), z.unknown()), secret: z.string().nullish() }).optional(),
+    })
+    .optional(),
 });
 export type ObjectState = z.infer<typeof schema>;
 export const objectState = privateState(schema, { claimId: "holder" });
+
+export const NEW_STATE: ObjectState = {
+  claimId: "",
+  revision: "",
+  secretVersion: "",
+  unordered: [],
+  found: {},
+  failedTest: false,
+  respelled: {},
+  writtenAt: 0,
+};

@@ -15,23 +15,34 @@ export async function removeObject(type: ObjectType, call: Call, prior: Prior<Pr
   if (device.run.claims.release(id, state.claimId))
     return report.info("It stays on the device: another resource holds it.");
   const name = typeof applied.name === "string" ? applied.name : type.title;
-  await Removals.of(device.run).remove(call, { id, name, entityType: type.collection.type }, async (client) => {
-    const object = await client.find(type.collection, id);
-    if (!object) return "done";
-    const { permanent } = type;
-    if (!permanent) return deleteUnused(type, client, object);
-    let staging = "done" as Staging;
-    await rewrite(client, type.collection, object, async (current) => {
-      const release = await permanent.release(client, current, applied, state.found);
-      staging = typeof release === "string" ? release : "staged";
-      return typeof release === "string" ? undefined : release;
-    });
-    if (staging === "left-alone") report.info("It is left as it is: someone has pointed it elsewhere.");
-    return staging;
-  });
+  await Removals.of(device.run).remove(
+    call,
+    { id, name, entityType: type.collection.type },
+    async (client, beforeWrite) => {
+      const object = await client.find(type.collection, id);
+      if (!object) return "done";
+      const { permanent } = type;
+      if (!permanent) return deleteUnused(type, client, object, beforeWrite);
+      let staging = "done" as Staging;
+      await rewrite(client, type.collection, object, async (current) => {
+        const release = await permanent.release(client, current, applied, state.found);
+        staging = typeof release === "string" ? release : "staged";
+        if (typeof release === "string") return undefined;
+        await beforeWrite();
+        return release;
+      });
+      if (staging === "left-alone") report.info("It is left as it is: someone has pointed it elsewhere.");
+      return staging;
+    },
+  );
 }
 
-async function deleteUnused(type: ObjectType, client: FdmClient, { id }: WireObject): Promise<Staging> {
+async function deleteUnused(
+  type: ObjectType,
+  client: FdmClient,
+  { id }: WireObject,
+  beforeWrite: () => Promise<void>,
+): Promise<Staging> {
   const users = (await type.usedBy?.(client, id)) ?? [];
   if (users.length > 0) {
     throw new Refusal(
@@ -39,6 +50,7 @@ async function deleteUnused(type: ObjectType, client: FdmClient, { id }: WireObj
         "the device with retainOnDelete.",
     );
   }
+  await beforeWrite();
   try {
     await client.delete(type.collection, id);
     return "staged";

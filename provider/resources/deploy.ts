@@ -1,17 +1,19 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
+import { deployWithLoginCheck } from "../access/guarded-deployment";
+import { afterFailure } from "../access/rollback";
+import { filledText, list } from "../arguments/schemas";
 import { resourceOf } from "../catalog";
+import { announce, warnOfForeign } from "../deployment/announcement";
 import { type DeployState, deployState, noteCoverage, requireIntact, without, written } from "../deployment/coverage";
-import { hasChangesAhead, needsJob, reasonsFor } from "../deployment/reasons";
 import { objection, sortPending } from "../deployment/pending";
-import { DEFAULT_POLICY, type Policy, POLICY_INPUTS } from "../run/policy";
-import { publish } from "../deployment/publish";
+import { hasChangesAhead, needsJob, type Reasons, reasonsFor } from "../deployment/reasons";
 import { DeploymentError } from "../fdm/errors";
 import type { Job } from "../fdm/jobs";
-import { listChanges } from "../fdm/pending";
-import { filledText, list } from "../arguments/schemas";
 import { ReadCache } from "../fdm/read-cache";
 import { Refusal } from "../refusal";
+import { noWrite } from "../run/messages";
+import { DEFAULT_POLICY, type Policy, POLICY_INPUTS } from "../run/policy";
 import type { Call, Resource } from "../run/resource";
 
 interface Inputs extends Policy {
@@ -24,20 +26,16 @@ function policyOf(inputs: Partial<Inputs>): Policy {
   return { ...DEFAULT_POLICY, ...policy };
 }
 
-/** Says beforehand that a deployment is coming, and what would be in its way or go with it. */
-async function announce({ device, report }: Call, policy: Policy, willDeploy: boolean): Promise<void> {
-  if (willDeploy) report.info(`Will deploy what is pending on ${device.address}.`);
-  const pending = await sortPending(device.reads, device.run, policy, true);
-  if (pending.foreign.length === 0) return;
-  report.warn(
-    objection(device.address, pending, policy) ??
-      `A deployment also publishes what this stack did not make: ${listChanges(pending.foreign)}.`,
-  );
+function withNothingInSight({ device: { address } }: Call, { isTriggered }: Reasons): string {
+  return isTriggered
+    ? `Will deploy to ${address}, since triggers has changed, if anything is pending by then. Nothing is now.`
+    : `Will deploy to ${address} if an earlier run's changes are not live yet. Nothing is pending now.`;
 }
 
 const deploy: Resource<Inputs, DeployState> = {
   title: "deployment",
   inputs: { resources: list(filledText).default([]), triggers: z.unknown(), ...POLICY_INPUTS },
+  explained: ["resources", "triggers"],
   state: deployState,
 
   uniqueObject({ state }) {
@@ -50,21 +48,28 @@ const deploy: Resource<Inputs, DeployState> = {
   async check(call, inputs, isNew) {
     call.device.run.policies.noteDeploy(call.metadata.urn, policyOf(inputs));
     noteCoverage(call);
-    if (isNew) await announce(call, policyOf(inputs), true);
+    if (isNew)
+      await announce(call, policyOf(inputs), `Nothing is pending on ${call.device.address}, so no job will run.`);
   },
 
   async diff(call, { state: old }, { inputs, changed }) {
     noteCoverage(call, old);
-    const { hasUndeployedWrites, isTriggered } = reasonsFor(call, changed, old);
-    const willDeploy = (await hasChangesAhead(call)) || hasUndeployedWrites || isTriggered;
+    const policy = policyOf(inputs);
+    const reasons = reasonsFor(call, changed, old);
+    if ((await hasChangesAhead(call)) || reasons.hasUndeployedWrites || reasons.isTriggered) {
+      await announce(call, policy, withNothingInSight(call, reasons));
+      return "update";
+    }
     const coversLess = without(old.covers, call.covers).length > 0;
-    const coversMore = without(call.covers, old.covers).length > 0;
-    if (willDeploy || coversLess) await announce(call, policyOf(inputs), willDeploy);
-    return willDeploy || coversLess || coversMore ? "update" : "same";
+    if (coversLess || call.listsPending) await warnOfForeign(call, policy);
+    if (coversLess) call.report.info("It covers fewer objects now. Each one that is deleted deploys its own removal.");
+    else if (without(call.covers, old.covers).length > 0) call.report.info(noWrite("it only covers more objects now."));
+    else return "same";
+    return "update";
   },
 
   async apply(call, { inputs, changed }, prior) {
-    const { covers, device } = call;
+    const { covers, device, report } = call;
     const old = prior?.state;
     const dropped = noteCoverage(call, old);
     const reasons = reasonsFor(call, changed, old);
@@ -73,16 +78,20 @@ const deploy: Resource<Inputs, DeployState> = {
     let job: Job | undefined;
     try {
       job = await device.exclusively(async (client) => {
+        device.run.edits.requireRunning(device.address);
         await requireIntact(call, new ReadCache(client), written(call, old));
-        return publish(call, client, policyOf(inputs), (...found) => needsJob(reasons, ...found));
+        return deployWithLoginCheck(call, client, policyOf(inputs), (...found) => needsJob(reasons, ...found));
       });
     } catch (error) {
+      await afterFailure(call);
       const failure =
         error instanceof DeploymentError ? new Refusal(`${error.message} The next up tries again.`) : error;
-      const state: DeployState = { covers, dropped, retry: reasons.isTriggered ? "triggers" : "changes" };
+      const retry = reasons.isTriggered ? "triggers" : "changes";
+      const state: DeployState = { covers, dropped, retry, putBack: device.run.edits.putBackObjects() };
       return { id, outputs: { jobId, deployedAt, __round: revision }, state, failure: failure as Error };
     }
     device.run.policies.noteDeployDone();
+    if (!job) report.info(`Nothing of this stack was pending on ${device.address}, so no job ran.`);
     const outputs = {
       jobId: job?.id ?? jobId,
       deployedAt: job ? new Date(job.endTime > 0 ? job.endTime : Date.now()).toISOString() : deployedAt,
@@ -90,7 +99,7 @@ const deploy: Resource<Inputs, DeployState> = {
     };
     // After a job, only what was dropped in this very run can still have its removal ahead.
     const settled = job && old && !old.retry ? old.dropped : [];
-    return { id, outputs, state: { covers, dropped: without(dropped, settled), retry: null } };
+    return { id, outputs, state: { covers, dropped: without(dropped, settled), retry: null, putBack: [] } };
   },
 
   async remove(call, { applied, state: old }) {
@@ -100,7 +109,8 @@ const deploy: Resource<Inputs, DeployState> = {
     noteCoverage(call, old);
     if (device.run.claims.hasProgram || old.covers.length === 0 || device.settings.deployOnDelete === false) return;
     // Everything is going. Stopping here keeps this resource in the state, so the next attempt still deploys.
-    const reason = objection(device.address, await sortPending(device.reads, device.run, policy), policy);
+    const { foreign } = await sortPending(device.reads, device.run, policy);
+    const reason = await objection(await device.firewall.active(), foreign, policy);
     if (reason) throw new Refusal(`${reason} Nothing has been removed.`);
   },
 };

@@ -1,8 +1,9 @@
-import { printable, quoted } from "../fdm/device-text";
-import { AAA_SETTINGS, GROUPS, SERVERS } from "../fdm/objects";
+import { settingsUsing } from "../access/aaa-setting";
+import { quoted } from "../fdm/device-text";
+import { GROUPS, SERVERS } from "../fdm/objects";
 import { readUsers } from "../fdm/users";
-import { description, filledText, hasNoRepeats, integer, list, objectName } from "../arguments/schemas";
-import { optionalText, references, scalar } from "../objects/fields";
+import { description, filledText, hasNoRepeats, integer, list } from "../arguments/schemas";
+import { descriptionField, harmless, nameField, references, scalar } from "../objects/fields";
 import { managedObject } from "../objects/managed-object";
 
 const servers = list(filledText)
@@ -14,18 +15,15 @@ export default managedObject({
   title: "RADIUS server group",
   collection: GROUPS,
   fields: {
-    name: scalar("name", objectName),
+    name: nameField,
     servers: references("radiusIdentitySources", SERVERS, servers),
     maxFailedAttempts: scalar("maxFailedAttempts", integer(1, 5).default(3)),
-    deadTime: scalar("deadTime", integer(0, 1440).default(10)),
-    description: optionalText("description", description),
+    deadTime: harmless(scalar("deadTime", integer(0, 1440).default(10))),
+    description: descriptionField(description),
   },
+  hasExtraFields: true,
   options: {},
-
-  usedBy: async (lists, id) =>
-    (await lists.list(AAA_SETTINGS))
-      .filter((setting) => setting.identitySourceGroup.id === id)
-      .map((setting) => `the ${printable(setting.protocolType)} AAA setting`),
+  usedBy: settingsUsing,
 
   async deleteAdvice(lists, id) {
     const users = (await readUsers(lists)).filter(({ sourceId }) => sourceId === id);

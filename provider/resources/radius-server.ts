@@ -1,9 +1,10 @@
-import { isIP } from "node:net";
+import { isIP, isIPv6 } from "node:net";
+import { accountsThrough, testServer, WHAT_TO_CHECK } from "../access/server-test";
 import { quoted } from "../fdm/device-text";
 import { GROUPS, SERVERS } from "../fdm/objects";
-import { testSource } from "../fdm/source-test";
-import { description, filledText, integer, objectName, password, record, text, username } from "../arguments/schemas";
-import { optionalText, scalar } from "../objects/fields";
+import { settingsUsing } from "../access/aaa-setting";
+import { description, filledText, integer, password, record, text, username } from "../arguments/schemas";
+import { descriptionField, freeText, nameField, scalar } from "../objects/fields";
 import { managedObject } from "../objects/managed-object";
 import { Refusal } from "../refusal";
 
@@ -19,6 +20,10 @@ const host = text
       "dot. Each part of a name has at most 63 characters, and the last has no hyphen",
   );
 
+function hostMeaning(typed: string): string {
+  return isIPv6(typed) && !typed.includes("%") ? new URL(`https://[${typed}]`).hostname : typed.toLowerCase();
+}
+
 const secretKey = filledText
   .regex(/^[^\r\n]*$/, { error: "must not contain a line break; check for one at its end", abort: true })
   .regex(/^\S*$/, "must not contain a space")
@@ -29,33 +34,39 @@ export default managedObject({
   title: "RADIUS server",
   collection: SERVERS,
   fields: {
-    name: scalar("name", objectName),
-    host: scalar("host", host),
+    name: nameField,
+    host: freeText("host", host, hostMeaning),
     port: scalar("serverAuthenticationPort", integer(1, 65_535).default(1812)),
     timeout: scalar("timeout", integer(1, 300).default(10)),
-    description: optionalText("description", description),
+    description: descriptionField(description),
   },
+  hasExtraFields: true,
   options: { secretKey: secretKey.optional(), testUser: record({ username, password }).optional() },
   secret: { option: "secretKey", wire: "serverSecretKey" },
   problems: (_inputs, given) => (given.has("testUser") && !given.has("secretKey") ? ["testUser needs secretKey"] : []),
 
   test: {
     option: "testUser",
-    async run({ device }, client, server, { testUser, secretKey: serverSecretKey, timeout }) {
-      if (!testUser) return;
-      const source = { ...server, serverSecretKey, links: undefined };
-      const failure = await device.run.trials.tryOnce(testUser, () => testSource(client, source, testUser, timeout));
-      if (!failure) return;
-      throw new Refusal(
-        `${client.address} could not log testUser ${quoted(testUser.username)} in through this server (${failure}). ` +
-          "Check host, port, secretKey and the user's password, and that the RADIUS server knows the firewall as a " +
-          "client. The server is staged but not deployed; mend it before anyone deploys.",
-      );
+    accounts: accountsThrough,
+    async run({ device }, client, server, { id, accounts, inputs: { testUser, secretKey } }) {
+      const failures: string[] = [];
+      for (const account of testUser ? [testUser] : accounts) {
+        const failure = await device.run.trials.test(id, account, () => testServer(client, server, secretKey, account));
+        if (!failure) return;
+        failures.push(`${quoted(account.username)} in through this server (${failure})`);
+      }
+      const cause = `${client.address} could not log ${testUser ? "testUser " : ""}${failures.join(", or ")}.`;
+      const why =
+        " The key on the device was not set by this stack and could not be put back, so it is not overwritten. If the " +
+        "program's values are right and only the test cannot reach the server, set rollback: false on Deploy for one run.";
+      throw new Refusal(`${cause} ${WHAT_TO_CHECK}${testUser ? "" : why}`);
     },
   },
 
-  usedBy: async (lists, id) =>
-    (await lists.list(GROUPS))
+  usedBy: async (lists, id) => [
+    ...(await lists.list(GROUPS))
       .filter((group) => group.radiusIdentitySources?.some((member) => member.id === id))
       .map((group) => `the group ${quoted(group.name)}`),
+    ...(await settingsUsing(lists, id)),
+  ],
 });

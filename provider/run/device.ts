@@ -1,7 +1,7 @@
 import type { Settings } from "../arguments/connection-settings";
 import type { FdmClient } from "../fdm/client";
 import type { Firewall } from "../fdm/firewall";
-import { Jobs } from "../fdm/jobs";
+import { type Job, Jobs } from "../fdm/jobs";
 import { ReadCache } from "../fdm/read-cache";
 import { readSystemInfo, type SystemInfo } from "../fdm/system";
 import type { Trust } from "../fdm/trust";
@@ -56,11 +56,10 @@ export class Device {
     });
   }
 
-  /** Like `exclusively`, once no deployment runs. */
-  write<T>(report: Report, action: (client: FdmClient) => Promise<T>): Promise<T> {
-    return this.exclusively(async (client) => {
-      await new Jobs(client, this.run.policies.current.timeout, report.progress).whenIdle();
-      return action(client);
-    });
+  /** Like `exclusively`, once no deployment runs. `history` has the jobs so far, oldest first. */
+  write<T>(report: Report, action: (client: FdmClient, history: Job[]) => Promise<T>): Promise<T> {
+    return this.exclusively(async (client) =>
+      action(client, await new Jobs(client, this.run.policies.current.timeout, report.progress).whenIdle()),
+    );
   }
 }

@@ -1,5 +1,6 @@
 import type { ReadCache } from "../fdm/read-cache";
 import { Claims } from "./claims";
+import { Edits } from "./edits";
 import { Intentions } from "./intentions";
 import { Ownership } from "./ownership";
 import { Policies, type RemovalPace } from "./policy";
@@ -8,6 +9,7 @@ import { Trials } from "./trials";
 /** One firewall during one run, through whichever account, address or unit it is reached. */
 export class FirewallRun {
   readonly claims = new Claims();
+  readonly edits = new Edits();
   readonly intentions = new Intentions();
   readonly ownership = new Ownership();
   readonly policies = new Policies();

@@ -1,15 +1,28 @@
+import type { Named } from "./edits";
+
+type Label = Omit<Named, "id">;
+
 /** What a run has found that it must write to one firewall. In a preview, this stands in for the writes. */
 export class Intentions {
   private readonly updates = new Set<string>();
   private readonly adoptions = new Set<string>();
+  private readonly writes = new Map<string, Label>();
 
-  noteCompared(id: string, needsWrite: boolean): void {
-    if (needsWrite) this.updates.add(id);
-    else this.updates.delete(id);
+  /** `label` is given if the object needs a write. */
+  noteCompared(id: string, urn: string, label: Label | undefined): void {
+    if (label) {
+      this.updates.add(id);
+      this.writes.set(urn, label);
+    } else {
+      this.updates.delete(id);
+      this.writes.delete(urn);
+    }
   }
 
-  noteAdoption(id: string): void {
-    this.adoptions.add(id);
+  /** A new resource will create its object, or take the object `adoptedId` over. */
+  noteNew(urn: string, label: Label, adoptedId?: string): void {
+    this.writes.set(urn, label);
+    if (adoptedId) this.adoptions.add(adoptedId);
   }
 
   willUpdate(id: string): boolean {
@@ -18,5 +31,9 @@ export class Intentions {
 
   willAdopt(id: string): boolean {
     return this.adoptions.has(id);
+  }
+
+  objectsToWrite(): Label[] {
+    return [...this.writes.values()];
   }
 }

@@ -9,6 +9,10 @@ export type Condition = (lists: Lists) => Promise<boolean>;
 export type OursBecause =
   /** This run deleted the object, or reset it. */
   | "removed-in-this-run"
+  /** A rollback wrote it, and nobody has since. */
+  | "put-back"
+  /** It is an object of the stack, and an edit of it was undone, which FDM may go on listing. */
+  | "undone"
   /** A resource manages it, and its fields are as that resource left them. */
   | "as-applied"
   /** No resource has compared it, as in a destroy, but a `Deploy` knows its version as one that we wrote. */
@@ -21,6 +25,7 @@ export type OursBecause =
 /** Decides whether a pending change is this stack's. FDM names no author there, so it is if the run can explain it. */
 export class Ownership {
   private readonly removed = new Set<string>();
+  private readonly putBack = new Map<string, Condition>();
   private readonly managed = new Map<string, Condition>();
   private readonly recorded = new Map<string, Condition>();
   private readonly componentNames = new Set<string>();
@@ -30,8 +35,11 @@ export class Ownership {
   async explain(change: PendingChange, lists: Lists): Promise<OursBecause | undefined> {
     const { id, name, entityType, isCreate, isDelete } = change;
     if (this.removed.has(id)) return "removed-in-this-run";
+    if (await this.putBack.get(id)?.(lists)) return "put-back";
+    if (await this.isAsApplied(id, lists)) return "as-applied";
+    if (change.isUndone && (this.managed.has(id) || this.recorded.has(id))) return "undone";
     // A resource's own comparison is the last word: anything else about its object is a colleague's edit.
-    if (this.managed.has(id)) return (await this.isAsApplied(id, lists)) ? "as-applied" : undefined;
+    if (this.managed.has(id)) return undefined;
     if (await this.recorded.get(id)?.(lists)) return "as-recorded";
     const isMember = [SERVERS.type, GROUPS.type].includes(entityType) && this.componentNames.has(name);
     if (isMember && (isCreate || isDelete)) return "part-of-removed-component";
@@ -40,6 +48,10 @@ export class Ownership {
 
   noteManaged(id: string, isAsApplied: Condition): void {
     this.managed.set(id, isAsApplied);
+  }
+
+  notePutBack(id: string, isAsPutBack: Condition): void {
+    this.putBack.set(id, isAsPutBack);
   }
 
   noteCovered(id: string, isAsRecorded: Condition): void {

@@ -1,11 +1,14 @@
-import { choice, filledText, integer, list } from "../arguments/schemas";
-import type { Shape } from "../arguments/parse";
+import { choice, filledText, flag, integer, list } from "../arguments/schemas";
+import { parseInputs, type Properties, type Shape } from "../arguments/parse";
+import type { Plan } from "../protocol";
 
 /** What a deployment may publish beside the stack's own changes, and how many seconds it may take. */
 export interface Policy {
   foreignChanges: "fail" | "deploy";
   allowPending: string[];
   timeout: number;
+  /** Whether a failed run puts its edits back. */
+  rollback: boolean;
 }
 
 /** How deletes wait for each other, so that they can share a deployment. */
@@ -18,23 +21,47 @@ export interface RemovalPace {
 
 export const USUAL_REMOVAL_PACE: RemovalPace = { gatherMs: 500, straggleMs: 3000 };
 
-export const DEFAULT_POLICY: Policy = { foreignChanges: "fail", allowPending: [], timeout: 900 };
+export const DEFAULT_POLICY: Policy = { foreignChanges: "fail", allowPending: [], timeout: 900, rollback: true };
 
 export const POLICY_INPUTS: Shape<Policy> = {
   foreignChanges: choice("fail", "deploy").default(DEFAULT_POLICY.foreignChanges),
   allowPending: list(filledText.trim().toLowerCase()).default(DEFAULT_POLICY.allowPending),
   timeout: integer(1, 86_400).default(DEFAULT_POLICY.timeout),
+  rollback: flag.default(DEFAULT_POLICY.rollback),
 };
+
+/** The policy in arguments that no `Deploy` has checked yet. A bad one counts as its default until then. */
+export function policyFrom(given: Properties): Policy {
+  return { ...DEFAULT_POLICY, ...parseInputs(POLICY_INPUTS, given).known };
+}
 
 /** Which policy applies on one firewall, from the `Deploy` resources and the HTTPS setting that a run has seen. */
 export class Policies {
   private readonly byDeploy = new Map<string, Policy>();
+  private readonly announced = new Map<string, Policy>();
+  private readonly objects = new Map<string, Plan["objects"][number]>();
   private isLockoutAllowed = false;
   private hasDeployRun = false;
 
   /** The first word stands: the engine tells of the program's `Deploy` before it deletes a replaced one. */
   noteDeploy(urn: string, policy: Policy): void {
     if (!this.byDeploy.has(urn)) this.byDeploy.set(urn, policy);
+  }
+
+  /** The engine tells of a `Deploy` only after the writes that it covers, so the program says beforehand. */
+  notePlan({ policies, objects, allowLockout }: Plan): void {
+    for (const policy of policies.map(policyFrom)) this.announced.set(JSON.stringify(policy), policy);
+    if (flag.safeParse(allowLockout).data) this.isLockoutAllowed = true;
+    this.noteStackObjects(objects);
+  }
+
+  noteStackObjects(objects: Plan["objects"]): void {
+    for (const object of objects) this.objects.set(JSON.stringify(object), object);
+  }
+
+  /** The objects that the program has, or had in its last run. */
+  stackObjects(): Plan["objects"] {
+    return [...this.objects.values()];
   }
 
   noteDeployDone(): void {
@@ -47,7 +74,11 @@ export class Policies {
 
   /** For waits and deployments that belong to no one `Deploy`. */
   get current(): Policy {
-    return strictest(this.byDeploy.values());
+    return strictest((this.hasDeploy ? this.byDeploy : this.announced).values());
+  }
+
+  get expectsDeploy(): boolean {
+    return this.hasDeploy || this.announced.size > 0;
   }
 
   get hasDeploy(): boolean {
@@ -64,7 +95,7 @@ export class Policies {
 }
 
 /** The policy that publishes only what all of `policies` would; the default one if there are none. */
-function strictest(policies: Iterable<Policy>): Policy {
+export function strictest(policies: Iterable<Policy>): Policy {
   const all = [...policies];
   if (all.length === 0) return DEFAULT_POLICY;
   const strict = all.filter(({ foreignChanges }) => foreignChanges === "fail");
@@ -73,5 +104,6 @@ function strictest(policies: Iterable<Policy>): Policy {
     foreignChanges: strict.length === 0 ? "deploy" : "fail",
     allowPending: allowed.filter((type) => strict.every(({ allowPending }) => allowPending.includes(type))),
     timeout: Math.max(...all.map(({ timeout }) => timeout)),
+    rollback: all.some(({ rollback }) => rollback),
   };
 }

@@ -1,6 +1,7 @@
 import type { Device } from "./device";
 import type { ObjectId } from "./inventory";
-import type { Collection } from "../fdm/objects";
+import type { Lists } from "../fdm/client";
+import type { Collection, WireObject } from "../fdm/objects";
 import type { Properties, Shape } from "../arguments/parse";
 import type { CoveredObject, Metadata } from "../protocol";
 import type { PrivateState } from "./private-state";
@@ -13,6 +14,10 @@ export interface Call {
   /** For a `Deploy`: the objects that it covers on this device. */
   covers: CoveredObject[];
   report: Report;
+  /** Only a `Deploy` is told. */
+  isPreview: boolean;
+  /** Whether `ftd-aaa drift` wants to hear of foreign changes even where nothing is to be deployed. */
+  listsPending: boolean;
 }
 
 /** A resource as the state has it. */
@@ -29,6 +34,8 @@ export interface Wanted<Inputs> {
   inputs: Inputs;
   /** The arguments that differ from those last applied, or are not known yet. */
   changed: Set<string>;
+  /** The arguments that hold a value which a preview does not know yet, as they came. */
+  unknown: Properties;
 }
 
 export interface Applied<State> {
@@ -56,13 +63,17 @@ export interface Resource<Inputs = Properties, State = unknown> extends LookUp {
   collection?: Collection;
   /** Whether every firewall has that object, under the same id. */
   isPermanent?: boolean;
+  /** The object that a resource with this name means, if the device has it. */
+  locate?(lists: Lists, name: string | undefined): Promise<WireObject | undefined>;
+  /** The arguments whose changes `diff` explains by itself. */
+  explained: string[];
   /** Problems that involve several arguments. `given` includes those that are not known yet. */
   problems?(inputs: Partial<Inputs>, given: Set<string>): string[];
   /** An object that only this resource's firewall has, by which the other unit of a pair is recognised. */
   uniqueObject?(prior: Prior<Inputs, State>): ObjectId | undefined;
   /** Runs for each resource of the program, in previews too. It must not write. */
   check?(call: Call, inputs: Partial<Inputs>, isNew: boolean): Promise<void>;
-  /** A changed argument is an update whatever this says. */
+  /** Says on the row why it is not `same`. A changed argument is an update, without a write, even if it is. */
   diff(
     call: Call,
     prior: Prior<Inputs, State>,

@@ -70,6 +70,26 @@ describe("AccessCheck", () => {
     );
   });
 
+  test("gives a login the time that RADIUS may take, and sends it once", async () => {
+    const { device, radius, stack } = await fresh({ radiusWaitMs: 6000 });
+    radius.delayMs = 3000;
+    stack.pace = { ...stack.pace, firstLoginMs: 0 };
+    stack.env.FTD_REQUEST_TIMEOUT = "2";
+    await stack.up(aaa({ servers: { s1: { timeout: 6 } }, users: [RW_USER] }));
+    expect([passwordLogins(device), radius.requests.length]).toEqual([["admin", RW_USER.username], 1]);
+  });
+
+  test("the provider's own first login gets that time too", async () => {
+    const { device, radius, stack } = await deployed(aaa(), { radiusWaitMs: 6000 });
+    radius.delayMs = 3000;
+    Object.assign(stack.env, {
+      FTD_REQUEST_TIMEOUT: "2",
+      FTD_USERNAME: RW_USER.username,
+      FTD_PASSWORD: RW_USER.password,
+    });
+    expect([await stack.preview(aaa()), passwordLogins(device)]).toEqual([{}, [RW_USER.username]]);
+  });
+
   test("two checks do not repeat one refused password", async () => {
     const { device, stack } = await fresh();
     const users = [{ ...RW_USER, password: "wrong" }];

@@ -7,13 +7,19 @@ import { fromNow, HOST, KEY, namesOf, once, roleOf, RW_USER, sourceOf, writes } 
 const edited = aaa({ group: { deadTime: 1 } });
 
 test.each([
-  ["many edits", aaa({ servers: servers(3, { timeout: 5 }), group: { deadTime: 1 }, https: { useLocal: "AFTER" } })],
-  ["a key rotation alone", aaa({ servers: { s1: { secretKey: "next" } } })],
-  ["a resource added later", aaa({ ssh: {} })],
-])("%s: preview announces one deployment", async (_name, program) => {
+  [
+    "many edits",
+    aaa({ servers: servers(3, { timeout: 5 }), group: { deadTime: 1 }, https: { useLocal: "AFTER" } }),
+    /^(radiusidentitysource "s\d", ){3}radiusidentitysourcegroup "group", aaasetting "HTTPS"$/,
+  ],
+  ["a key rotation alone", aaa({ servers: { s1: { secretKey: "next" } } }), /^radiusidentitysource "s1"$/],
+  ["a resource added later", aaa({ ssh: {} }), /^aaasetting "SSH"$/],
+])("%s: preview announces one deployment", async (_name, program, objects) => {
   const { device, stack, deployments } = await deployed();
   expect(await stack.preview(program)).toMatchObject({ deploy: "update" });
-  expect(stack.said("info")).toEqual([`deploy: Will deploy what is pending on ${device.endpoint}.`]);
+  const [announcement, ...more] = stack.said("info").filter((line) => line.startsWith("deploy:"));
+  const [, what, where] = /^deploy: Will deploy (.*) to (.*)\.$/.exec(announcement)!;
+  expect([what, where, more]).toEqual([expect.stringMatching(objects), device.endpoint, []]);
   await stack.up(program);
   expect([deployments(), device.pending]).toEqual([1, []]);
 });
@@ -144,7 +150,7 @@ describe("other people's changes", () => {
     await stack.preview(program);
     expect(stack.warnings).toEqual([expect.stringContaining(reason)]);
     expect(await failure(stack.up(program))).toContain(reason);
-    expect([deployments(), device.pending.length]).toEqual([0, 48]);
+    expect([deployments(), device.pending.length]).toEqual([0, 47]);
   });
 
   test("are named in a first preview too", async () => {

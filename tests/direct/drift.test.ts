@@ -3,6 +3,7 @@ import { deployed, failure, fresh } from "../support/direct-stack";
 import { aaa, servers } from "../support/programs";
 import { fromNow, HOST, KEY, membersOf, namesOf, once, refTo, runningAaa, sourceOf, writes } from "../support/site";
 
+const KEY_WARNING = `s1: ${KEY_DRIFT} Object: RADIUS server "s1".`;
 const program = aaa({ servers: servers(2) });
 const set = (key: string, fields: object) => (device: any) => device.edit(key, fields);
 const members =
@@ -43,8 +44,11 @@ describe.each(["deployed", "only staged", "deployed and refreshed"])("a change b
     edit(device);
     if (how !== "only staged") device.deploy();
     const deployments = fromNow(device);
-    const warning = `${resource}: Drift: ${field} is ${actual} on the device; the program wants ${wanted}.`;
-    const expected = resource === "s1" ? [warning, `s1: ${KEY_DRIFT}`] : [warning];
+    const object = { s1: 'RADIUS server "s1"', group: 'RADIUS server group "group"', https: "HTTPS AAA setting" }[
+      resource
+    ];
+    const warning = `${resource}: Drift: ${field} is ${actual} on the device; the program wants ${wanted}. Object: ${object}.`;
+    const expected = resource === "s1" ? [warning, KEY_WARNING] : [warning];
 
     if (how.endsWith("refreshed")) {
       expect(await stack.refresh()).toMatchObject({ [resource]: "update" });
@@ -89,7 +93,7 @@ describe("a key that was changed by hand", () => {
     changeKey(device);
     await stack.refresh();
     await stack.preview(aaa());
-    expect(stack.warnings).toEqual([`s1: ${KEY_DRIFT}`]);
+    expect(stack.warnings).toEqual([KEY_WARNING]);
     await stack.up(aaa());
     expect(device.running("s1")!.serverSecretKey).toBe(KEY);
     expect(await stack.preview(aaa())).toEqual({});
@@ -173,6 +177,28 @@ describe("no false drift", () => {
       deploy: { foreignChanges: "fail", timeout: 900, allowPending: [] },
     });
     expect(await stack.preview(spelled)).toEqual({});
+  });
+
+  test.each(["2001:DB8:0:0::A", "ISE1.Example.NET"])("on a device that respells %s", async (host) => {
+    const spelled = aaa({ servers: { s1: { host, description: " padded " } } });
+    const { device, stack } = await deployed(spelled, { behaviour: { respells: true } });
+    expect([device.running("s1")!.host === host, device.pending, await stack.preview(spelled)]).toEqual([
+      false,
+      [],
+      {},
+    ]);
+    device.edit("s1", { host: "other.example.net" });
+    expect(await stack.preview(spelled)).toMatchObject({ s1: "update" });
+  });
+
+  test("for a spelling that only the reply to our write shows", async () => {
+    const { device, stack } = await fresh();
+    device.intercept(
+      ({ body }: any) => void (body?.description && (body.description = body.description.toUpperCase())),
+    );
+    const described = aaa({ group: { description: "ours" } });
+    await stack.up(described);
+    expect([device.running("group")!.description, await stack.preview(described)]).toEqual(["OURS", {}]);
   });
 
   test("for fields of newer releases", async () => {

@@ -44,6 +44,28 @@ test("reordering or removing a server does not disturb the others", async () => 
   expect([device.running("a"), device.pending]).toEqual([undefined, []]);
 });
 
+test("its ignoreChanges leave fields of servers, the group and the settings alone", async () => {
+  const program = (deadTime: number) =>
+    component({
+      servers: [{ name: "a", host: HOST, ignoreChanges: ["description"] }],
+      ssh: true,
+      deadTime,
+      ignoreChanges: { servers: ["timeout"], group: ["maxFailedAttempts"], https: ["useLocal"], ssh: ["description"] },
+    });
+  const { device, stack } = await deployed(program(1) as any);
+  const edits = {
+    a: { timeout: 5, description: "x" },
+    aaa: { maxFailedAttempts: 1 },
+    HTTPS: { useLocal: "AFTER" },
+    SSH: { description: "x" },
+  };
+  for (const [name, fields] of Object.entries(edits)) device.edit(name, fields);
+  device.deploy();
+  await stack.up(program(2));
+  for (const [name, fields] of Object.entries(edits)) expect(device.running(name)).toMatchObject(fields);
+  expect(device.running("aaa")!.deadTime).toBe(2);
+});
+
 test("it adopts what is there", async () => {
   const { device, stack } = await fresh();
   configureByHand(device);
@@ -72,6 +94,8 @@ test.each([0, 1, 2])(
 
 test.each([
   [{ servers: [HOST] }, /servers\[0\] must be an object/],
+  [{ servers: [{ host: HOST }], ignoreChanges: ["deadTime"] }, /ignoreChanges must be such as/],
+  [{ servers: [{ host: HOST }], retries: 3 }, /"retries" is not an argument; set maxFailedAttempts/],
   [{ servers: [] }, /servers must be a plain list of 1 to 16/],
   [{ servers: [{ host: HOST }, { host: HOST }] }, /servers\[1\] repeats/],
   [{ servers: [{ host: Promise.resolve(HOST) }] }, /servers\[0\] needs a name/],

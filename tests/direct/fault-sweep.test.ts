@@ -1,64 +1,44 @@
 import { readFileSync } from "node:fs";
-import type { Fault, FdmSimulator } from "../../simulator";
-import { type DirectStack, fresh } from "../support/direct-stack";
+import { failure } from "../support/direct-stack";
 import { aaa } from "../support/programs";
-import { fromNow, runningAaa } from "../support/site";
+import { KEY, RW_USER } from "../support/site";
+import { FAULTS, type Phase, sweep } from "../support/sweep";
 
-const FAULTS: Fault[] = ["cut", "lose-reply", 500, 503, 423, "expire-token", "evict-login"];
 const updated = aaa({ servers: { s1: { secretKey: "next" } }, group: { deadTime: 1 }, https: { useLocal: "AFTER" } });
-const PHASES = [
-  { run: (stack: DirectStack) => stack.up(aaa()), deployments: 1 },
-  { run: (stack: DirectStack) => stack.up(updated), deployments: 1 },
-  { run: (stack: DirectStack) => stack.destroy(), deployments: 3 },
+const LIFECYCLE: Phase[] = [
+  { run: (stack) => stack.up(aaa()), deployments: 1 },
+  { run: (stack) => stack.up(updated), deployments: 1 },
+  { run: (stack) => stack.destroy(), deployments: 3 },
 ];
 
-/** The running configuration with names in place of ids, which differ from one create to the next. */
-function configuration(device: FdmSimulator) {
-  const all = runningAaa(device);
-  return all.reduce((text, { id, name }) => text.replaceAll(id, name), JSON.stringify(all));
-}
+const typo = { servers: { s1: { secretKey: "typo" } }, users: [RW_USER] };
+const takenBack =
+  (spec: object): Phase["run"] =>
+  async (stack, device) => {
+    expect(await failure(stack.up(aaa({ ...typo, ...spec })))).toContain("Taken back: logins work as before.");
+    expect([device.staged("s1")!.serverSecretKey, device.running("s1")!.serverSecretKey]).toEqual([KEY, KEY]);
+  };
+const afterRefusal = (status: number) => (requests: any[]) => requests.findIndex((it) => it.status === status) + 1;
+const ROLLBACKS: Phase[] = [
+  { run: (stack) => stack.up(aaa({ users: [RW_USER] })), deployments: 2, from: (requests) => requests.length },
+  { run: takenBack({ group: { maxFailedAttempts: 1 } }), deployments: 2, from: afterRefusal(400) },
+  {
+    run: takenBack({ group: { deadTime: 1 }, https: { useLocal: "SOMETIMES" } }),
+    deployments: 0,
+    from: (requests) => requests.findLastIndex((it) => it.path.endsWith("status/default")),
+  },
+];
 
-/** Runs each phase without a fault, then from the same start with `fault` on each of its requests in turn. */
-async function sweep(fault?: Fault) {
-  const { device, stack } = await fresh({ deploymentMs: 60_000 });
-  stack.pace = { ...stack.pace, backoffMs: 0, pollMs: 0, gatherMs: 0, straggleMs: 0 };
-  let target = -1;
-  let requests = 0;
-  device.intercept(({ path }) => {
-    // A job ends at the first look at it, so that every run has the same requests.
-    if (path.startsWith("operational/deploy/")) device.finishJob();
-    return device.requests.length - 1 === target ? fault : undefined;
-  });
+test.each(FAULTS)("the run itself converges after %s on any one request", (fault) => sweep(LIFECYCLE, fault), 400_000);
 
-  for (const { run, deployments } of PHASES) {
-    const start = { entities: device.export(), state: JSON.stringify(stack.state) };
-    const attempt = async (at: number) => {
-      target = at;
-      device.restore(start.entities);
-      (device.jobs as any[]).length = 0;
-      stack.state = JSON.parse(start.state);
-      const jobs = fromNow(device);
-      await run(stack);
-      expect({ at, jobs: jobs(), pending: device.pending, logins: device.logins }).toEqual({
-        at,
-        jobs: deployments,
-        pending: [],
-        logins: [],
-      });
-      return { at, configuration: configuration(device), resources: stack.state.map(({ name }) => name) };
-    };
-    const expected = await attempt(-1);
-    const count = device.requests.length;
-    for (let at = 0; fault && at < count; at++) expect(await attempt(at)).toEqual({ ...expected, at });
-    requests += count;
-  }
-  return requests;
-}
-
-test.each(FAULTS)("the run itself converges after %s on any one request", (fault) => sweep(fault), 180_000);
+test.each(FAULTS)(
+  "a rollback finishes after %s on any one of its requests",
+  (fault) => sweep(ROLLBACKS, fault),
+  400_000,
+);
 
 test("the docs give the size of this sweep", async () => {
-  const requests = await sweep();
-  const page = readFileSync(`${__dirname}/../../docs/connecting.md`, "utf8").replace(/\s+/g, " ");
+  const requests = (await sweep(LIFECYCLE)) + (await sweep(ROLLBACKS));
+  const page = readFileSync(`${__dirname}/../../docs/testing.md`, "utf8").replace(/\s+/g, " ");
   expect(page).toContain(`${requests} requests and ${FAULTS.length} faults, so ${requests * FAULTS.length} cases`);
 });

@@ -1,5 +1,5 @@
 import { deployed, type DirectStack, failure, fresh } from "../support/direct-stack";
-import { aaa, type Spec } from "../support/programs";
+import { aaa, never as radiusOnly, type Spec } from "../support/programs";
 import {
   ADMIN_USER,
   adminOf,
@@ -13,8 +13,10 @@ import {
   writes,
 } from "../support/site";
 
-const never = (spec: Spec = {}) => aaa({ users: [ADMIN_USER], ...spec, https: { useLocal: "NEVER", ...spec.https } });
+const never = (spec: Spec = {}) => radiusOnly({ users: [ADMIN_USER], ...spec });
 const TYPO = { servers: { s1: { secretKey: "typo" } } };
+/** With a blind source test too, nothing but the last resort is left. */
+const UNGUARDED_TYPO = { ...TYPO, deploy: { rollback: false } };
 const TWO_STEPS = /Take two steps: 1\. .*"BEFORE"; 2\. .*allowLockout: true/;
 
 function use(stack: DirectStack, { username, password }: any) {
@@ -66,8 +68,8 @@ describe("NEVER is refused before any write", () => {
     const { device, stack } = await deployed(aaa(), { behaviour: { failedDeploymentKeepsPending: false } });
     use(stack, ADMIN_USER);
     device.planJob({ state: "DEPLOY_FAILED" });
-    await failure(stack.up(aaa(TYPO)));
-    expect(await failure(stack.up(never(TYPO)))).toMatch(/the last deployment did not succeed/);
+    await failure(stack.up(aaa(UNGUARDED_TYPO)));
+    expect(await failure(stack.up(never(UNGUARDED_TYPO)))).toMatch(/the last deployment did not succeed/);
     expect(device.staged("HTTPS")!.useLocal).toBe("BEFORE");
   });
 
@@ -103,11 +105,25 @@ describe("when nobody can log in under NEVER", () => {
   test.each([{}, { aaaTakesEffect: "save" }, { secondLoginRevokes: false }])(
     "the admin is let back in (%j)",
     async (behaviour) => {
-      const { device, stack } = await withNeverLive(behaviour);
-      expect(await failure(stack.up(never(TYPO)))).toMatch(/useLocal is now "BEFORE", and deployed/);
+      const { device, stack } = await withNeverLive({ ...behaviour, testIsBlind: true });
+      expect(await failure(stack.up(never(UNGUARDED_TYPO)))).toMatch(/useLocal is now "BEFORE", and deployed/);
       expect([await roleOf(device, adminOf(device)), device.pending, device.logins]).toEqual(["ROLE_ADMIN", [], []]);
     },
   );
+
+  test("also without an AccessCheck, and when a rollback does not help", async () => {
+    const { device, radius, stack } = await withNeverLive();
+    once(device, /^POST operational\/deploy/, () => void (radius.secret = "changed meanwhile"));
+    const message = await failure(stack.up(radiusOnly({ servers: { s1: { timeout: 5 } } })));
+    expect(message).toMatch(/Put back.*logins still fail.*useLocal is now "BEFORE", and deployed/);
+    expect(await roleOf(device, adminOf(device))).toBe("ROLE_ADMIN");
+  });
+
+  test("but not for a checked user's stale password, while the provider's own account gets in", async () => {
+    const { device, stack } = await withNeverLive();
+    await failure(stack.up(never({ users: [{ ...RW_USER, password: "stale" }], servers: { s1: { timeout: 5 } } })));
+    expect([device.running("HTTPS")!.useLocal, device.running("s1")!.timeout]).toEqual(["NEVER", 5]);
+  });
 
   test("but not if one user still can", async () => {
     const { device, stack } = await withNeverLive();
@@ -119,10 +135,10 @@ describe("when nobody can log in under NEVER", () => {
     ["the device drops our token", () => "evict-login" as const],
     ["a colleague's change is in the way", (device: any) => void device.add("accessrule", { name: "half-made" })],
   ])("and %s, the message says that the admin may be shut out", async (_name, trouble) => {
-    const { device, stack } = await withNeverLive();
+    const { device, stack } = await withNeverLive({ testIsBlind: true });
     once(device, /^PUT .*aaasettings/, () => trouble(device));
     fromNow(device);
-    expect(await failure(stack.up(never(TYPO)))).toMatch(/may still be shut out/);
+    expect(await failure(stack.up(never(UNGUARDED_TYPO)))).toMatch(/may still be shut out/);
     expect(namesOf(device, "accessrule")).toEqual([]);
     expect(
       device.requests.filter(({ body, status }: any) => body?.grant_type === "password" && status === 400),

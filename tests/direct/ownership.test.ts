@@ -81,6 +81,14 @@ test("an object that someone else uses is not deleted", async () => {
   expect(membersOf(device, "vpn")).toEqual(["s1"]);
 });
 
+test("a server that a setting points straight at is not deleted", async () => {
+  const { device, stack } = await deployed();
+  device.edit("SSH", { identitySourceGroup: refTo(device.staged("s1")), useLocal: "BEFORE" });
+  device.deploy();
+  expect(await failure(stack.destroy())).toMatch(/"s1": .* still used by the SSH AAA setting/);
+  expect(writes(device)).not.toContainEqual(expect.stringMatching(/^DELETE object\/radiusidentitysources\//));
+});
+
 test("User objects that block a group's deletion are named, and not deleted", async () => {
   const { device, stack } = await deployed(aaa({ users: [RW_USER] }), { behaviour: { usersBlockGroupDelete: true } });
   expect(await failure(stack.destroy())).toMatch(/may be in the way: "radiusreadwriteuser1"/);
@@ -166,7 +174,11 @@ describe("a new address", () => {
     const deployments = fromNow(device);
     const moved = { ...at(device), endpoint: otherName(device) };
     await stack.up(aaa({ device: moved, servers: servers(2), users: [RW_USER] }));
-    expect([writes(device), deployments(), stack.said("info")]).toEqual([[], 0, []]);
+    expect([writes(device), deployments(), stack.said("info").join()]).toEqual([
+      [],
+      0,
+      expect.not.stringMatching(/Will deploy|Deployed/),
+    ]);
 
     device.password = "changed";
     await stack.up(aaa({ device: { ...at(device) } }));
@@ -184,7 +196,7 @@ describe("a new address", () => {
     const initial = runningAaa(first);
     await stack.up(on(first));
     on(second);
-    await stack.refresh();
+    expect([await stack.refresh(), stack.warnings]).toEqual([{}, []]);
     expect(await stack.preview(on(second))).toEqual({
       s1: "replace",
       group: "replace",

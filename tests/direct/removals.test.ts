@@ -122,7 +122,8 @@ test.each([
 
 test("a key that failed its test does not go live with a later removal", async () => {
   const opts = Object.fromEntries(["s1", "group", "https"].map((name) => [name, { retainOnDelete: true }]));
-  const program = (secretKey: string) => aaa({ servers: { s1: { secretKey, testUser: RW_USER } }, ssh: {}, opts });
+  const program = (secretKey: string) =>
+    aaa({ servers: { s1: { secretKey, testUser: RW_USER } }, ssh: {}, opts, deploy: { rollback: false } });
   const { device, stack, deployments } = await deployed(program(KEY));
   await failure(stack.up(program("typo")));
   expect(await failure(stack.destroy())).toMatch(/did not make: radiusidentitysource "s1"/);

@@ -50,15 +50,18 @@ test("drift shows once on its row, in preview, preview --refresh and refresh, an
   device.deploy();
   const deployments = fromNow(device);
   const drift = [
-    'https: Drift: useLocal is "AFTER" on the device; the program wants "BEFORE".',
+    'https: Drift: useLocal is "AFTER" on the device; the program wants "BEFORE". Object: HTTPS AAA setting.',
     expect.stringMatching(/^s1: Drift: secretKey may have changed/),
-    "s1: Drift: timeout is 30 on the device; the program wants 10.",
+    's1: Drift: timeout is 30 on the device; the program wants 10. Object: RADIUS server "s1".',
   ];
   const members = 'group: Drift: servers is ["s2","s1"] on the device; the program wants ["s1","s2","s3"].';
 
   expect(await failure(stack.preview(program, { expectNoChanges: true }))).toMatch(/no changes were expected/);
   expect(stack.said("warning").sort()).toEqual([...drift, expect.stringMatching(/^s3: Drift: the object is gone/)]);
-  expect(stack.said("info")).toEqual([`deploy: Will deploy what is pending on ${device.endpoint}.`]);
+  expect(stack.said("info")).toEqual([
+    expect.stringMatching(/^group: Changes servers from \["s2","s1"\] to \["s1","s2","\(known after up\)"\]/),
+    expect.stringMatching(`^deploy: Will deploy .*"s1", .*"s3", .*"group", .*"HTTPS" to ${device.endpoint}.$`),
+  ]);
   await stack.preview(program, { refresh: true });
   expect(stack.said("warning").sort()).toEqual([expect.stringContaining(members.slice(0, 50)), ...drift]);
   await stack.refresh();
@@ -83,7 +86,9 @@ test("a preview announces the one deployment of a key rotation, of a resource ad
     [{ ...rotated, ssh: {}, deploy: { triggers: 1 } }, 3],
   ] as const) {
     expect(await stack.preview(aaa(spec))).toMatchObject({ deploy: "update" });
-    expect(stack.said("info")).toEqual([expect.stringContaining("deploy: Will deploy")]);
+    expect(stack.said("info").filter((line) => line.startsWith("deploy:"))).toEqual([
+      expect.stringContaining("Will deploy"),
+    ]);
     await stack.up(aaa(spec));
     expect([device.jobs.length, device.pending]).toEqual([jobs, []]);
   }

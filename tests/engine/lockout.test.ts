@@ -1,12 +1,13 @@
+import * as ftd from "../../sdk";
 import { failure } from "../support/direct-stack";
 import { deployedEngine } from "../support/engine-stack";
 import { aaa } from "../support/programs";
-import { ADMIN_USER, adminOf, KEY, namesOf, roleOf, writes } from "../support/site";
+import { ADMIN_USER, adminOf, fromNow, HOST, KEY, namesOf, roleOf, RW_USER, writes } from "../support/site";
 
-const program = (useLocal: string, secretKey = KEY) =>
-  aaa({ servers: { s1: { secretKey } }, https: { useLocal }, users: [ADMIN_USER] });
+const program = (useLocal: string, secretKey = KEY, rollback = true) =>
+  aaa({ servers: { s1: { secretKey } }, https: { useLocal }, users: [ADMIN_USER], deploy: { rollback } });
 
-test("a mistyped key under NEVER lets the admin back in, and the documented steps lead to a clean stack", async () => {
+test("a mistyped key under NEVER is refused, or else lets the admin back in, and the documented steps lead to a clean stack", async () => {
   const { device, stack } = await deployedEngine(program("BEFORE"));
   const use = ({ username, password }: any) =>
     Object.assign(stack.env, { FTD_USERNAME: username, FTD_PASSWORD: password });
@@ -16,8 +17,14 @@ test("a mistyped key under NEVER lets the admin back in, and the documented step
   await stack.up(program("NEVER"));
   expect(await roleOf(device, adminOf(device))).toBeUndefined();
 
+  const deployments = fromNow(device);
   await failure(stack.up(program("NEVER", "mistyped")));
-  expect(stack.said("error")[0]).toMatch(/^check: .*a wrong secretKey.*useLocal is now "BEFORE", and deployed/);
+  expect(stack.said("error")[0]).toMatch(/^deploy: .*is not deployed.*Taken back: logins work as before\.$/s);
+  expect([deployments(), device.staged("s1")!.serverSecretKey]).toEqual([0, KEY]);
+
+  device.behaviour.testIsBlind = true;
+  await failure(stack.up(program("NEVER", "mistyped", false)));
+  expect(stack.said("error")[0]).toMatch(/^deploy: .*a wrong secretKey.*useLocal is now "BEFORE", and deployed/s);
   expect([device.running("s1")!.serverSecretKey, await roleOf(device, adminOf(device))]).toEqual([
     "mistyped",
     "ROLE_ADMIN",
@@ -35,4 +42,34 @@ test("a mistyped key under NEVER lets the admin back in, and the documented step
     [],
     [],
   ]);
+});
+
+test("an ExternalAaa writes nothing past a colleague's change, and takes a mistyped key back on each attempt", async () => {
+  const component = (secretKey: string) => () => {
+    const servers = ["a", "b"].map((name) => ({ name, host: HOST }));
+    new ftd.ExternalAaa("aaa", { servers, secretKey, maxFailedAttempts: 1, users: [RW_USER] });
+    return {};
+  };
+  const { device, radius, stack } = await deployedEngine(component(KEY), { behaviour: { testIsBlind: true } });
+  device.add("accessrule", { name: "half-made" });
+  await failure(stack.up(component("typo")));
+  expect([
+    stack
+      .said("error")
+      .join()
+      .match(/"half-made"/g),
+    writes(device),
+  ]).toEqual([['"half-made"'], []]);
+
+  device.discard();
+  for (let attempt = 0; attempt < 2; attempt++) {
+    await failure(stack.up(component("typo")));
+    expect(stack.said("error")[0]).toMatch(/Taken back: logins work as before\.$/);
+    expect([await roleOf(device, RW_USER), device.pending]).toEqual(["ROLE_READ_WRITE", []]);
+  }
+  expect(await stack.preview(component("typo"))).toMatchObject({ "aaa-a": "update", "aaa-b": "update" });
+  radius.secret = "typo";
+  await stack.up(component("typo"));
+  expect([device.running("b")!.serverSecretKey, await roleOf(device, RW_USER)]).toEqual(["typo", "ROLE_READ_WRITE"]);
+  expect(JSON.stringify((await stack.stack.exportStack()).deployment)).not.toContain("__run");
 });

@@ -2,8 +2,8 @@ import { Provider } from "../../provider/engine/provider";
 import type { Message } from "../../provider/run/report";
 import type { SimulatorOptions } from "../../simulator";
 import { DirectRun, type Entry } from "./direct-run";
-import { aaa } from "./programs";
-import { fromNow, site } from "./site";
+import { aaa, never, type Spec } from "./programs";
+import { ADMIN_USER, fromNow, site } from "./site";
 
 const QUICK = { backoffMs: 1, pollMs: 3, firstLoginMs: 20_000, gatherMs: 5, straggleMs: 200 };
 
@@ -77,6 +77,14 @@ export async function fresh(options?: SimulatorOptions) {
 export async function deployed(program = aaa(), options?: SimulatorOptions) {
   const made = await fresh(options);
   await made.stack.up(program);
+  return { ...made, deployments: fromNow(made.device) };
+}
+
+/** The same after the two steps to `"NEVER"`, with the stack on a RADIUS account. */
+export async function underNever(spec: Spec = {}, behaviour: SimulatorOptions["behaviour"] = {}) {
+  const made = await deployed(aaa(spec), { behaviour });
+  Object.assign(made.stack.env, { FTD_USERNAME: ADMIN_USER.username, FTD_PASSWORD: ADMIN_USER.password });
+  await made.stack.up(never(spec));
   return { ...made, deployments: fromNow(made.device) };
 }
 

@@ -42,6 +42,10 @@ export function aaa(spec: Spec = {}) {
   };
 }
 
+export function never(spec: Spec = {}) {
+  return aaa({ ...spec, https: { useLocal: "NEVER", ...spec.https } });
+}
+
 /** Servers "s1" to "s<count>". */
 export function servers(count: number, args: object = {}) {
   return Object.fromEntries(Array.from({ length: count }, (_, index) => [`s${index + 1}`, args]));

@@ -1,0 +1,58 @@
+import type { dynamic } from "@pulumi/pulumi";
+import type { Properties } from "../arguments/parse";
+import { isRemovalOutdated } from "../deployment/removals";
+import { fieldChange, NOT_KNOWN, noWrite, SECRET } from "../run/messages";
+import type { Wanted } from "../run/resource";
+import type { Arguments, Operation, Stored } from "./operation";
+import { parseMetadata } from "./state";
+
+const UPDATE: dynamic.DiffResult = { changes: true };
+const ALWAYS_SECRET = ["secretKey", "testUser", "users", "device"];
+
+/** Compares one resource with the device, and says on its row why it is not the same. */
+export async function diff(
+  operation: Operation,
+  id: string,
+  olds: Properties,
+  news: Properties,
+): Promise<dynamic.DiffResult> {
+  const { resource, report, metadata } = operation;
+  const prior = operation.stored(id, olds);
+  const wanted = operation.wanted(news, prior);
+  if ("device" in wanted.unknown) {
+    report.info("Its device is not known until the update, so it counts as changed.");
+    return UPDATE;
+  }
+  const named = operation.on(wanted.inputs.device);
+  return operation.tolerating(named, UPDATE, async () => {
+    let call = named;
+    if (!(await operation.isOnSameFirewall(named, prior))) {
+      if (operation.isFromProgram) {
+        const [from] = prior.firewall.addresses;
+        report.warn(`${named.device.address} is another firewall than ${from}: this is made there and removed here.`);
+        return { changes: true, replaces: ["device"] };
+      }
+      // A refresh moves nothing, so it compares the resource where it is.
+      call = { ...(await operation.onStoredDevice(prior)), covers: named.covers };
+    }
+    const verdict = await resource.diff(call, prior, wanted);
+    if (verdict === "replace") return { changes: true, replaces: ["id"] };
+    explainOptions(operation, prior, wanted);
+    if (verdict === "update") return UPDATE;
+    if (wanted.changed.size > 0) {
+      report.info(noWrite(`only the stack's record of ${[...wanted.changed].join(" and ")} changes.`));
+    } else if (isRemovalOutdated(parseMetadata(olds), metadata)) {
+      report.info(noWrite("it only records the servers and policy of its ExternalAaa, for a later destroy."));
+    } else return { changes: false };
+    return UPDATE;
+  });
+}
+
+function explainOptions({ resource, report, metadata }: Operation, prior: Stored, wanted: Wanted<Arguments>): void {
+  for (const field of wanted.changed) {
+    if (resource.explained.includes(field)) continue;
+    const isSecret = ALWAYS_SECRET.includes(field) || metadata.secrets?.includes(field);
+    const to = isSecret ? SECRET : field in wanted.unknown ? NOT_KNOWN : wanted.inputs[field];
+    report.info(fieldChange({ field, from: prior.applied[field], to }));
+  }
+}

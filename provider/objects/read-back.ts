@@ -1,0 +1,41 @@
+// What the device's reply to a write shows.
+import type { Properties } from "../arguments/parse";
+import { quoted } from "../fdm/device-text";
+import type { WireObject } from "../fdm/objects";
+import { Refusal } from "../refusal";
+import type { Call } from "../run/resource";
+import { actualValue, Comparison, sameMembers } from "./comparison";
+import { fieldOf, isExtra, valueOf } from "./extra-fields";
+import type { ObjectState, ObjectType } from "./object-type";
+
+/** Learns the device's own order and spelling, so that neither is taken for drift. Also finds fields that it dropped. */
+export function readBack(
+  type: ObjectType,
+  call: Call,
+  object: WireObject,
+  inputs: Properties,
+  old: ObjectState,
+): { state: ObjectState; failure?: Refusal } {
+  const { address } = call.device;
+  const state = { ...old, unordered: [...old.unordered], respelled: {} as ObjectState["respelled"] };
+  const dropped: string[] = [];
+  for (const name of new Comparison(type, call, state).differences(object, inputs)) {
+    const [stored, sent] = [actualValue(type, object, name), valueOf(inputs, name)];
+    if (isExtra(name)) {
+      dropped.push(
+        stored === null ? `does not return ${name}` : `returns ${name} as ${quoted(stored)}, not ${quoted(sent)}`,
+      );
+    } else if (sameMembers(stored, sent)) {
+      state.unordered.push(name);
+      call.report.warn(
+        `${address} returns ${name} in an order of its own, so failover may not follow the program's. ` +
+          "From now on only the members are compared.",
+      );
+    } else if (fieldOf(type, name).meaning && typeof stored === "string" && typeof sent === "string") {
+      state.respelled[name] = { sent, stored };
+    }
+  }
+  if (dropped.length === 0) return { state };
+  const advice = "Check the name and the kind of value; ftd-aaa doctor lists the fields that this firewall has.";
+  return { state, failure: new Refusal(`After the write, ${address} ${dropped.join(", and ")}. ${advice}`) };
+}

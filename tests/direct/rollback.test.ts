@@ -1,0 +1,403 @@
+// A failed run leaves logins as it found them.
+import * as ftd from "../../sdk";
+import { RadiusSimulator, SAMPLE_RADIUS } from "../../simulator";
+import { afterTest } from "../support/cleanup";
+import { deployed, DirectStack, failure, fresh, underNever } from "../support/direct-stack";
+import { aaa, never, servers, type Spec } from "../support/programs";
+import {
+  ADMIN_USER,
+  at,
+  configureByHand,
+  fromNow,
+  HOST,
+  KEY,
+  membersOf,
+  namesOf,
+  once,
+  passwordLogins,
+  RO_USER,
+  roleOf,
+  RW_USER,
+  SECOND_HOST,
+  site,
+  sourceOf,
+  writes,
+} from "../support/site";
+
+const TAKEN_BACK = /Taken back: logins work as before\.$/;
+const keyed = (secretKey: string, spec: Spec = {}): Spec => ({ servers: { s1: { secretKey } }, ...spec });
+const checked = (secretKey: string, spec: Spec = {}) => aaa(keyed(secretKey, { users: [RW_USER], ...spec }));
+const keys = (device: any) => [device.staged("s1").serverSecretKey, device.running("s1").serverSecretKey];
+const stageRuleAfterWrite = (device: any) =>
+  once(device, /^PUT/, () => void device.add("accessrule", { name: `rule-${device.jobs.length}` }));
+
+/** The account gets in now, and also once a colleague has deployed whatever is staged. */
+async function expectLogin(device: any, account = RW_USER) {
+  expect(await roleOf(device, account)).toBeDefined();
+  device.deploy();
+  expect(await roleOf(device, account)).toBeDefined();
+}
+
+describe("a foreign change that is pending", () => {
+  test.each([
+    ["a rule", "accessrule", {}],
+    ["another stack's server", "radiusidentitysource", { host: HOST }],
+  ])("(%s) stops an update and a create before their first write", async (_name, type, fields) => {
+    const { device, stack } = await deployed(aaa({ servers: servers(2) }));
+    device.add(type, { name: "theirs", ...fields });
+    const message = await failure(stack.up(aaa({ servers: servers(2, { secretKey: "next" }) })));
+    expect(message.match(/did not make: \w+ "theirs"/g)).toHaveLength(1);
+    expect(message).toMatch(/Nothing was changed: logins work as before\.$/);
+    await failure(new DirectStack(stack.env).up(aaa({ prefix: "other-", https: false })));
+    expect(await stack.up(aaa({ servers: servers(2) }))).toEqual({});
+    expect(writes(device)).toEqual([]);
+  });
+
+  test("stops an ExternalAaa whose policy is an output, unless that allows it", async () => {
+    const { device, stack } = await fresh();
+    device.add("sruversion", { name: "rules" });
+    const program = (types: string[]) => () =>
+      void new ftd.ExternalAaa("aaa", {
+        servers: [{ host: HOST }],
+        secretKey: KEY,
+        allowPending: Promise.resolve(types),
+      });
+    await failure(stack.up(program([])));
+    expect(writes(device)).toEqual([]);
+    await stack.up(program(["sruversion"]));
+    expect(device.pending).toEqual([]);
+  });
+
+  test("stops a delete before it is staged", async () => {
+    const { device, stack } = await deployed(aaa({ servers: servers(2), members: ["s1"] }));
+    device.add("accessrule", { name: "theirs" });
+    expect(await failure(stack.up(aaa()))).toContain('"theirs"');
+    expect(writes(device)).toEqual([]);
+  });
+
+  test("is not seen in a colleague's edits of objects that the run is about to repair", async () => {
+    const { device, stack } = await deployed();
+    device.edit("group", { name: "renamed" });
+    device.edit("HTTPS", { useLocal: "AFTER" });
+    await stack.up(aaa(keyed("next")));
+    expect([keys(device), device.pending]).toEqual([["next", "next"], []]);
+  });
+});
+
+describe.each([{}, { testUses: "reference" }, { testIsBlind: true }])("under NEVER, with %j", (behaviour: any) => {
+  const deploymentsOf = (attempts: number) => (behaviour.testIsBlind ? 2 * attempts : 0);
+
+  test("a mistyped key fails each time, locks nobody out, and a right one then goes through", async () => {
+    const { device, radius, stack, deployments } = await underNever({}, behaviour);
+    for (let attempt = 0; attempt < 3; attempt++) {
+      expect(await failure(stack.up(never(keyed("typo"))))).toMatch(/logins work as before\.$/);
+      expect([keys(device), device.running("HTTPS")!.useLocal]).toEqual([[KEY, KEY], "NEVER"]);
+      expect(await stack.preview(never(keyed("typo")))).toMatchObject({ s1: "update" });
+    }
+    expect([deployments(), namesOf(device, "radiusidentitysource", "staged")]).toEqual([deploymentsOf(3), ["s1"]]);
+    await expectLogin(device, ADMIN_USER);
+    if (!behaviour.testIsBlind) return;
+    // With a blind test, only the name of the rollback's job tells the run that it still knows the key.
+    once(device, /^PUT/, () => void (radius.secret = "typo"));
+    await stack.up(never(keyed("typo")));
+    expect(keys(device)).toEqual(["typo", "typo"]);
+  });
+
+  test("the only working server is not removed", async () => {
+    const dead = { s1: { host: "192.0.2.1" } };
+    const { device, stack, deployments } = await underNever({ servers: { ...dead, s2: {} } }, behaviour);
+    expect(await failure(stack.up(never({ servers: dead })))).toMatch(TAKEN_BACK);
+    expect([membersOf(device, "group"), deployments()]).toEqual([["s1", "s2"], deploymentsOf(1)]);
+    await expectLogin(device, ADMIN_USER);
+  });
+
+  test("a server that accepts the user but sends no role is taken back", async () => {
+    const { device, stack } = await underNever({}, behaviour);
+    const other = Object.assign(await RadiusSimulator.start(SAMPLE_RADIUS), { sendsRoles: false });
+    afterTest(() => other.stop());
+    device.radiusHosts.set(SECOND_HOST, other.port);
+    const message = await failure(stack.up(never({ servers: { s1: { host: SECOND_HOST } } })));
+    expect(message).toMatch(/cannot log in.*cisco-av-pair.*Put back: radiusidentitysource "s1".*logs in again/);
+    expect([message, device.running("s1")!.host, device.pending]).toEqual([
+      expect.stringMatching(TAKEN_BACK),
+      HOST,
+      [],
+    ]);
+  });
+
+  test.each(["firewall", "RADIUS server"])("a key is rotated one server at a time, the %s first", async (first) => {
+    const spec = (s1: string, s2: string) => ({
+      servers: { s1: { secretKey: s1 }, s2: { host: SECOND_HOST, secretKey: s2 } },
+    });
+    const { device, radius, stack, deployments } = await underNever(spec(KEY, KEY), behaviour);
+    const second = await RadiusSimulator.start(SAMPLE_RADIUS);
+    afterTest(() => second.stop());
+    device.radiusHosts.set(SECOND_HOST, second.port);
+    for (const [server, next] of [
+      [radius, spec("next", KEY)],
+      [second, spec("next", "next")],
+    ] as const) {
+      if (first !== "firewall") server.secret = "next";
+      await stack.up(never(next));
+      expect(await roleOf(device, ADMIN_USER)).toBe("ROLE_ADMIN");
+      server.secret = "next";
+    }
+    expect([deployments(), await stack.preview(never(spec("next", "next")))]).toEqual([2, {}]);
+  });
+});
+
+test("a good change under NEVER costs the provider's account one test and one more login", async () => {
+  const { device, radius, stack } = await underNever({ users: [ADMIN_USER] });
+  radius.requests.length = 0;
+  await stack.up(never({ users: [ADMIN_USER], servers: { s1: { timeout: 5 } } }));
+  expect([passwordLogins(device).length, radius.requests.length]).toEqual([2, 3]);
+});
+
+test("allowLockout skips the test and the login", async () => {
+  const { device, stack } = await underNever();
+  await stack.up(never(keyed("typo", { https: { allowLockout: true } })));
+  expect([keys(device), passwordLogins(device).length]).toEqual([["typo", "typo"], 1]);
+});
+
+test("a mistyped key that an earlier run only staged is not deployed under NEVER", async () => {
+  const { device, stack } = await underNever();
+  await stack.up(never(keyed("typo", { deploy: false })));
+  expect(await failure(stack.up(never(keyed("typo"))))).toMatch(TAKEN_BACK);
+  await expectLogin(device, ADMIN_USER);
+});
+
+describe("before the deployment", () => {
+  test.each([{}, { testUses: "reference" }])(
+    "a key that fails its testUser is never written (%j)",
+    async (behaviour: any) => {
+      const program = (secretKey: string) => aaa({ servers: servers(2, { secretKey, testUser: RW_USER }) });
+      const { device, radius, stack } = await deployed(program(KEY), { behaviour });
+      for (let attempt = 0; attempt < 2; attempt++) {
+        expect(await failure(stack.up(program("typo")))).toMatch(/could not log testUser.*Message-Authenticator/);
+        expect([keys(device), device.pending]).toEqual([[KEY, KEY], []]);
+      }
+      radius.secret = "typo";
+      await stack.up(program("typo"));
+      expect(keys(device)).toEqual(["typo", "typo"]);
+    },
+  );
+
+  test.each([
+    ["a refused write", (device: any) => once(device, /^PUT .*aaasettings/, () => 422)],
+    ["a failed job", (device: any) => device.planJob({ state: "DEPLOY_FAILED" })],
+    ["a Deploy that refuses", stageRuleAfterWrite],
+  ])("%s puts all edits back, each time, and names the new object", async (name, trouble) => {
+    const { device, stack } = await deployed();
+    const program = aaa({
+      servers: { s1: { secretKey: "typo" }, s2: { secretKey: "typo" } },
+      https: { useLocal: "AFTER" },
+    });
+    for (let attempt = 0; attempt < 3; attempt++) {
+      trouble(device);
+      const message = await failure(stack.up(program));
+      expect(message).toMatch(TAKEN_BACK);
+      if (attempt === 0) expect(message).toContain('New, unused and left staged: radiusidentitysource "s2".');
+      expect([keys(device), device.staged("HTTPS")!.useLocal]).toEqual([[KEY, KEY], "BEFORE"]);
+      expect(await stack.preview(program)).toMatchObject({ s1: "update", group: "update", https: "update" });
+      if (name !== "a refused write") await expectLogin(device);
+    }
+    await stack.up(program);
+    expect([keys(device), membersOf(device, "group")]).toEqual([
+      ["typo", "typo"],
+      ["s1", "s2"],
+    ]);
+  });
+
+  test("a bad argument of a later resource puts them back too", async () => {
+    const { device, stack } = await deployed();
+    expect(await failure(stack.up(aaa(keyed("typo", { group: { deadTime: -1 } }))))).toMatch(TAKEN_BACK);
+    expect(keys(device)).toEqual([KEY, KEY]);
+  });
+
+  test("the stack can be destroyed after a rollback", async () => {
+    const { device, stack } = await deployed();
+    once(device, /^PUT .*groups/, () => 422);
+    await failure(stack.up(aaa(keyed("typo", { group: { deadTime: 1 } }))));
+    await stack.destroy();
+    expect([namesOf(device, "radiusidentitysource"), device.pending]).toEqual([[], []]);
+  });
+
+  test("an object that someone has edited since is left, and named", async () => {
+    const { device, stack } = await deployed();
+    once(device, /^PUT .*groups/, () => (device.edit("s1", { serverSecretKey: "theirs" }), 422));
+    const message = await failure(stack.up(aaa(keyed("typo", { group: { deadTime: 1 } }))));
+    expect(message).toMatch(/Not put back: radiusidentitysource "s1", since someone else .* before anyone deploys\.$/);
+    expect(keys(device)).toEqual(["theirs", KEY]);
+  });
+
+  test("edits that a colleague deployed meanwhile are put back and deployed", async () => {
+    const { device, stack } = await deployed();
+    once(device, /^PUT .*groups/, () => (device.deploy(), 422));
+    expect(await failure(stack.up(aaa(keyed("typo", { group: { deadTime: 1 } }))))).toMatch(TAKEN_BACK);
+    expect([keys(device), device.pending]).toEqual([[KEY, KEY], []]);
+  });
+
+  test("a firewall that stops answering is told what is still staged", async () => {
+    const { device, stack } = await deployed();
+    once(device, /^PUT .*groups/, () => (device.intercept(() => 502), 502));
+    expect(await failure(stack.up(aaa(keyed("typo", { group: { deadTime: 1 } }))))).toMatch(
+      /Still staged, since putting it back failed .*radiusidentitysource "s1".*before anyone deploys\.$/,
+    );
+  });
+});
+
+describe("a key that the stack does not know", () => {
+  test.each([
+    ["testUser", { servers: { s1: { testUser: RW_USER } } }],
+    ["an AccessCheck", { users: [RW_USER] }],
+    ["NEVER", undefined],
+  ])("is not overwritten by a stale one under %s", async (_name, spec) => {
+    const { device, radius, stack } = await (spec ? deployed(aaa(spec)) : underNever());
+    device.edit("s1", { serverSecretKey: (radius.secret = "by-hand") });
+    device.deploy();
+    expect(await failure(stack.up(spec ? aaa(spec) : never()))).toMatch(/could not log .*logins work as before\.$/);
+    expect([keys(device), device.pending]).toEqual([["by-hand", "by-hand"], []]);
+  });
+
+  test("is not taken for one that a rollback put back", async () => {
+    const { device, radius, stack } = await deployed(checked(KEY));
+    await failure(stack.up(checked("typo")));
+    device.edit("s1", { serverSecretKey: (radius.secret = "by-hand") });
+    device.deploy();
+    await failure(stack.up(checked("typo")));
+    expect(keys(device)).toEqual(["by-hand", "by-hand"]);
+  });
+
+  test("is not overwritten by an adoption with a wrong one", async () => {
+    const { device, stack } = await fresh();
+    configureByHand(device);
+    const args = { name: "by-hand", adopt: true, servers: [{ name: "by-hand-server", host: HOST }], users: [RW_USER] };
+    await failure(stack.up(() => void new ftd.ExternalAaa("aaa", { ...args, secretKey: "typo" })));
+    expect([device.staged("by-hand-server")!.serverSecretKey, device.pending]).toEqual([KEY, []]);
+  });
+
+  test("is said to be lost where no account could try the new one", async () => {
+    const { device, stack } = await deployed();
+    device.edit("s1", { serverSecretKey: "by-hand" });
+    device.deploy();
+    stageRuleAfterWrite(device);
+    expect(await failure(stack.up(aaa()))).toMatch(
+      /its earlier key is not known, so it has the program's key, untested/,
+    );
+  });
+
+  test("is overwritten behind a blind test only with rollback: false", async () => {
+    const { device, stack } = await deployed(checked(KEY), { behaviour: { testIsBlind: true } });
+    device.edit("s1", { timeout: 99 });
+    device.deploy();
+    expect(await failure(stack.up(checked(KEY)))).toContain("set rollback: false on Deploy for one run");
+    await stack.up(checked(KEY, { deploy: { rollback: false } }));
+    expect(device.running("s1")!.timeout).toBe(10);
+  });
+});
+
+describe("after the deployment", () => {
+  test.each([{}, { testIsBlind: true }])(
+    "a key that cuts the checked users off is taken back (%j)",
+    async (behaviour) => {
+      const { device, radius, stack } = await deployed(checked(KEY), { behaviour });
+      for (let attempt = 0; attempt < 3; attempt++) {
+        const deployments = fromNow(device);
+        expect(await failure(stack.up(checked("typo")))).toMatch(
+          /"radiusreadwriteuser1" \(refused\).*logs in again\. Taken back/,
+        );
+        expect([keys(device), device.pending, deployments()]).toEqual([[KEY, KEY], [], 2]);
+        expect(passwordLogins(device).filter((name) => name !== "admin")).toHaveLength(3);
+      }
+      radius.secret = "typo";
+      await stack.up(checked("typo"));
+      expect([keys(device), await stack.preview(checked("typo"))]).toEqual([["typo", "typo"], {}]);
+    },
+  );
+
+  test("a stale password does not bring a dead key back, and is tried twice at most", async () => {
+    const { device, radius, stack, deployments } = await deployed(checked(KEY));
+    radius.secret = "next";
+    const stale = { users: [{ ...RW_USER, password: "stale" }] };
+    expect(await failure(stack.up(checked("next", stale)))).toMatch(/The change stays live, because the earlier/);
+    expect([keys(device), deployments(), passwordLogins(device).length]).toEqual([["next", "next"], 1, 3]);
+    expect(await roleOf(device, RW_USER)).toBe("ROLE_READ_WRITE");
+  });
+
+  test("one user who gets in keeps the change live", async () => {
+    const { device, stack } = await deployed(checked(KEY));
+    const users = [{ ...RO_USER, password: "stale" }, RW_USER];
+    expect(await failure(stack.up(aaa({ users, servers: { s1: { timeout: 5 } } })))).toMatch(
+      /stays live, since RADIUS/,
+    );
+    expect(device.running("s1")!.timeout).toBe(5);
+  });
+
+  test("the local admin among the checked users does not hide the cut-off", async () => {
+    const { device, stack } = await deployed();
+    const users = [{ username: "admin", password: device.password }, RW_USER];
+    expect(await failure(stack.up(checked("typo", { users })))).toMatch(TAKEN_BACK);
+  });
+
+  test.each(["fail", "deploy"])("a rollback ships no foreign change (foreignChanges: %s)", async (foreignChanges) => {
+    const { device, stack } = await deployed(checked(KEY));
+    once(device, /^GET operational\/deploy\/./, () => void device.add("accessrule", { name: "half-made" }));
+    const message = await failure(stack.up(checked("typo", { deploy: { foreignChanges } })));
+    expect(message).toMatch(
+      /That is staged, but not deployed.*"half-made".*still live until someone deploys in FDM\.$/,
+    );
+    expect([keys(device), namesOf(device, "accessrule")]).toEqual([[KEY, "typo"], []]);
+  });
+
+  test("a colleague's staged edit that the run overwrote does not go live with the rollback", async () => {
+    const { device, stack } = await deployed(checked(KEY));
+    device.edit("group", { maxFailedAttempts: 5 });
+    expect(await failure(stack.up(checked("typo")))).toMatch(TAKEN_BACK);
+    expect(device.running("group")!.maxFailedAttempts).toBe(3);
+  });
+
+  test.each([
+    ["typo", RW_USER.password, KEY],
+    ["next", "stale", "next"],
+  ])("a check that is declared late still judges the key %s rightly", async (secretKey, password, expected) => {
+    const { device, radius, stack } = await deployed();
+    if (secretKey === "next") radius.secret = secretKey;
+    const program = () => {
+      const group = new ftd.RadiusServerGroup("group", {
+        servers: [new ftd.RadiusServer("s1", { host: HOST, secretKey })],
+      });
+      const deploy = new ftd.Deploy("deploy", { resources: [new ftd.HttpsAaaSetting("https", { group })] });
+      return deploy.id.apply(() => new ftd.AccessCheck("check", { deploy, users: [{ ...RW_USER, password }] }).urn);
+    };
+    await failure(stack.up(program));
+    expect([keys(device), await roleOf(device, RW_USER)]).toEqual([[expected, expected], "ROLE_READ_WRITE"]);
+  });
+});
+
+test("rollback: false leaves edits staged and deployments live, and says so", async () => {
+  const { device, stack } = await deployed(checked(KEY));
+  const deploy = { rollback: false };
+  once(device, /^PUT .*groups/, () => 422);
+  expect(await failure(stack.up(checked("typo", { deploy, group: { deadTime: 1 } })))).toMatch(/since rollback is off/);
+  expect(keys(device)).toEqual(["typo", KEY]);
+  expect(await failure(stack.up(checked("typo", { deploy })))).toMatch(/stays live, since rollback is off/);
+  expect(keys(device)).toEqual(["typo", "typo"]);
+});
+
+test("each firewall of a stack is put back by itself", async () => {
+  const [{ device: a }, { device: b }] = [await site(), await site()];
+  const stack = new DirectStack();
+  const program = (secretKey: string, deadTime: number) => () => {
+    const common = { servers: [{ name: "s1", host: HOST }], users: [RW_USER], deadTime };
+    const good = new ftd.ExternalAaa("a", { ...common, device: at(a), secretKey: KEY });
+    new ftd.ExternalAaa("b", { ...common, device: at(b), secretKey }, { dependsOn: good });
+  };
+  await stack.up(program(KEY, 10));
+  expect(await failure(stack.up(program("typo", 1)))).toMatch(TAKEN_BACK);
+  expect([a.running("a")!.deadTime, b.running("b")!.deadTime, keys(b), sourceOf(b, "HTTPS")]).toEqual([
+    1,
+    10,
+    [KEY, KEY],
+    "b",
+  ]);
+});
