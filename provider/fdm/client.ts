@@ -7,7 +7,7 @@ import { type Listing, readAll } from "./paging";
 import { parseReply } from "./replies";
 import { type Pace, retrying } from "./retry";
 import { type Credentials, passwordGrant, revoke } from "./tokens";
-import type { Request } from "./transport";
+import type { Reply, Request } from "./transport";
 import type { Unit } from "./unit";
 
 /** Reads whole lists, from the device or from what was read a moment ago. */
@@ -67,6 +67,10 @@ export class FdmClient implements Lists {
     if (credentials.username === this.login.credentials.username) {
       await this.login.prove(this.unit, credentials.password, radiusMs);
     } else await revoke(this.unit, await passwordGrant(this.unit, credentials, radiusMs));
+  }
+
+  downloadSchema(): Promise<Reply> {
+    return this.login.withToken(this.unit, (token) => this.unit.downloadSchema(token));
   }
 
   freshenLogin(): Promise<void> {

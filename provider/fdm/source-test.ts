@@ -7,7 +7,11 @@ import { type Credentials, mayHaveCounted } from "./tokens";
 /** How often the test repeats an unanswered request is not known; a group allows five. */
 const MOST_ATTEMPTS = 5;
 
-const verdict = z.object({ statusCode: z.number().nullish(), statusMessage: z.string().nullish() });
+export const SOURCE_TEST = {
+  path: "action/testidentitysource",
+  body: z.object({ type: z.string(), identitySource: z.custom<object>(), username: z.string(), password: z.string() }),
+  reply: z.object({ statusCode: z.number().nullish(), statusMessage: z.string().nullish() }),
+};
 
 /**
  * Has the device send one Access-Request to `identitySource`, whose timeout is `seconds`.
@@ -19,11 +23,11 @@ export async function testSource(
   { username, password }: Credentials,
   seconds: number,
 ): Promise<string | undefined> {
-  const body = { type: "testidentitysource", identitySource, username, password };
+  const body: z.infer<typeof SOURCE_TEST.body> = { type: "testidentitysource", identitySource, username, password };
   try {
     const reply = await retrying(
       client.pace,
-      () => client.post("action/testidentitysource", verdict, { body, extraMs: seconds * MOST_ATTEMPTS * 1000 }),
+      () => client.post(SOURCE_TEST.path, SOURCE_TEST.reply, { body, extraMs: seconds * MOST_ATTEMPTS * 1000 }),
       (error) => (mayHaveCounted(error) ? 1 : error.attempts),
     );
     // The HTTP status is 200 for failures too.

@@ -9,7 +9,12 @@ const systemInfo = z.object({
   applianceUuid: z.string().nullish(),
 });
 
-const haStatus = z.object({ nodeState: textOrEmpty });
+export const SYSTEM_INFO = { path: "operational/systeminfo/default", item: systemInfo };
+
+export const HA_STATUS = {
+  path: "devices/default/operational/ha/status/default",
+  item: z.object({ nodeState: textOrEmpty }),
+};
 
 export interface SystemInfo {
   version: string;
@@ -19,11 +24,11 @@ export interface SystemInfo {
 }
 
 export async function readSystemInfo(client: FdmClient): Promise<SystemInfo> {
-  const info = await client.get("operational/systeminfo/default", systemInfo);
+  const info = await client.get(SYSTEM_INFO.path, SYSTEM_INFO.item);
   const serialNumber = info.serialNumber || info.applianceUuid || "";
   return { version: info.softwareVersion, model: info.platformModel ?? "", serialNumber };
 }
 
 export async function readHaState(client: FdmClient): Promise<string> {
-  return (await client.get("devices/default/operational/ha/status/default", haStatus)).nodeState || "HA_UNKNOWN_NODE";
+  return (await client.get(HA_STATUS.path, HA_STATUS.item)).nodeState || "HA_UNKNOWN_NODE";
 }

@@ -31,11 +31,23 @@ const granted = z.object({
   expires_in: z.number().catch(1800),
 });
 
+const grantRequest = z.object({
+  grant_type: z.enum(["password", "refresh_token", "revoke_token"]),
+  username: z.string().optional(),
+  password: z.string().optional(),
+  refresh_token: z.string().optional(),
+  access_token: z.string().optional(),
+  token_to_revoke: z.string().optional(),
+});
+type GrantRequest = z.infer<typeof grantRequest>;
+
+export const TOKEN = { path: "fdm/token", body: grantRequest, reply: granted };
+
 /** A request that fails after this long was probably still waiting for RADIUS. */
 const SLOW_MS = 5000;
 
-async function grant(unit: Unit, body: object, extraMs = 0): Promise<Tokens> {
-  const json = await unit.call({ method: "POST", path: "fdm/token", body, extraMs });
+async function grant(unit: Unit, body: GrantRequest, extraMs = 0): Promise<Tokens> {
+  const json = await unit.call({ method: "POST", path: TOKEN.path, body, extraMs });
   const reply = parseReply(unit.address, granted, json);
   unit.options.secrets.add(reply.access_token, reply.refresh_token);
   const freshUntil = Date.now() + (reply.expires_in * 1000) / 3;
@@ -104,10 +116,10 @@ export async function refreshGrant(unit: Unit, { refresh }: Tokens): Promise<Tok
 
 /** Frees the login's slot. A failure is not worth reporting: the token is dead already, or will expire. */
 export async function revoke(unit: Unit, { access }: Tokens): Promise<void> {
-  const body = { grant_type: "revoke_token", access_token: access, token_to_revoke: access };
+  const body: GrantRequest = { grant_type: "revoke_token", access_token: access, token_to_revoke: access };
   await retrying(
     unit.options.pace,
-    () => unit.call({ method: "POST", path: "fdm/token", body }),
+    () => unit.call({ method: "POST", path: TOKEN.path, body }),
     (error) => Math.min(error.attempts, 3),
   ).catch(() => undefined);
 }

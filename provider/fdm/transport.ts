@@ -31,6 +31,7 @@ export class Transport {
     private readonly address: Address,
     trust: Trust,
     private readonly route: Route,
+    private readonly maxReplyMib = MAX_REPLY_MIB,
   ) {
     const context = secureContextFor(trust);
     const open = async (): Promise<TLSSocket> => {
@@ -50,7 +51,7 @@ export class Transport {
           (error: Error) => done(error, null),
         );
       },
-      maxResponseSize: MAX_REPLY_MIB * 2 ** 20,
+      maxResponseSize: maxReplyMib * 2 ** 20,
       headersTimeout: 0,
       bodyTimeout: 0,
     });
@@ -93,7 +94,7 @@ export class Transport {
 
   private broken({ code, name }: NodeJS.ErrnoException): FdmError {
     if (code === "UND_ERR_RES_EXCEEDED_MAX_SIZE") {
-      const cause = `${this.address} sent a reply of more than ${MAX_REPLY_MIB} MiB`;
+      const cause = `${this.address} sent a reply of more than ${this.maxReplyMib} MiB`;
       return new UnexpectedReplyError(`${cause}, which is refused. Check that the endpoint is FDM itself.`);
     }
     const cause = `The connection to ${this.address} broke before its reply was complete (${code ?? name})`;

@@ -10,6 +10,9 @@ import type { Trust } from "./trust";
 
 const versionList = z.object({ supportedVersions: z.array(z.string()) });
 
+/** The schema grows with each release, and is far larger than any other reply. */
+const SCHEMA = { path: "/apispec/ngfw.json", maxMib: 128, extraMs: 300_000 };
+
 export interface UnitOptions extends Route {
   trust: Trust;
   pace: Pace;
@@ -47,6 +50,16 @@ export class Unit {
   /** Finds the newest API version, and so makes sure that this is FDM before a password is sent. */
   apiVersion(): Promise<string> {
     return (this.version ??= this.discover());
+  }
+
+  /** Asks for the API's own schema. Any status is a reply: on 6.3, a 401 can mean that there is none. */
+  async downloadSchema(token: string): Promise<Reply> {
+    const transport = new Transport(this.address, this.options.trust, this.options, SCHEMA.maxMib);
+    try {
+      return await transport.send({ method: "GET", path: SCHEMA.path, token, extraMs: SCHEMA.extraMs });
+    } finally {
+      await transport.close();
+    }
   }
 
   close(): Promise<void> {
