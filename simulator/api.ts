@@ -5,6 +5,7 @@ import { objectRoutes } from "./routes/objects";
 import { operationRoutes } from "./routes/operations";
 import type { Routes } from "./routes/route";
 import { tokenRoutes } from "./routes/tokens";
+import { ownSchema } from "./schema";
 import type { Account } from "./sessions";
 
 const ROUTES: Routes = { ...tokenRoutes, ...objectRoutes, ...operationRoutes, ...auditRoutes };
@@ -43,6 +44,10 @@ function route(device: Device, request: ApiRequest): Reply | Promise<Reply> {
   const numbered = Array.from({ length: device.apiVersion }, (_, index) => `v${index + 1}`);
   const versions = device.apiVersion > 2 ? [...numbered.slice(2), "latest"] : numbered.slice(-1);
   if (url.pathname === "/api/versions" && device.apiVersion > 2) return ok({ supportedVersions: versions });
+  if (method === "GET" && url.pathname === "/apispec/ngfw.json" && device.schema !== false) {
+    device.sessions.authorize(request.token);
+    return ok(device.schema ?? ownSchema(device, Object.keys(ROUTES)));
+  }
   if (!versions.some((version) => url.pathname.startsWith(`/api/fdm/${version}/`))) throw missingPath(device, url);
 
   const path = apiPath(url);

@@ -26,6 +26,7 @@ export class Device {
   readonly radiusHosts: Map<string, number>;
   readonly radiusWaitMs: number;
   readonly tokenSeconds: number;
+  readonly schema: SimulatorOptions["schema"];
   applianceUuid = randomUUID();
   password: string;
   setupDone = true;
@@ -45,6 +46,7 @@ export class Device {
     this.radiusHosts = new Map(Object.entries(options.radiusHosts ?? {}));
     this.radiusWaitMs = options.radiusWaitMs ?? 300;
     this.tokenSeconds = options.tokenSeconds ?? 1800;
+    this.schema = options.schema;
   }
 
   /** The HTTPS setting that governs logins now. */

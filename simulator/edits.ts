@@ -64,7 +64,8 @@ function staleVersion({ behaviour: { staleVersionCode: code } }: Device): Reject
   return invalid(code, "The object has changed since it was read", "", code === "invalidVersion" ? 400 : 422);
 }
 
-function defaultsOf({ apiVersion, behaviour }: Device, type: string): object {
+/** The fields that this release has beyond 6.3, with their defaults. */
+export function defaultsOf({ apiVersion, behaviour }: Device, type: string): object {
   return apiVersion > 2 ? laterFields(type, behaviour.newerFields) : {};
 }
 

@@ -59,7 +59,7 @@ export class FdmSimulator {
 
   static async start(options: SimulatorOptions = {}): Promise<FdmSimulator> {
     const device = new Device(options);
-    const certificate = await makeCertificate(options.certificateNames ?? LOOPBACK_NAMES);
+    const certificate = await makeCertificate(options.certificateNames ?? LOOPBACK_NAMES, options.certificateDays);
     const listener = new Listener(device, certificate, options.latencyMs ?? 0);
     await listener.listen(options.host ?? "127.0.0.1", options.port ?? 0);
     return new FdmSimulator(device, listener, certificate.cert);

@@ -26,6 +26,10 @@ export interface SimulatorOptions {
   tokenSeconds?: number;
   /** The names in the certificate. Default: `localhost`, `127.0.0.1` and `::1`. */
   certificateNames?: string[];
+  /** For how many more days the certificate is valid. A negative number gives an expired one. Default: 365. */
+  certificateDays?: number;
+  /** What `/apispec/ngfw.json` serves: a document, its text, or nothing for `false`. Default: the simulator's own. */
+  schema?: object | string | false;
   /** Answers to what is not known about real devices. */
   behaviour?: Partial<Behaviour>;
 }

@@ -7,8 +7,11 @@ export interface Reply {
 
 /** Thrown anywhere in a request's handling to answer with an error. */
 export class Rejection extends Error {
-  constructor(readonly reply: Reply) {
-    super(`HTTP ${reply.status}: ${JSON.stringify(reply.body)}`);
+  constructor(
+    readonly reply: Reply,
+    reason = JSON.stringify(reply.body),
+  ) {
+    super(`The firewall refuses that (HTTP ${reply.status}): ${reason}`);
   }
 }
 
@@ -18,8 +21,15 @@ export function ok(body: unknown): Reply {
 
 export const NO_CONTENT: Reply = { status: 204 };
 
-function wrapped(status: number, key: string, messages: object[]): Rejection {
-  return new Rejection({ status, body: { error: { severity: "ERROR", key, messages } } });
+interface Message {
+  description: string;
+  code: string | null;
+  location: string | null;
+}
+
+function wrapped(status: number, key: string, messages: Message[]): Rejection {
+  const reason = messages.map(({ location, description }) => [location, description].filter(Boolean).join(": "));
+  return new Rejection({ status, body: { error: { severity: "ERROR", key, messages } } }, `${reason.join(". ")}.`);
 }
 
 export function invalid(code: string, description: string, location = "", status = 422): Rejection {
