@@ -1,10 +1,11 @@
 import { isAaaChange, listChanges } from "../provider/fdm/pending";
+import { planAdoption } from "./adoption";
 import { type ConnectionFlags, deviceFrom, withFirewall } from "./connection";
 import { adoptingProgram } from "./program-text";
 import { survey } from "./survey";
 
 export async function importProgram(flags: ConnectionFlags): Promise<void> {
-  const { text, omissions } = await withFirewall(deviceFrom(flags), async (firewall, settings) => {
+  const text = await withFirewall(deviceFrom(flags), async (firewall, settings) => {
     const client = await firewall.active();
     const found = await survey(client);
     const staged = found.pending.filter(isAaaChange);
@@ -16,8 +17,14 @@ export async function importProgram(flags: ConnectionFlags): Promise<void> {
     }
     if (found.servers.length === 0)
       throw new Error(`${client.address} has no RADIUS server, so there is nothing to adopt.`);
-    return adoptingProgram(found, settings);
+    const adoption = planAdoption(found);
+    for (const omission of adoption.omissions) console.error(`warning: ${omission}`);
+    if (adoption.servers.length + adoption.groups.length === 0) {
+      throw new Error(
+        `${client.address} has nothing else to adopt. Mend the above in FDM, deploy, and run this again.`,
+      );
+    }
+    return adoptingProgram(adoption, settings);
   });
-  for (const omission of omissions) console.error(`warning: ${omission}`);
   process.stdout.write(text);
 }

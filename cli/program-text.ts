@@ -1,7 +1,7 @@
-import { printable, quoted } from "../provider/fdm/device-text";
-import { isLocalSource, type WireObject } from "../provider/fdm/objects";
+import { quoted } from "../provider/fdm/device-text";
+import type { WireObject } from "../provider/fdm/objects";
 import type { Settings } from "../provider/arguments/connection-settings";
-import type { Survey } from "./survey";
+import type { Adoption } from "./adoption";
 
 /** A value as source code. All device text goes through here, and never into a comment. */
 function literal(value: unknown): string | undefined {
@@ -14,6 +14,8 @@ function literal(value: unknown): string | undefined {
 class Declarations {
   readonly blocks: string[] = [];
   readonly variables = new Map<string, string>();
+  /** The variables of the resources that the program manages. */
+  readonly adopted: string[] = [];
   private readonly taken = new Set<string>();
 
   /** `args` holds source code, and gets the variable's name. */
@@ -23,16 +25,30 @@ class Declarations {
     object: WireObject,
     args: (variable: string) => Record<string, string | undefined>,
   ): void {
-    const words = object.name.toLowerCase().match(/[a-z\d]+/g) ?? [];
-    const camel = words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join("");
-    const variable = this.unique(role + camel, "_");
-    const logical = this.unique(`${type} ${words.join("-") || role}`, "-").slice(type.length + 1);
+    const { variable, logical } = this.names(type, role, object);
     const all = { ...args(variable), description: literal(object.description), adopt: "true" };
     const lines = Object.entries(all).flatMap(([name, code]) =>
       code ? [`  ${name === code ? name : `${name}: ${code}`},\n`] : [],
     );
     this.blocks.push(`const ${variable} = new ftd.${type}("${logical}", {\n${lines.join("")}});`);
+    this.adopted.push(variable);
+  }
+
+  /** Declares an object that the program only reads. */
+  lookUp(type: string, role: string, object: WireObject): void {
+    const { variable, logical } = this.names(type, role, object);
+    this.blocks.push(
+      "// An AAA setting that this program leaves out depends on this. So it is only read: never changed or deleted.\n" +
+        `const ${variable} = ftd.${type}.get("${logical}", ${literal(object.name || object.id)}, { device });`,
+    );
+  }
+
+  private names(type: string, role: string, object: WireObject): { variable: string; logical: string } {
+    const words = object.name.toLowerCase().match(/[a-z\d]+/g) ?? [];
+    const camel = words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join("");
+    const variable = this.unique(role + camel, "_");
     this.variables.set(object.id, variable);
+    return { variable, logical: this.unique(`${type} ${words.join("-") || role}`, "-").slice(type.length + 1) };
   }
 
   private unique(wanted: string, separator: string): string {
@@ -43,13 +59,12 @@ class Declarations {
   }
 }
 
-/** A program that adopts `found`, and what it has to leave out. */
-export function adoptingProgram(found: Survey, settings: Settings): { text: string; omissions: string[] } {
+export function adoptingProgram(found: Adoption, settings: Settings): string {
   const declarations = new Declarations();
   const { variables } = declarations;
   const secrets = ["ftd:password"];
-  const omissions: string[] = [];
 
+  for (const server of found.readOnlyServers) declarations.lookUp("RadiusServer", "server", server);
   for (const server of found.servers) {
     declarations.add("RadiusServer", "server", server, (variable) => {
       if (server.serverSecretKey) secrets.push(`${variable}Key`);
@@ -65,10 +80,6 @@ export function adoptingProgram(found: Survey, settings: Settings): { text: stri
   }
   for (const group of found.groups) {
     const members = (group.radiusIdentitySources ?? []).map(({ id }) => variables.get(id));
-    if (members.length === 0 || members.includes(undefined) || new Set(members).size < members.length) {
-      omissions.push(`The group ${quoted(group.name)} is left out: it has no server, or names one twice.`);
-      continue;
-    }
     declarations.add("RadiusServerGroup", "group", group, () => ({
       name: literal(group.name),
       servers: `[${members.join(", ")}]`,
@@ -76,29 +87,22 @@ export function adoptingProgram(found: Survey, settings: Settings): { text: stri
       deadTime: literal(group.deadTime),
     }));
   }
-  for (const setting of found.settings.filter(({ identitySourceGroup }) => !isLocalSource(identitySourceGroup))) {
+  for (const setting of found.settings) {
     const { protocolType, useLocal, identitySourceGroup: source } = setting;
-    const type = { HTTPS: "HttpsAaaSetting", SSH: "SshAaaSetting" }[protocolType];
+    const type = protocolType === "SSH" ? "SshAaaSetting" : "HttpsAaaSetting";
     const group = variables.get(source.id);
-    if (!type || !group) {
-      omissions.push(
-        `The ${printable(protocolType)} setting is left out: it points at ${quoted(source.name ?? source.id)}.`,
-      );
-      continue;
-    }
     const allowLockout = protocolType === "SSH" && useLocal === "NEVER" ? "true" : undefined;
     declarations.add(type, "setting", setting, () => ({ group, useLocal: literal(useLocal), allowLockout }));
   }
 
   const [endpoint, haPeer] = settings.addresses.map(literal);
-  const text = [
+  return [
     header(settings, secrets),
     'import * as pulumi from "@pulumi/pulumi";\nimport * as ftd from "pulumi-ftd-aaa";',
     `const config = new pulumi.Config();\nconst device = { endpoint: ${endpoint}${haPeer ? `, haPeer: ${haPeer}` : ""} };`,
     ...declarations.blocks,
-    `new ftd.Deploy("deploy", { resources: [${[...variables.values()].join(", ")}] });\n`,
+    `new ftd.Deploy("deploy", { resources: [${declarations.adopted.join(", ")}] });\n`,
   ].join("\n\n");
-  return { text, omissions };
 }
 
 function header({ trust, username }: Settings, secrets: string[]): string {
@@ -109,7 +113,7 @@ function header({ trust, username }: Settings, secrets: string[]): string {
     ...(username === "admin" ? [] : [`  pulumi config set ftd:username ${quoted(username)}`]),
     ...secrets.map((key) => `  pulumi config set --secret ${key}`),
     "A key cannot be read from the firewall, so `up` sends the one that you give, and a wrong one breaks RADIUS login.",
-    "A server's testUser catches that before the deployment. From then on, `pulumi destroy` deletes these objects.",
+    "A server's testUser catches that before the deployment. From then on, `pulumi destroy` deletes the adopted objects.",
   ];
   return lines.map((line) => `// ${line}`).join("\n");
 }

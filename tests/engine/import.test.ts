@@ -1,5 +1,5 @@
-import { project, succeeds, UP, USUAL_TSCONFIG } from "../support/project";
-import { ADMIN_USER, configureByHand, HOST, KEY, refTo, site } from "../support/site";
+import { DESTROY, project, succeeds, UP, USUAL_TSCONFIG } from "../support/project";
+import { ADMIN_USER, configureByHand, HOST, KEY, refTo, roleOf, RW_USER, site, sourceOf } from "../support/site";
 
 test("an imported program compiles, changes no setting and previews clean, whatever the names hold", async () => {
   const { device } = await site();
@@ -33,4 +33,26 @@ test("an imported program compiles, changes no setting and previews clean, whate
   expect(await succeeds(pulumi(...UP))).toContain("9 created");
   expect([device.export("staged"), device.jobs.length]).toEqual([before, 2]);
   await succeeds(pulumi("preview", "--expect-no-changes"));
+});
+
+test("an imported program neither changes nor deletes a server that a setting points straight at", async () => {
+  const { device } = await site();
+  const { server, group } = configureByHand(device);
+  device.edit("HTTPS", { identitySourceGroup: refTo(server) });
+  device.edit("SSH", { identitySourceGroup: refTo(group), useLocal: "BEFORE" });
+  device.deploy();
+  const before = [device.running("HTTPS"), device.running(server.id)];
+  const { cli, pulumi, write } = await project({ "index.ts": "", "tsconfig.json": USUAL_TSCONFIG }, device.env);
+
+  const { stdout: program, stderr } = await cli("import");
+  expect(stderr).toMatch(/HTTPS setting is left out: it points straight at .*"by-hand-server" is not adopted/s);
+  expect(program).not.toMatch(/HttpsAaaSetting|requireSecret/);
+  write("index.ts", program);
+  await succeeds(pulumi("stack", "init", "stack"));
+  await succeeds(pulumi(...UP));
+  await succeeds(pulumi("preview", "--expect-no-changes"));
+  await succeeds(pulumi(...DESTROY));
+  expect([sourceOf(device, "SSH"), device.running(group.id)]).toEqual(["LocalIdentitySource", undefined]);
+  expect([device.running("HTTPS"), device.running(server.id)]).toEqual(before);
+  expect(await roleOf(device, RW_USER)).toBe("ROLE_READ_WRITE");
 });
