@@ -1,5 +1,8 @@
 import { SAMPLE_RADIUS, startSite } from "../simulator";
+import { printable } from "../provider/fdm/device-text";
+import { act } from "./colleague";
 import { columns } from "./terminal";
+import { readLines } from "./typed-lines";
 
 export interface SimulateOptions {
   port?: number;
@@ -30,8 +33,15 @@ export async function simulate({ port, radiusHost = [], deploymentSeconds }: Sim
   console.error(
     `\nRun these lines in another shell, then pulumi up. Use a new stack: ftd:endpoint in a stack's config, or a\n` +
       `device argument, wins over them.\n\nThe RADIUS server answers for ${hosts.join(", ")} with the key ` +
-      `${SAMPLE_RADIUS.secret}. Its accounts:\n${columns(accounts)}\n\nCtrl-C stops it, and its configuration is lost.`,
+      `${SAMPLE_RADIUS.secret}. Its accounts:\n${columns(accounts)}\n\n` +
+      `Type here to act as a colleague on the firewall:\n${await act(site, "help")}\n\n` +
+      "Ctrl-C stops it, and its configuration is lost.",
   );
+  const stopReading = readLines(async (line) => {
+    const answer = await act(site, line);
+    if (answer) console.error(answer.split("\n").map(printable).join("\n"));
+  });
   await stopped;
+  stopReading();
   await site.stop();
 }

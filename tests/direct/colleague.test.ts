@@ -1,0 +1,100 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { act } from "../../cli/colleague";
+import { afterTest } from "../support/cleanup";
+import { DirectStack, failure } from "../support/direct-stack";
+import { aaa } from "../support/programs";
+import { CLI, until } from "../support/project";
+import { configureByHand, RW_USER, site, sourceOf } from "../support/site";
+
+/** Starts `ftd-aaa simulate` with an open standard input. `type` resolves to the answer to one line. */
+async function simulate() {
+  const child = spawn(process.execPath, [CLI, "simulate", "--deployment-seconds", "0"]);
+  afterTest(() => child.kill("SIGKILL"));
+  const seen = { stdout: "", stderr: "" };
+  child.stdout.on("data", (chunk) => (seen.stdout += chunk));
+  child.stderr.on("data", (chunk) => (seen.stderr += chunk));
+  await until(() => seen.stderr.includes("Ctrl-C") && seen.stdout.endsWith("\n"));
+  const env = Object.fromEntries([...seen.stdout.matchAll(/^export (\w+)=(.+)$/gm)].map((match) => match.slice(1)));
+  const type = async (line: string) => {
+    seen.stderr = "";
+    child.stdin.write(`${line}\n`);
+    await until(() => seen.stderr.endsWith("\n"));
+    return seen.stderr;
+  };
+  return { child, seen, type, stack: new DirectStack(env) };
+}
+
+test("what is typed into simulate is a colleague's work, which a stack then meets", async () => {
+  const { child, seen, type, stack } = await simulate();
+  expect(await type(`login ${RW_USER.username}`)).toContain("refused");
+  await stack.up(aaa());
+  expect(await type(`login ${RW_USER.username}`)).toContain("ROLE_READ_WRITE");
+
+  expect(await type("edit s1 timeout=30")).toContain('Staged the edit of "s1"');
+  expect(await type("deploy")).toContain("Pending changes: 0");
+  expect(await stack.preview(aaa())).toMatchObject({ s1: "update" });
+  expect(stack.warnings.join()).toMatch(/timeout.*30/);
+
+  await type("stage");
+  expect(await type("show")).toMatch(/accessrule +guest-wifi +pending/);
+  expect(await failure(stack.up(aaa()))).toContain('accessrule "guest-wifi"');
+  await type("discard");
+  await stack.up(aaa());
+  expect(await type("show s1")).toMatch(/timeout +10/);
+
+  child.kill("SIGINT");
+  expect((await once(child, "close"))[0]).toBe(0);
+  expect(seen.stdout).toMatch(/^(export FTD_\w+=\S+\n){4}$/);
+});
+
+test("simulate goes on serving after its standard input has ended", async () => {
+  const { child, seen, stack } = await simulate();
+  child.stdin.end("stage last-line");
+  await until(() => seen.stderr.includes("last-line"));
+  expect(await failure(stack.up(aaa()))).toContain("last-line");
+  expect(child.exitCode).toBeNull();
+});
+
+async function colleague() {
+  const { device, radius } = await site();
+  configureByHand(device);
+  return { device, type: (line: string) => act({ firewall: device, radius, stop: async () => undefined }, line) };
+}
+
+test("an edit keeps each field's type, takes objects by name, and is in the audit log", async () => {
+  const { device, type } = await colleague();
+  await type('edit by-hand-server serverSecretKey=12345 description="two words" useRoutingToSelectInterface=false');
+  expect(device.staged("by-hand-server")).toMatchObject({
+    serverSecretKey: "12345",
+    description: "two words",
+    useRoutingToSelectInterface: false,
+  });
+  await type("edit HTTPS identitySourceGroup=LocalIdentitySource useLocal=NOT_APPLICABLE");
+  await type("stage dmz");
+  await type("deploy");
+  expect(sourceOf(device, "HTTPS")).toBe("LocalIdentitySource");
+  expect(device.audit.map(({ userName, entityName }) => `${userName} ${entityName}`)).toEqual([
+    "colleague by-hand-server",
+    "colleague HTTPS",
+    "colleague dmz",
+  ]);
+});
+
+test.each([
+  ["constructor", /no command "constructor".*help/],
+  ["help", /show.*edit.*stage.*deploy.*login/s],
+  ["edit by-hand", /^Usage: edit <name>/],
+  ["edit nothing timeout=1", /no object "nothing"/],
+  ["edit by-hand-server port=1", /has the fields .*serverAuthenticationPort/],
+  ["edit by-hand-server timeout=soon", /timeout takes a value such as 10/],
+  ["edit by-hand-server timeout=999", /refuses that .*timeout is not valid/],
+  ["edit by-hand-server timeout=10", /changes nothing/],
+  ["show by-hand", /radiusIdentitySources +by-hand-server/],
+  ["stage by-hand", /is taken/],
+  ["login nobody", /no account "nobody"/],
+  [`login ${RW_USER.username} wrong`, /refused/],
+])("%s is answered, and stages nothing", async (line, answer) => {
+  const { device, type } = await colleague();
+  expect([await type(line), device.pending, device.logins]).toEqual([expect.stringMatching(answer), [], []]);
+});
