@@ -1,5 +1,7 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import type { ConnectionFlags } from "./connection";
+import type { DoctorOptions } from "./doctor";
+import type { InspectOptions } from "./inspect";
 import type { SimulateOptions } from "./simulate";
 import { whole } from "./whole-number";
 
@@ -15,12 +17,26 @@ function deviceCommand(program: Command, name: string): Command {
     .addHelpText("after", "\nThe password comes from FTD_PASSWORD. Nothing is written to the firewall.");
 }
 
+function formatOption(): Option {
+  return new Option("--format <format>", "the output's form").choices(["table", "json"]).default("table");
+}
+
 /** The commands that work on one firewall, without Pulumi. */
 export function addDeviceCommands(program: Command): void {
+  deviceCommand(program, "doctor")
+    .description("check whether this package can do its job on a firewall")
+    .addOption(formatOption())
+    .option("--report <file>", "save what a bug report needs, without addresses, names or secrets")
+    .addHelpText("after", "Exit code: 0 if no check fails, else 1.")
+    .action(async (endpoint: string | undefined, options: DoctorOptions) => {
+      process.exitCode = await (await import("./doctor/index.js")).doctor({ ...options, endpoint });
+    });
+
   deviceCommand(program, "inspect")
     .description("show a firewall's certificate and, with trust and a password, its AAA configuration")
-    .action(async (endpoint: string | undefined, flags: ConnectionFlags) => {
-      await (await import("./inspect.js")).inspect({ ...flags, endpoint });
+    .addOption(formatOption())
+    .action(async (endpoint: string | undefined, options: InspectOptions) => {
+      await (await import("./inspect.js")).inspect({ ...options, endpoint });
     });
 
   deviceCommand(program, "import")
@@ -35,5 +51,6 @@ export function addDeviceCommands(program: Command): void {
     .option("--port <n>", "the firewall's port on 127.0.0.1 (default: a free one)", whole(1, 65_535))
     .option("--radius-host <host...>", "more server addresses that the simulated RADIUS server answers for")
     .option("--deployment-seconds <n>", "how long a deployment takes", whole(0), 2)
+    .addHelpText("after", "\nWhile it runs, type help to see how to act as a colleague on the firewall.")
     .action(async (options: SimulateOptions) => (await import("./simulate.js")).simulate(options));
 }

@@ -1,13 +1,11 @@
 import { DirectStack } from "../support/direct-stack";
+import { cli } from "../support/doctor";
 import { aaa } from "../support/programs";
-import { CLI, start, succeeds, until } from "../support/project";
-import { configureByHand, roleOf, RW_USER, site, writes } from "../support/site";
-
-const cli = (args: string[], env: object = {}) =>
-  start(process.execPath, [CLI, ...args], { env: { ...process.env, ...env } });
+import { succeeds, until } from "../support/project";
+import { configureByHand, HOST, KEY, refTo, roleOf, RW_USER, site, writes } from "../support/site";
 
 test("--help lists the commands, and no option takes a password", async () => {
-  expect(await succeeds(cli(["--help"]))).toMatch(/inspect.*import.*simulate.*drift.*rollout/s);
+  expect(await succeeds(cli(["--help"]))).toMatch(/doctor.*inspect.*import.*simulate.*drift.*rollout/s);
   expect(await cli(["inspect", "--password", "x"])).toMatchObject({
     code: 1,
     stderr: expect.stringContaining("unknown option"),
@@ -54,6 +52,69 @@ describe("inspect", () => {
       expect(shown).toContain(line);
     }
     expect([writes(device), device.logins]).toEqual([[], []]);
+  });
+
+  test("--format json gives the same as one document, without the key", async () => {
+    const [{ device }, { device: other }] = [await site(), await site()];
+    const { server, group } = configureByHand(device);
+    await roleOf(device, RW_USER);
+    device.add("accessrule", { name: "guest\u009b" });
+    const { endpoint: address, fingerprint, serialNumber } = device;
+    const inspect = (env: object) => cli(["inspect", address, "--format", "json"], env);
+    expect(JSON.parse(await succeeds(inspect(device.env)))).toEqual({
+      certificates: [expect.objectContaining({ address, fingerprint, trusted: true })],
+      device: { address, version: "7.4.2-172", model: expect.any(String), serialNumber, haState: "SINGLE_NODE" },
+      settings: [
+        { protocol: "HTTPS", source: "by-hand", sourceType: "radiusidentitysourcegroup", useLocal: "BEFORE" },
+        expect.objectContaining({ protocol: "SSH", sourceType: "localidentitysource" }),
+      ],
+      groups: [{ id: group.id, name: "by-hand", servers: ["by-hand-server"], maxFailedAttempts: 3, deadTime: 10 }],
+      servers: [{ id: server.id, name: "by-hand-server", host: HOST, port: 1812, timeout: 10 }],
+      externalUsers: [{ username: RW_USER.username, role: "read-write", source: "by-hand" }],
+      pendingChanges: [
+        { type: "user", name: RW_USER.username },
+        { type: "accessrule", name: "guest " },
+      ],
+    });
+    for (const [env, exit] of [
+      [{}, 0],
+      [other.env, 1],
+    ] as const) {
+      const { code, stdout } = await inspect(env);
+      const certificates = [expect.objectContaining({ fingerprint, trusted: false })];
+      expect([code, JSON.parse(stdout)]).toEqual([exit, { certificates }]);
+    }
+  });
+});
+
+describe("import leaves a server alone that a setting outside the program depends on", () => {
+  test("and has nothing to adopt if that is all", async () => {
+    const { device } = await site();
+    const server = device.add("radiusidentitysource", { name: "direct", host: HOST, serverSecretKey: KEY });
+    device.edit("HTTPS", { identitySourceGroup: refTo(server), useLocal: "BEFORE" });
+    device.deploy();
+    expect(await cli(["import"], device.env)).toMatchObject({
+      code: 1,
+      stdout: "",
+      stderr: expect.stringMatching(
+        /HTTPS setting is left out: it points straight at the server "direct".*nothing else/s,
+      ),
+    });
+  });
+
+  test("also through a group that is left out", async () => {
+    const { device } = await site();
+    const { server, group } = configureByHand(device);
+    device.edit(group.id, { radiusIdentitySources: [server, server].map(refTo) });
+    device.add("radiusidentitysource", { name: "spare", host: HOST });
+    device.deploy();
+    const program = await succeeds(cli(["import"], device.env));
+    expect(program.match(/ftd\.[\w.]+\("[\w-]+"/g)).toEqual([
+      'ftd.RadiusServer.get("by-hand-server"',
+      'ftd.RadiusServer("spare"',
+      'ftd.Deploy("deploy"',
+    ]);
+    expect(program).toContain("resources: [serverSpare]");
   });
 });
 

@@ -1,0 +1,51 @@
+import { type DeviceArgument, resolveTimeoutMs, resolveTrust } from "../provider/arguments/connection-settings";
+import { UnexpectedReplyError, UntrustedCertificateError } from "../provider/fdm/errors";
+import { handshake } from "../provider/fdm/tls-connection";
+import { secureContextFor, verifyPeer } from "../provider/fdm/trust";
+import { ENVIRONMENT } from "./connection";
+
+export interface Certificate {
+  address: string;
+  subject: string;
+  issuer: string;
+  names: string | null;
+  /** Both in ISO 8601. */
+  validFrom: string;
+  validTo: string;
+  fingerprint: string;
+}
+
+export interface Presented {
+  certificate: Certificate;
+  /** Why no request may be sent, if so. */
+  distrust?: UntrustedCertificateError;
+}
+
+/** Shakes hands with one unit and judges its certificate. No HTTP is sent. */
+export async function readCertificate(address: string, device: DeviceArgument): Promise<Presented> {
+  const trust = resolveTrust(device, ENVIRONMENT);
+  const route = { env: process.env, timeoutMs: resolveTimeoutMs(device, ENVIRONMENT) };
+  const socket = await handshake(address, route, secureContextFor(trust));
+  try {
+    const presented = socket.getPeerX509Certificate();
+    if (!presented) throw new UnexpectedReplyError(`${address} shows no certificate. Check the endpoint's port.`);
+    const certificate = {
+      address,
+      subject: presented.subject ?? "",
+      issuer: presented.issuer ?? "",
+      names: presented.subjectAltName ?? null,
+      validFrom: new Date(presented.validFrom).toJSON() ?? "",
+      validTo: new Date(presented.validTo).toJSON() ?? "",
+      fingerprint: presented.fingerprint256,
+    };
+    try {
+      verifyPeer(socket, address, trust, presented);
+      return { certificate };
+    } catch (error) {
+      if (error instanceof UntrustedCertificateError) return { certificate, distrust: error };
+      throw error;
+    }
+  } finally {
+    socket.destroy();
+  }
+}

@@ -1,0 +1,78 @@
+import type { DeviceArgument, Settings } from "../../provider/arguments/connection-settings";
+import { quoted } from "../../provider/fdm/device-text";
+import { UnreachableError } from "../../provider/fdm/errors";
+import type { Firewall } from "../../provider/fdm/firewall";
+import { ReadCache } from "../../provider/fdm/read-cache";
+import { withFirewall } from "../connection";
+import { type Check, fail, failed, ok } from "./check";
+import { checkConnection } from "./connection-checks";
+import { checkHa, checkRole, checkSystem } from "./device-checks";
+import type { DeviceSchema } from "./device-schema";
+import { checkLists } from "./list-checks";
+import { needsOf } from "./needs";
+import { objectTypes } from "./object-types";
+import { Readings } from "./readings";
+import { checkSchema } from "./schema-checks";
+import { checkFields, type UnmanagedField, unmanagedFields } from "./unmanaged-fields";
+
+/** The checks of one firewall, in order, and what they have learnt. Each part is missing until its check has run. */
+export class Examination {
+  readonly checks: Check[] = [];
+  readonly unmanaged: UnmanagedField[] = [];
+  readonly types = objectTypes();
+  readonly needs = needsOf(this.types);
+  apiVersion?: string;
+  release?: string;
+  schema?: DeviceSchema;
+  readings?: Readings;
+
+  constructor(private readonly onCheck: (check: Check) => void) {}
+
+  get hasFailed(): boolean {
+    return this.checks.some(({ status }) => status === "fail");
+  }
+
+  async run(device: DeviceArgument): Promise<void> {
+    const { checks, apiVersion } = await checkConnection(device);
+    this.apiVersion = apiVersion;
+    this.add(...checks);
+    if (this.hasFailed) return;
+    if (!process.env.FTD_PASSWORD) {
+      return this.add(fail("login", "No password is set.", "Set FTD_PASSWORD to the API account's password."));
+    }
+    try {
+      await withFirewall(device, (firewall, settings) => this.logInAndRead(firewall, settings));
+    } catch (error) {
+      this.add(failed(error instanceof UnreachableError ? "connection" : "login", error));
+    }
+  }
+
+  private async logInAndRead(firewall: Firewall, { username, addresses }: Settings): Promise<void> {
+    const { client } = await firewall.reachable();
+    const readings = (this.readings = new Readings(client));
+    const lists = new ReadCache(readings);
+    this.add(ok("login", `${quoted(username)} logged in to ${client.address}.`));
+    this.add(await checkRole(lists, username));
+
+    const system = await checkSystem(readings);
+    this.release = system.release && client.scrub(system.release);
+    this.add(...system.checks, await checkHa(firewall, readings, addresses.length > 1));
+    for await (const check of checkLists(lists, readings, this.needs, this.types)) this.add(check);
+
+    const { schema, checks } = await checkSchema(client, this.needs);
+    this.schema = schema;
+    this.add(...checks);
+    for (const type of this.types.filter(({ permanent }) => !permanent)) {
+      const fields = await unmanagedFields(type, lists, schema);
+      this.unmanaged.push(...fields);
+      this.add(checkFields(type, fields));
+    }
+  }
+
+  private add(...checks: Check[]): void {
+    for (const check of checks) {
+      this.checks.push(check);
+      this.onCheck(check);
+    }
+  }
+}

@@ -1,0 +1,34 @@
+import { readdirSync } from "node:fs";
+import * as path from "node:path";
+import { referenceTo } from "../../provider/fdm/objects";
+import type { Field } from "../../provider/objects/fields";
+import type { ObjectType } from "../../provider/objects/object-type";
+import { kindOf, type Shape, shapeOf } from "./shape";
+
+const SAMPLE = { id: "id", type: "type", name: "name", version: "version" };
+
+/** The description of every FDM object type that a file in provider/resources manages. */
+export function objectTypes(): ObjectType[] {
+  const folder = path.join(__dirname, "../../provider/resources");
+  const files = readdirSync(folder).filter((file) => /^[\w-]+\.[jt]s$/.test(file));
+  return files.sort().flatMap((file) => {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports
+    const resource = require(path.join(folder, file)) as { default?: { objectType?: ObjectType } };
+    return resource.default?.objectType ?? [];
+  });
+}
+
+/** The fields that the resource's arguments set, by their names on the wire. */
+export function managedFields({ fields, secret }: ObjectType): Record<string, Shape> {
+  const managed = Object.values(fields).map((field) => [field.wire, onTheWire(field)] as const);
+  return { ...Object.fromEntries(managed), ...(secret && { [secret.wire]: { kind: "text" } }) };
+}
+
+/** A field that reads a reference as its id takes ids in the program, and sends whole references. */
+function onTheWire(field: Field): Shape {
+  const input = shapeOf(field.input);
+  if (field.fromWire(SAMPLE) !== SAMPLE.id) return input;
+  const parts = Object.entries(referenceTo(SAMPLE)).map(([name, value]) => [name, { kind: kindOf(value) }] as const);
+  const reference: Shape = { kind: "object", fields: Object.fromEntries(parts) };
+  return input.kind === "list" ? { kind: "list", item: reference } : reference;
+}
