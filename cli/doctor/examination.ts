@@ -1,6 +1,6 @@
 import type { DeviceArgument, Settings } from "../../provider/arguments/connection-settings";
 import { quoted } from "../../provider/fdm/device-text";
-import { UnreachableError } from "../../provider/fdm/errors";
+import { ApiError, isOutage } from "../../provider/fdm/errors";
 import type { Firewall } from "../../provider/fdm/firewall";
 import { ReadCache } from "../../provider/fdm/read-cache";
 import { withFirewall } from "../connection";
@@ -43,7 +43,7 @@ export class Examination {
     try {
       await withFirewall(device, (firewall, settings) => this.logInAndRead(firewall, settings));
     } catch (error) {
-      this.add(failed(error instanceof UnreachableError ? "connection" : "login", error));
+      this.add(failed(stepOf(error), error));
     }
   }
 
@@ -65,7 +65,7 @@ export class Examination {
     for (const type of this.types.filter(({ permanent }) => !permanent)) {
       const fields = await unmanagedFields(type, lists, schema);
       this.unmanaged.push(...fields);
-      this.add(checkFields(type, fields));
+      this.add(...checkFields(type, fields));
     }
   }
 
@@ -75,4 +75,10 @@ export class Examination {
       this.onCheck(check);
     }
   }
+}
+
+/** The client logs in and reads the HA state in one go. A refused login is never an `ApiError`. */
+function stepOf(error: unknown): string {
+  const isRefusedRead = error instanceof ApiError && !isOutage(error);
+  return isRefusedRead ? "HA state" : isOutage(error) ? "connection" : "login";
 }

@@ -8,6 +8,8 @@ import { type Kind, kindOf } from "./shape";
 
 const IDENTITY = ["id", "type", "version", "links"];
 const SETTABLE: Kind[] = ["text", "number", "boolean"];
+/** A longer line could be cut short, as all text from a device is. */
+const FIELDS_PER_LINE = 8;
 
 /** A field that the device has and no argument sets. */
 export interface UnmanagedField {
@@ -42,9 +44,14 @@ export async function unmanagedFields(
     .sort((a, b) => a.name.localeCompare(b.name));
 }
 
-export function checkFields({ title }: ObjectType, fields: UnmanagedField[]): Check {
-  if (fields.length === 0) return ok("fields", `No unmanaged field of a ${title} was seen.`);
+export function checkFields({ title }: ObjectType, fields: UnmanagedField[]): Check[] {
+  if (fields.length === 0) return [ok("fields", `No unmanaged field of a ${title} was seen.`)];
   const listed = fields.map(({ name, kind }) => `${printable(name)} (${kind === "any" ? "type unknown" : kind})`);
   const next = "extraFields sets those that are text, numbers or booleans. An update keeps the others as they are.";
-  return note("fields", `A ${title} also has ${listed.join(", ")}.`, next);
+  const checks: Check[] = [];
+  while (listed.length > 0) {
+    const text = `A ${title} also has ${listed.splice(0, FIELDS_PER_LINE).join(", ")}.`;
+    checks.push(note("fields", text, listed.length === 0 ? next : undefined));
+  }
+  return checks;
 }

@@ -110,6 +110,12 @@ describe("the connection", () => {
     expect([alone.code, alone.said("note", "connection")]).toEqual([0, matching(/refused the connection/)]);
   });
 
+  test("a firewall that will not give its HA state fails that check, not the login", async () => {
+    const { device } = await site();
+    answering(device, "devices/default/operational/ha/status/default", 404);
+    expect([(await doctor(device.env)).said("fail"), device.logins]).toEqual([matching(/^HA state: .*HTTP 404/), []]);
+  });
+
   test("a wrong clock is a note, and the device's text is not printed raw", async () => {
     const { device } = await site();
     const info = { softwareVersion: "7.6\u001b[31m\u009b", currentTime: Date.now() - 3 * 3_600_000 };
@@ -212,6 +218,13 @@ test.each([
   expect(said("note", "fields")).toEqual(
     Array(2).fill(expect.stringMatching(/signsRequests \(boolean\).*extraFields/)),
   );
+});
+
+test("no field is cut off a long list", async () => {
+  const names = Array.from({ length: 40 }, (_, index) => `aFieldOfALaterRelease${index}`);
+  const { device } = await site({ behaviour: { newerFields: Object.fromEntries(names.map((name) => [name, 1])) } });
+  const { stdout } = await cli(["doctor"], device.env);
+  expect(names.filter((name) => !stdout.includes(`${name} (number)`))).toEqual([]);
 });
 
 describe("--report", () => {
