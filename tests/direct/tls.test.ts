@@ -1,10 +1,13 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { proxyFor } from "../../provider/fdm/proxy";
+import { makeCertificate } from "../../simulator/certificate";
 import { afterTest } from "../support/cleanup";
 import { DirectStack, failure } from "../support/direct-stack";
 import { aaa } from "../support/programs";
-import { proxy } from "../support/servers";
+import { CLI, start } from "../support/project";
+import { listen, proxy } from "../support/servers";
 import { once, passwordLogins, site, sourceOf } from "../support/site";
 
 const stackFor = ({ endpoint, password }: any, env: object) =>
@@ -83,6 +86,73 @@ describe("a proxy", () => {
     stack.env.NO_PROXY = "example.net, 127.0.0.0/8";
     await stack.up(aaa());
     expect(sourceOf(device, "HTTPS")).toBe("group");
+  });
+
+  test.each([
+    ["me:a#b", "me:a#b"],
+    ["me:12/b", "me:12/b"],
+    ["CORP\\me:a\\b", "CORP\\me:a\\b"],
+    ["me@example.net:a?b@c:d", "me@example.net:a?b@c:d"],
+    ["me:100%25%23%C3%A9", "me:100%#é"],
+    ["me", "me:"],
+  ])("is given the credentials %s as %s", async (typed, sent) => {
+    const { device } = await site();
+    const via = await proxy(device.endpoint);
+    await new DirectStack({ ...device.env, HTTPS_PROXY: `http://${typed}@${via.address}/` }).up(aaa());
+    expect(via.tunnels[0].authorization).toBe(`Basic ${Buffer.from(sent).toString("base64")}`);
+  });
+
+  test.each([
+    ["http://me:MARK%MARK@ADDRESS", /HTTPS_PROXY hold a % that starts no valid escape.*write % as %25/],
+    ["socks5://me:MARK@ADDRESS", /HTTPS_PROXY is not an http/],
+    ["http://me:MARK#MARK", /HTTPS_PROXY is not an http/],
+  ])("given as %s is refused, without its password", async (typed, expected) => {
+    const { device } = await site();
+    const via = await proxy(device.endpoint);
+    const HTTPS_PROXY = typed.replace("ADDRESS", via.address);
+    const message = await failure(new DirectStack({ ...device.env, HTTPS_PROXY }).up(aaa()));
+    expect(message).toMatch(expected);
+    expect(message).not.toMatch(/MARK/i);
+    expect(via.tunnels).toEqual([]);
+  });
+
+  test("that stays silent is given up", async () => {
+    const { device } = await site();
+    const env = { ...device.env, HTTPS_PROXY: await listen(createServer()), FTD_REQUEST_TIMEOUT: "1" };
+    expect(await failure(new DirectStack(env).up(aaa()))).toMatch(/did not connect to .* \(no answer\)/);
+  });
+
+  describe("with an https:// address, for a firewall that is given by name", () => {
+    // Node reads NODE_EXTRA_CA_CERTS only when it starts, so these run the command.
+    async function inspectThrough(host: string, certified: string, { isTrusted = true } = {}) {
+      const { device } = await site();
+      const certificate = await makeCertificate([certified]);
+      const via = await proxy(device.endpoint, certificate);
+      const folder = mkdtempSync(`${tmpdir()}/proxy-`);
+      afterTest(() => rmSync(folder, { recursive: true }));
+      writeFileSync(`${folder}/ca.pem`, isTrusted ? certificate.cert : device.certificate);
+      const env = {
+        ...device.env,
+        FTD_ENDPOINT: "fw.example.net",
+        HTTPS_PROXY: `https://me:pw@${via.address.replace("127.0.0.1", host)}`,
+        NODE_EXTRA_CA_CERTS: `${folder}/ca.pem`,
+      };
+      return { device, via, ...(await start(process.execPath, [CLI, "inspect"], { env })) };
+    }
+
+    test.each(["localhost", "127.0.0.1"])("is checked against its own name, %s", async (host) => {
+      const { code, device, via } = await inspectThrough(host, host);
+      expect([code, via.tunnels[0].to, passwordLogins(device)]).toEqual([0, "fw.example.net:443", ["admin"]]);
+    });
+
+    test.each([
+      ["is for the firewall's name", "fw.example.net", true],
+      ["is from an unknown CA", "127.0.0.1", false],
+    ])("gets no credentials if its certificate %s", async (_name, certified, isTrusted) => {
+      const { all, via } = await inspectThrough("127.0.0.1", certified, { isTrusted });
+      expect(all).toMatch(/The proxy's own certificate is not trusted.*NODE_EXTRA_CA_CERTS/);
+      expect(via.tunnels).toEqual([]);
+    });
   });
 
   test.each([

@@ -1,7 +1,8 @@
 import { once } from "node:events";
-import { createServer as createHttpServer, type RequestListener } from "node:http";
+import { createServer as createHttpServer, type IncomingMessage, type RequestListener } from "node:http";
 import { createServer as createHttpsServer } from "node:https";
 import { connect, type Server, type Socket } from "node:net";
+import { connect as connectTls, createServer as createTlsServer } from "node:tls";
 import { makeCertificate } from "../../simulator/certificate";
 import { afterTest } from "./cleanup";
 
@@ -28,9 +29,10 @@ export async function impostor(answer: RequestListener) {
 }
 
 /** A CONNECT proxy that sends every tunnel to the loopback endpoint `target`, whatever was asked for. */
-export async function proxy(target: string) {
+export async function proxy(target: string, certificate?: { cert: string; key: string }) {
   const state = { target, status: 200, tunnels: [] as { to: string; authorization?: string }[] };
-  const server = createHttpServer().on("connect", (request, client) => {
+  const server = certificate ? createHttpsServer(certificate) : createHttpServer();
+  server.on("connect", (request: IncomingMessage, client: Socket) => {
     state.tunnels.push({ to: request.url!, authorization: request.headers["proxy-authorization"] });
     client.on("error", () => undefined);
     if (state.status !== 200) return void client.end(`HTTP/1.1 ${state.status} No\r\ncontent-length: 0\r\n\r\n`);
@@ -41,4 +43,15 @@ export async function proxy(target: string) {
     upstream.on("error", () => client.destroy());
   });
   return Object.assign(state, { address: await listen(server) });
+}
+
+/** Serves the loopback endpoint `target` under another certificate. Resolves to the new endpoint. */
+export function withCertificate(target: string, certificate: { cert: string; key: string }) {
+  const server = createTlsServer(certificate, (client) => {
+    const upstream = connectTls(Number(target.split(":")[1]), "127.0.0.1", { rejectUnauthorized: false });
+    client.on("error", () => undefined).on("close", () => upstream.destroy());
+    upstream.on("error", () => client.destroy());
+    client.pipe(upstream).pipe(client);
+  });
+  return listen(server);
 }
