@@ -1,13 +1,11 @@
-import { readFileSync } from "node:fs";
 import { z } from "zod";
 import { type Address, parseAddress } from "../fdm/address";
 import type { Connection } from "../fdm/connections";
-import { parseCertificates, parseFingerprints, type Trust } from "../fdm/trust";
+import { parseFingerprints, type Trust } from "../fdm/trust";
+import { isPem, parseCertificates, readCertificates } from "./certificates";
 import { choice, flag, integer, parsedText, password, record, username } from "./schemas";
 import type { DEVICE_FIELDS, Endpoints } from "../protocol";
 import { Refusal } from "../refusal";
-
-const isPem = (typed: string): boolean => typed.includes("-----BEGIN");
 
 const FIELDS = {
   endpoint: parsedText(parseAddress).optional(),
@@ -80,7 +78,7 @@ export function resolveTrust(device: DeviceArgument, sources: Sources): Trust {
   const pins = setting("fingerprint", device, sources);
   if (pins) return { pins };
   const caCert = setting("caCert", device, sources);
-  if (caCert) return { ca: isPem(caCert) ? caCert : readCertificates(caCert) };
+  if (caCert) return { ca: isPem(caCert) ? caCert : readCertificates(caCert, sources.env) };
   return setting("insecure", device, sources) ? { insecure: true } : {};
 }
 
@@ -101,20 +99,4 @@ export function resolveSettings(device: DeviceArgument, sources: Sources): Setti
     whenUnreachable: setting("whenUnreachable", device, sources) ?? "fail",
     deployOnDelete: setting("deployOnDelete", device, sources),
   };
-}
-
-function readCertificates(file: string): string {
-  let bytes: Buffer;
-  try {
-    bytes = readFileSync(file);
-  } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    throw new Refusal(`caCert is neither PEM text nor a readable file (${code}). A path starts at ${process.cwd()}.`);
-  }
-  try {
-    // Windows tools save PEM as UTF-16, which is ASCII with zero bytes between.
-    return parseCertificates(bytes.toString("latin1").replaceAll("\0", ""));
-  } catch (error) {
-    throw new Refusal(`The caCert file ${file} ${(error as Error).message}. Export it as PEM (Base64).`);
-  }
 }

@@ -1,4 +1,4 @@
-import { X509Certificate } from "node:crypto";
+import type { X509Certificate } from "node:crypto";
 import { checkServerIdentity, createSecureContext, type SecureContext, type TLSSocket } from "node:tls";
 import { type Address, hostAndPort } from "./address";
 import { printable } from "./device-text";
@@ -26,26 +26,11 @@ export function parseFingerprints(typed: string): string[] {
   return [...new Set(pins)].sort().map((pin) => pin.replace(/..(?!$)/g, "$&:"));
 }
 
-/** Reads PEM certificates whatever has happened to their line ends, and returns them as clean PEM text. */
-export function parseCertificates(typed: string): string {
-  const blocks = [...typed.matchAll(/-----BEGIN CERTIFICATE-----(.*?)-----END CERTIFICATE-----/gs)];
-  if (blocks.length === 0) throw new Error("holds no PEM certificate");
-  if (blocks.length !== typed.split("-----BEGIN CERTIFICATE-----").length - 1) {
-    throw new Error("holds a certificate that is cut short");
-  }
-  const certificates = blocks.map(([, base64 = ""], index) => {
-    try {
-      return new X509Certificate(Buffer.from(base64.replace(/\\+[rn]|\s/g, ""), "base64")).toString();
-    } catch {
-      throw new Error(`holds a damaged certificate (number ${index + 1})`);
-    }
-  });
-  return certificates.join("");
-}
-
 export function secureContextFor({ pins, ca }: Trust): SecureContext {
   // With a pin no chain is checked, and loading Node's roots would only cost time.
-  return createSecureContext({ ca: pins ? [] : ca });
+  if (pins) return createSecureContext({ ca: [] });
+  // OpenSSL would otherwise trust an issuing CA only together with the root above it.
+  return createSecureContext({ ca, allowPartialTrustChain: ca !== undefined });
 }
 
 /** Throws unless the certificate behind `socket` is trusted. Node 20 hands a socket's certificate out only once. */
