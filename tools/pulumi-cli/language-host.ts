@@ -9,6 +9,7 @@ import { createRequire } from "node:module";
 
 /** The program's way to say that it has already reported its error. */
 const BAIL = 32;
+const HEALTH_CHECK_MS = 5 * 60_000;
 
 const load = createRequire(createRequire(`${process.cwd()}/`).resolve("@pulumi/pulumi"));
 const grpc = load("@grpc/grpc-js") as typeof Grpc;
@@ -61,6 +62,6 @@ server.bindAsync("127.0.0.1:0", grpc.ServerCredentials.createInsecure(), (error,
   console.log(String(port));
 });
 
-// The CLI does not always stop its plugins when it fails early.
+// A release's host outlives a killed engine too: it looks for the engine only this often.
 const { ppid } = process;
-setInterval(() => process.ppid !== ppid && process.exit(0), 1000).unref();
+setInterval(() => process.ppid !== ppid && process.exit(0), HEALTH_CHECK_MS).unref();

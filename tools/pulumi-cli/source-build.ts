@@ -4,7 +4,13 @@ import * as path from "node:path";
 
 const COMMAND = "github.com/pulumi/pulumi/pkg/v3/cmd/pulumi";
 const VERSION_VARIABLE = "github.com/pulumi/pulumi/sdk/v3/go/common/version.Version";
-const HELPERS = { "pulumi-language-nodejs": "language-host.js", "pulumi-resource-pulumi-nodejs": "provider-host.js" };
+
+/** As in a release, there is no `exec`: the shell stays between the engine and the provider, and outlives the engine. */
+const PROVIDER_HOST = `#!/bin/sh
+host=$(node -p 'require.resolve("@pulumi/pulumi/cmd/dynamic-provider")') || exit
+node "$host" "$@"
+exit
+`;
 
 /** Builds the CLI under `scratch` and returns its folder. Go's own cache keeps the work of an interrupted build. */
 export function buildFromSource(version: string, scratch: string, env: NodeJS.ProcessEnv): string {
@@ -22,8 +28,9 @@ export function buildFromSource(version: string, scratch: string, env: NodeJS.Pr
 
 /** A release has two helpers beside the CLI that the Go module lacks. */
 export function writeHelpers(folder: string): void {
-  for (const [name, source] of Object.entries(HELPERS)) {
-    const text = `#!/usr/bin/env node\n${fs.readFileSync(path.join(__dirname, source), "utf8")}`;
+  const languageHost = `#!/usr/bin/env node\n${fs.readFileSync(path.join(__dirname, "language-host.js"), "utf8")}`;
+  const helpers = { "pulumi-language-nodejs": languageHost, "pulumi-resource-pulumi-nodejs": PROVIDER_HOST };
+  for (const [name, text] of Object.entries(helpers)) {
     const target = path.join(folder, name);
     if (fs.existsSync(target) && fs.readFileSync(target, "utf8") === text) continue;
     fs.writeFileSync(`${target}.${process.pid}`, text, { mode: 0o755 });
