@@ -1,13 +1,15 @@
 import * as pulumi from "@pulumi/pulumi";
 import { DEVICE_FIELDS } from "../provider/protocol";
+import { checkInstallation } from "./installation";
 
 const checkedRuns = new WeakSet<object>();
 
-/** The provider can only ask for keys, so a misspelled one is caught here, once in a run. */
+/** Once in a run, catches what the provider cannot: a misspelled key, since it can only ask for keys, and its own absence. */
 export function checkConfigKeys(): void {
   const run = pulumi.runtime.getStackResource() ?? checkedRuns;
   if (checkedRuns.has(run)) return;
   checkedRuns.add(run);
+  checkInstallation();
   const known = DEVICE_FIELDS.map((field) => `ftd:${field}`);
   for (const key of Object.keys(pulumi.runtime.allConfig())) {
     if (!key.startsWith("ftd:") || known.includes(key)) continue;

@@ -42,6 +42,34 @@ test("the tarball holds only what runs, and every export has types", async () =>
   await succeeds(start(bin("attw"), [sources.tarball]));
 });
 
+test("as a transitive dependency under pnpm, it says in one line to make it a direct one", async () => {
+  const { device } = await site();
+  const manifest = (dependencies: object, name = "consumer") =>
+    JSON.stringify({ name, version: "1.0.0", dependencies: { "@pulumi/pulumi": PULUMI, ...dependencies } });
+  const direct = { "pulumi-ftd-aaa": `file:${sources.tarball}` };
+  const { run, pulumi, write, folder } = await project({ "index.js": `require("library");` }, device.env, {
+    link: false,
+  });
+  fs.mkdirSync(`${folder}/library`);
+  write("library/package.json", manifest(direct, "library"));
+  write(
+    "library/index.js",
+    `new (require("pulumi-ftd-aaa").RadiusServer)("s1", { host: "192.0.2.1", secretKey: "key" });`,
+  );
+  const install = (dependencies: object) => {
+    write("package.json", manifest({ library: "file:library", ...dependencies }));
+    return succeeds(run(bin("pnpm"), ["install", "--no-frozen-lockfile"]));
+  };
+  await install({});
+  await succeeds(pulumi("stack", "init", "stack"));
+  const { all } = await pulumi(...UP);
+  expect(all).toMatch(/cannot load pulumi-ftd-aaa from .* Make it a direct dependency/);
+  expect(all).not.toMatch(/noop\.js|\n\s+at /);
+  await install(direct);
+  await succeeds(pulumi(...UP));
+  expect(device.staged("s1")).toMatchObject({ host: "192.0.2.1" });
+});
+
 test.each([
   { manager: "npm", source: "tarball", language: "TypeScript" },
   { manager: "npm", source: "git", language: "an ES module" },
