@@ -19,34 +19,38 @@ function provider(): Provider {
   return (running = started);
 }
 
+function fail(error: unknown): never {
+  throw withoutEcho(error);
+}
+
 export async function configure(request: dynamic.ConfigureRequest): Promise<void> {
   config.useEngine((key) => request.config.get(key));
 }
 
 export function check(olds: Properties, news: Properties): Promise<dynamic.CheckResult<Properties>> {
   config.programRuns();
-  return provider().check(olds, news).catch(withoutEcho);
+  return provider().check(olds, news).catch(fail);
 }
 
 export function diff(id: string, olds: Properties, news: Properties): Promise<dynamic.DiffResult> {
-  return provider().diff(id, olds, news).catch(withoutEcho);
+  return provider().diff(id, olds, news).catch(fail);
 }
 
 export function create(news: Properties): Promise<dynamic.CreateResult<Properties>> {
-  return provider().create(news).catch(withoutEcho);
+  return provider().create(news).catch(fail);
 }
 
 export async function read(id: string, props: Properties): Promise<dynamic.ReadResult<Properties>> {
   await config.update(props);
-  return provider().read(id, props).catch(withoutEcho);
+  return provider().read(id, props).catch(fail);
 }
 
 export function update(id: string, olds: Properties, news: Properties): Promise<dynamic.UpdateResult<Properties>> {
-  return provider().update(id, olds, news).catch(withoutEcho);
+  return provider().update(id, olds, news).catch(fail);
 }
 
 async function remove(id: string, props: Properties): Promise<void> {
   await config.update(props);
-  return provider().delete(id, props).catch(withoutEcho);
+  return provider().delete(id, props).catch(fail);
 }
 export { remove as delete };

@@ -1,22 +1,34 @@
+import { fstatSync } from "node:fs";
 import { setFlagsFromString } from "node:v8";
 import { OperationError } from "./errors";
 
-/** The engine kills a provider five seconds after asking it to stop. */
-const EXIT_LIMIT_MS = 4000;
+/** The engine kills a provider this long after asking it to stop. */
+const GRACE_MS = 5000;
 const NO_STACK = "(reported to the engine)";
 
-/** Runs `close` before this process ends: when the engine stops it, and when the engine itself was killed. */
+/**
+ * Runs `close` before this process ends: when the engine stops it, and when the engine itself was killed. All dynamic
+ * providers of a program share the process, so one that also listens for the signal gets the engine's whole grace.
+ */
 export function beforeExit(close: () => Promise<void>): void {
   let leaving = false;
-  const leave = (): void => {
+  const leave = (signal: NodeJS.Signals): void => {
     if (leaving) return;
     leaving = true;
-    setTimeout(() => process.exit(0), EXIT_LIMIT_MS);
-    void close().finally(() => process.exit(0));
+    const isAlone = process.listenerCount(signal) === 1;
+    setTimeout(() => process.exit(0), GRACE_MS);
+    void close().finally(() => isAlone && process.exit(0));
   };
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, leave);
-  const { ppid } = process;
-  setInterval(() => process.ppid !== ppid && leave(), 250).unref();
+  // First in line, since a listener added with `once` no longer counts after it has run.
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.prependListener(signal, () => leave(signal));
+  // A killed engine sends no signal, so the other providers get theirs from here.
+  whenEngineEnds(() => leaving || process.emit("SIGINT", "SIGINT"));
+}
+
+/** Our parent is a shell, which outlives the engine. But only the engine holds the other end of standard input. */
+function whenEngineEnds(listener: () => void): void {
+  const input = fstatSync(0);
+  if (input.isFIFO() || input.isSocket()) process.stdin.on("end", listener).on("error", listener).resume().unref();
 }
 
 /** Pulumi's host prints a failed call's error with its stack and then hands it to the engine, which prints it again. */
@@ -27,10 +39,10 @@ export function dropEchoedErrors(): void {
   };
 }
 
-/** Marks an error for `dropEchoedErrors`, and throws it on. */
-export function withoutEcho(error: unknown): never {
+/** Marks an error for `dropEchoedErrors`. */
+export function withoutEcho(error: unknown): unknown {
   if (error instanceof OperationError) error.stack = NO_STACK;
-  throw error;
+  return error;
 }
 
 /** Optimizing undici's WebAssembly parser costs more time and memory than a run's few requests can win back. */

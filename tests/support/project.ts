@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import * as path from "node:path";
 import { linkPackages, makeSandbox, ROOT } from "../../tools/sandbox";
@@ -18,7 +18,9 @@ export function start(command: string, args: string[], { cwd = ROOT, env = proce
   const ended = new Promise<{ code: number | null; stdout: string; stderr: string; all: string }>((resolve) =>
     child.on("close", (code) => resolve({ code, ...seen, all: seen.stdout + seen.stderr })),
   );
-  return Object.assign(ended, { signal, seen });
+  // What a killed command leaves running may hold its output open.
+  const exited = new Promise<number | null>((resolve) => child.on("exit", resolve));
+  return Object.assign(ended, { signal, seen, exited });
 }
 
 /** Resolves to a command's standard output, and fails with all of its output unless it succeeds. */
@@ -68,6 +70,11 @@ export const USUAL_TSCONFIG = JSON.stringify({
   },
   files: ["index.ts"],
 });
+
+/** A process that has ended counts as gone even while nothing has collected its exit code. */
+export function isRunning(pid: number) {
+  return /^\s*[^Z\s]/.test(spawnSync("ps", ["-o", "stat=", "-p", String(pid)], { encoding: "utf8" }).stdout);
+}
 
 export async function until(isTrue: () => unknown) {
   while (!isTrue()) await new Promise((resolve) => setTimeout(resolve, 20));
