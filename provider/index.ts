@@ -6,13 +6,17 @@ import { beforeExit, dropEchoedErrors, skipWasmOptimizer, withoutEcho } from "./
 import type { Properties } from "./arguments/parse";
 import { Provider } from "./engine/provider";
 import { StackConfig } from "./engine/config";
+import { engineCommand } from "./engine/command-line";
+import { Repeats } from "./engine/repeats";
 
-const config = new StackConfig(process.env);
+const engineAddress = process.argv.at(-1);
+const config = new StackConfig(process.env, () => engineCommand(engineAddress));
+const repeats = new Repeats();
 let running: Provider | undefined;
 
 function provider(): Provider {
   if (running) return running;
-  const started = new Provider({ config: config.get, env: process.env }, engineLog(process.argv.at(-1)));
+  const started = new Provider(config, engineLog(engineAddress));
   beforeExit(() => started.close());
   dropEchoedErrors();
   skipWasmOptimizer();
@@ -20,7 +24,8 @@ function provider(): Provider {
 }
 
 function fail(error: unknown): never {
-  throw withoutEcho(error);
+  config.explain(error);
+  throw withoutEcho(repeats.shorten(error));
 }
 
 export async function configure(request: dynamic.ConfigureRequest): Promise<void> {
@@ -41,7 +46,7 @@ export function create(news: Properties): Promise<dynamic.CreateResult<Propertie
 }
 
 export async function read(id: string, props: Properties): Promise<dynamic.ReadResult<Properties>> {
-  await config.update(props);
+  await config.update(id, props);
   return provider().read(id, props).catch(fail);
 }
 
@@ -50,7 +55,7 @@ export function update(id: string, olds: Properties, news: Properties): Promise<
 }
 
 async function remove(id: string, props: Properties): Promise<void> {
-  await config.update(props);
+  await config.update(id, props);
   return provider().delete(id, props).catch(fail);
 }
 export { remove as delete };

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { type Address, parseAddress } from "../fdm/address";
 import type { Connection } from "../fdm/connections";
+import type { PasswordOrigin } from "../fdm/login";
 import { parseFingerprints, type Trust } from "../fdm/trust";
 import { isPem, parseCertificates, readCertificates } from "./certificates";
 import { choice, flag, integer, parsedText, password, record, username } from "./schemas";
@@ -29,6 +30,8 @@ export type DeviceArgument = NonNullable<z.infer<typeof deviceArgument>>;
 export interface Sources {
   config(key: string): unknown;
   env: NodeJS.ProcessEnv;
+  /** Why `config` may not be what the user has set, and what to do about that. */
+  configAdvice?(): string | undefined;
 }
 
 export interface Settings extends Connection {
@@ -40,34 +43,46 @@ export function variableOf(field: string): string {
   return `FTD_${field.replace(/[A-Z]/g, "_$&").toUpperCase()}`;
 }
 
-/** One field, from `device`, else from stack config, else from the environment. */
+/** A field's value and the name of its place: `device`, else stack config, else the environment. */
+function find<Field extends keyof DeviceArgument>(
+  field: Field,
+  device: Partial<Record<Field, unknown>>,
+  sources: Sources,
+): { origin: string; value: unknown; isConfig?: boolean } | undefined {
+  return [
+    { origin: `device.${field}`, value: device[field] },
+    { origin: `the config value ftd:${field}`, value: sources.config(`ftd:${field}`), isConfig: true },
+    { origin: variableOf(field), value: sources.env[variableOf(field)] },
+  ].find(({ value }) => value !== undefined && value !== null && value !== "");
+}
+
+/** One field in its clean form, from wherever it is set. */
 export function setting<Field extends keyof DeviceArgument>(
   field: Field,
   device: Partial<Record<Field, unknown>>,
   sources: Sources,
 ): DeviceArgument[Field] {
-  const candidates: [string, unknown][] = [
-    [`device.${field}`, device[field]],
-    [`The config value ftd:${field}`, sources.config(`ftd:${field}`)],
-    [variableOf(field), sources.env[variableOf(field)]],
-  ];
-  const [origin, value] = candidates.find(([, given]) => given !== undefined && given !== null && given !== "") ?? [];
-  if (!origin) return undefined;
-  const result = FIELDS[field].safeParse(value);
-  if (!result.success) throw new Refusal(`${origin} ${result.error.issues[0]?.message}.`);
+  const found = find(field, device, sources);
+  if (!found) return undefined;
+  const result = FIELDS[field].safeParse(found.value);
+  if (!result.success) throw new Refusal(`${found.origin.replace(/^the/, "The")} ${result.error.issues[0]?.message}.`);
   return result.data as DeviceArgument[Field];
 }
 
-function missing(field: string): Refusal {
-  return new Refusal(
-    `No ${field} is set. Give device.${field}, the config value ftd:${field}, or ${variableOf(field)}.`,
-  );
+function missing(field: string, sources: Sources): Refusal {
+  const problem = `No ${field} is set. Give device.${field}, the config value ftd:${field}, or ${variableOf(field)}.`;
+  return new Refusal([problem, sources.configAdvice?.()].join(" ").trim());
+}
+
+function passwordOrigin(device: DeviceArgument, sources: Sources): PasswordOrigin | undefined {
+  const found = find("password", device, sources);
+  return found && { name: found.origin, advice: found.isConfig ? sources.configAdvice?.() : undefined };
 }
 
 /** The endpoint, then the HA peer if there is one. */
 export function resolveAddresses(place: Endpoints, sources: Sources): [Address, ...Address[]] {
   const endpoint = setting("endpoint", place, sources);
-  if (!endpoint) throw missing("endpoint");
+  if (!endpoint) throw missing("endpoint", sources);
   const peer = setting("haPeer", place, sources);
   // The default firewall's peer is not the peer of another firewall that a resource names for itself.
   const isOthersPeer = peer && !place.haPeer && (setting("endpoint", {}, sources) ?? endpoint) !== endpoint;
@@ -89,11 +104,12 @@ export function resolveTimeoutMs(device: DeviceArgument, sources: Sources): numb
 export function resolveSettings(device: DeviceArgument, sources: Sources): Settings {
   const addresses = resolveAddresses(device, sources);
   const secret = setting("password", device, sources);
-  if (!secret) throw missing("password");
+  if (!secret) throw missing("password", sources);
   return {
     addresses,
     username: setting("username", device, sources) ?? "admin",
     password: secret,
+    passwordOrigin: passwordOrigin(device, sources),
     trust: resolveTrust(device, sources),
     timeoutMs: resolveTimeoutMs(device, sources),
     whenUnreachable: setting("whenUnreachable", device, sources) ?? "fail",

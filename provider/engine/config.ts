@@ -1,58 +1,108 @@
-import { execFile } from "node:child_process";
-import { promisify } from "node:util";
 import { z } from "zod";
+import { setting, type Sources, variableOf } from "../arguments/connection-settings";
 import type { Properties } from "../arguments/parse";
-import { variableOf } from "../arguments/connection-settings";
+import { UntrustedCertificateError } from "../fdm/errors";
+import { DEVICE_FIELDS } from "../protocol";
+import type { EngineCommand } from "./command-line";
+import { OperationError } from "./errors";
+import { PulumiCli } from "./pulumi-cli";
 
-const LIMIT_MS = 30_000;
-const listed = z.record(z.string(), z.object({ value: z.string().optional() }));
-const resource = z.object({ __ftd: z.object({ urn: z.string() }), __format: z.number() });
+type Config = (key: string) => string | undefined;
+
+const storedResource = z.object({ __ftd: z.object({ urn: z.string() }), __format: z.number() });
+
+const NO_CONFIG =
+  "An explicit pulumi-nodejs provider gets no stack config, so pass it the keys as inputs: " +
+  'new pulumi.ProviderResource("pulumi-nodejs", name, { "ftd:endpoint": ..., "ftd:password": ... }).';
+const UNREADABLE =
+  "This run has the config of the last update, since the current one could not be read. To use that, add --run-program.";
+const lacks = (fields: string[]): string =>
+  `This run has the config of the last update, since the stack's config lacks ${fields.map(keyOf).join(", ")}. ` +
+  "Set the current values with pulumi config set, and run again.";
+const MOVED =
+  "This run has the config of the last update, since the stack's config now names another endpoint. If that is the " +
+  "same firewall, add --run-program. Otherwise set ftd:endpoint back, with that firewall's current values.";
 
 /**
- * The stack's config as it is now. When no program runs, as in a plain refresh or destroy, the engine hands over the
- * config of the last update instead, whose password may have been changed since. So the CLI is asked.
+ * The config of this run's own stack. When no program runs, as in a plain refresh or destroy, the engine hands over
+ * that of the last update, whose password may have been changed since. So the CLI is asked, and its answer is used
+ * only if it is provably for this stack and this firewall. Otherwise the last update's stays in use.
  */
-export class StackConfig {
-  private fromEngine: (key: string) => string | undefined = () => undefined;
-  private current?: z.infer<typeof listed>;
+export class StackConfig implements Sources {
+  private fromEngine: Config = () => undefined;
+  private current?: Config;
+  private doubt?: string;
   private loading?: Promise<void>;
   private isProgramRunning = false;
 
-  constructor(private readonly env: NodeJS.ProcessEnv) {}
+  constructor(
+    readonly env: NodeJS.ProcessEnv,
+    private readonly findCommand: () => EngineCommand | undefined,
+  ) {}
 
-  readonly get = (key: string): string | undefined => {
-    if (!this.current || this.isProgramRunning) return this.fromEngine(key);
-    // A key that is gone from the file may have moved to the environment, or the run may use another --config-file.
-    return (
-      this.current[key]?.value ?? (this.env[variableOf(key.replace("ftd:", ""))] ? undefined : this.fromEngine(key))
-    );
-  };
+  readonly config: Config = (key) => (this.current ?? this.fromEngine)(key);
 
-  useEngine(get: (key: string) => string | undefined): void {
-    this.fromEngine = get;
+  readonly configAdvice = (): string | undefined => (fieldsIn(this.config).length > 0 ? this.doubt : NO_CONFIG);
+
+  useEngine(config: Config): void {
+    this.fromEngine = config;
   }
 
   /** The engine's config is the current one. */
   programRuns(): void {
     this.isProgramRunning = true;
+    this.current = this.doubt = undefined;
   }
 
-  /** Call before an operation that may be on a stored resource, with its properties. */
-  async update(properties: Properties): Promise<void> {
-    const stack = /^urn:pulumi:([\w.][\w.-]*)::/.exec(resource.safeParse(properties).data?.__ftd.urn ?? "")?.[1];
-    if (stack && !this.isProgramRunning) await (this.loading ??= this.load(stack));
+  /** Call before an operation that may be on a stored resource. */
+  async update(id: string, properties: Properties): Promise<void> {
+    const urn = storedResource.safeParse(properties).data?.__ftd.urn;
+    if (urn && !this.isProgramRunning) await (this.loading ??= this.load(id, urn));
   }
 
-  private async load(stack: string): Promise<void> {
-    try {
-      const args = ["config", "--json", "--show-secrets", "--non-interactive", "--stack", stack];
-      const env = { ...this.env, PULUMI_SKIP_UPDATE_CHECK: "true" };
-      const { stdout } = await promisify(execFile)("pulumi", args, { env, timeout: LIMIT_MS });
-      const current = listed.parse(JSON.parse(stdout));
-      // With another endpoint, the file's credentials are for another firewall than the stored resources'.
-      if (current["ftd:endpoint"]?.value === this.fromEngine("ftd:endpoint")) this.current = current;
-    } catch {
-      // The last update's config stays in use. If its password is refused, the message names --run-program.
-    }
+  /** The usual advice for an untrusted certificate, to pin it, is not enough while the current config is not in use. */
+  explain(error: unknown): void {
+    if (!(error instanceof OperationError && error.cause instanceof UntrustedCertificateError) || !this.doubt) return;
+    // That advice ends in a command, which must stay fit to paste.
+    error.advise(`\n${this.doubt}`);
   }
+
+  private async load(id: string, urn: string): Promise<void> {
+    const command = this.findCommand();
+    const found = command?.isRepeatable ? await this.ask(command, id, urn).catch(() => UNREADABLE) : UNREADABLE;
+    if (this.isProgramRunning) return;
+    if (typeof found !== "string") this.current = found;
+    else if (!command?.hasRunProgram) this.doubt = found;
+  }
+
+  /** The current config, or why it cannot be used. */
+  private async ask(command: EngineCommand, id: string, urn: string): Promise<Config | string> {
+    const cli = new PulumiCli(command, this.env);
+    const values = await cli.config();
+    const current: Config = (key) => values.get(key);
+    if (DEVICE_FIELDS.every((field) => current(keyOf(field)) === this.fromEngine(keyOf(field)))) return current;
+    // Someone may have selected another stack since the run began, and an explicit provider has values of its own.
+    if (!(await cli.holds(id, urn))) return UNREADABLE;
+    const lost = this.lostFields(current);
+    if (lost.length > 0) return lacks(lost);
+    const [now, before] = [current, this.fromEngine].map((config) =>
+      setting("endpoint", {}, { config, env: this.env }),
+    );
+    return now === before ? current : MOVED;
+  }
+
+  /** What has left the config and is not in the environment, if that looks like a lost file and not like an edit. */
+  private lostFields(current: Config): string[] {
+    const kept = fieldsIn(current);
+    const gone = fieldsIn(this.fromEngine).filter((field) => !kept.includes(field) && !this.env[variableOf(field)]);
+    return kept.length === 0 || gone.includes("endpoint") || gone.includes("password") ? gone : [];
+  }
+}
+
+function keyOf(field: string): string {
+  return `ftd:${field}`;
+}
+
+function fieldsIn(config: Config): string[] {
+  return DEVICE_FIELDS.filter((field) => config(keyOf(field)));
 }

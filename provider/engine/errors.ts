@@ -21,13 +21,24 @@ export class OperationError extends Error {
   id?: string;
   properties?: Properties;
   reasons?: string[];
+
+  constructor(
+    verb: string,
+    readonly subject: string,
+    public reason: string,
+    options?: ErrorOptions,
+  ) {
+    super(`Cannot ${verb} ${subject}: ${reason}`, options);
+  }
+
+  advise(advice: string): void {
+    this.reason += advice;
+    this.message += advice;
+  }
 }
 
 const STORED_PASSWORD =
-  " This password is the device.password that the last update stored. Run pulumi up to store the new one, or move it " +
-  "to ftd:password or FTD_PASSWORD, which are read anew each time.";
-
-const STORED_CONFIG = " If the stack's config has changed since the last update, add --run-program.";
+  " This run has the device.password that the last update stored. Run pulumi up to store the new one.";
 
 interface Context {
   verb: string;
@@ -42,14 +53,15 @@ export function asOperationError(thrown: unknown, { verb, operation, props, secr
   let text = isExpected(cause)
     ? cause.message
     : `An unexpected error, worth reporting: ${secrets.scrub(String(cause))}`;
-  if (cause instanceof LoginRefusedError && !(cause instanceof AccountLockedError) && "__format" in props) {
-    text += (props.device as Properties | undefined)?.password ? STORED_PASSWORD : STORED_CONFIG;
+  const isWrongPassword = cause instanceof LoginRefusedError && !(cause instanceof AccountLockedError);
+  if (isWrongPassword && "__format" in props && (props.device as Properties | undefined)?.password) {
+    text += STORED_PASSWORD;
   }
 
   const subject = operation
     ? `${operation.resource.title} ${quoted(logicalName(operation.metadata.urn))}`
     : "this resource";
-  const error = new OperationError(`Cannot ${verb} ${subject}: ${text}`);
+  const error = new OperationError(verb, subject, text, { cause });
   if (!(thrown instanceof HalfDone)) return error;
   return Object.assign(error, { id: thrown.id, properties: thrown.properties, reasons: [error.message] });
 }

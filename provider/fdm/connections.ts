@@ -2,7 +2,7 @@ import type { Address } from "./address";
 import { FdmClient } from "./client";
 import { Secrets } from "./device-text";
 import { Firewall } from "./firewall";
-import { Login } from "./login";
+import { Login, type PasswordOrigin } from "./login";
 import type { Pace } from "./retry";
 import type { Credentials } from "./tokens";
 import type { Trust } from "./trust";
@@ -17,6 +17,7 @@ export interface Connection extends Credentials {
   addresses: Address[];
   trust: Trust;
   timeoutMs: number;
+  passwordOrigin?: PasswordOrigin;
 }
 
 /** The connections of one run. Each account has one login on each unit, however often it is asked for. */
@@ -30,11 +31,11 @@ export class Connections {
     private readonly pace: Pace = USUAL_PACE,
   ) {}
 
-  open({ addresses, username, password, trust, timeoutMs }: Connection): Firewall {
+  open({ addresses, username, password, passwordOrigin, trust, timeoutMs }: Connection): Firewall {
     const { env, pace, secrets } = this;
     const clients = addresses.map((address) => {
       const key = JSON.stringify([address, username, password]);
-      const login = this.logins.get(key) ?? new Login({ username, password });
+      const login = this.logins.get(key) ?? new Login({ username, password }, passwordOrigin);
       const unit = new Unit(address, { trust, timeoutMs, env, pace, secrets });
       this.logins.set(key, login);
       this.units.push(unit);

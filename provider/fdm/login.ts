@@ -6,12 +6,20 @@ import type { Unit } from "./unit";
 /** Two runs on one account end each other's login, so each gives up after this many. */
 const MAX_PASSWORD_LOGINS = 6;
 
-const FIRST_REFUSAL =
-  "It is not tried again, since three failures lock the account. Check the username and password. A RADIUS account " +
-  "works only while the HTTPS AAA setting points at its group; otherwise use the local admin, unless useLocal is NEVER.";
+const NOT_AGAIN = "It is not tried again, since three failures lock the account.";
+const ADMIN_ADVICE = "Check it. The local admin also cannot log in while useLocal is NEVER.";
+const RADIUS_ADVICE =
+  "Check it, and the username. A RADIUS account works only while the HTTPS AAA setting points at its group.";
 const LATER_REFUSAL =
   "It was accepted earlier in this run, but that login has ended. If this run turned RADIUS login off, run again as " +
   "the local admin (ftd:username and ftd:password, or FTD_USERNAME and FTD_PASSWORD).";
+
+/** Where a password was given, for the message when it is refused. */
+export interface PasswordOrigin {
+  name: string;
+  /** Takes the place of the usual advice. */
+  advice?: string;
+}
 
 /** One account's one login on one unit, shared by all requests. */
 export class Login {
@@ -21,7 +29,10 @@ export class Login {
   private refusal?: LoginRefusedError;
   private closed = false;
 
-  constructor(readonly credentials: Credentials) {}
+  constructor(
+    readonly credentials: Credentials,
+    private readonly origin: PasswordOrigin = { name: "the caller" },
+  ) {}
 
   /** Calls `send` with the token. If that has died, renews it once and calls again. */
   async withToken<T>(unit: Unit, send: (token: string) => Promise<T>): Promise<T> {
@@ -90,8 +101,13 @@ export class Login {
 
   private refuse(error: LoginRefusedError): LoginRefusedError {
     if (error instanceof AccountLockedError) return (this.refusal = error);
-    const advice = this.passwordLogins === 0 ? FIRST_REFUSAL : LATER_REFUSAL;
+    const advice = this.passwordLogins === 0 ? this.firstRefusal() : LATER_REFUSAL;
     return (this.refusal = new LoginRefusedError(`${error.message} ${advice}`));
+  }
+
+  private firstRefusal(): string {
+    const advice = this.origin.advice ?? (this.credentials.username === "admin" ? ADMIN_ADVICE : RADIUS_ADVICE);
+    return `${NOT_AGAIN} The password came from ${this.origin.name}. ${advice}`;
   }
 
   private lost({ address }: Unit): LoginLostError {

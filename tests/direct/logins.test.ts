@@ -77,6 +77,23 @@ test.each(["config", "environment"])("a password changed since the last up works
   expect(sourceOf(device, "HTTPS")).toBe("LocalIdentitySource");
 });
 
+test.each([
+  ["FTD_PASSWORD", { env: { FTD_PASSWORD: "wrong" } }, /local admin .* NEVER\.$/],
+  ["the config value ftd:password", { config: { "ftd:password": "wrong" } }, /local admin .* NEVER\.$/],
+  ["device.password", { device: { username: "ops", password: "wrong" } }, /RADIUS account .* its group\.$/],
+])(
+  "a refusal says that the password came from %s, with advice for that account",
+  async (origin, given: any, advice) => {
+    const { stack } = await fresh();
+    Object.assign(stack.env, given.env);
+    Object.assign(stack.config, given.config);
+    const message = await failure(stack.up(aaa({ device: given.device })));
+    expect(message).toContain(`The password came from ${origin}.`);
+    expect(message).toMatch(advice);
+    expect(message).not.toMatch(/wrong|run-program/);
+  },
+);
+
 test("a stale device.password says how to renew it", async () => {
   const { device, stack } = await fresh();
   await stack.up(aaa({ device: at(device) }));

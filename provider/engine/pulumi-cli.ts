@@ -1,0 +1,46 @@
+import { execFile } from "node:child_process";
+import { promisify } from "node:util";
+import { z } from "zod";
+import type { EngineCommand } from "./command-line";
+
+const LIMITS = { timeout: 30_000, maxBuffer: 2 ** 28 };
+
+const listed = z.record(z.string(), z.object({ value: z.string().optional() }));
+const resource = z.object({
+  id: z.string(),
+  provider: z.string(),
+  outputs: z.object({ __ftd: z.object({ urn: z.string() }) }),
+});
+const exported = z.object({ deployment: z.object({ resources: z.array(resource.optional().catch(undefined)) }) });
+
+/** Asks the engine's own `pulumi` about the stack of its run. */
+export class PulumiCli {
+  constructor(
+    private readonly command: EngineCommand,
+    private readonly env: NodeJS.ProcessEnv,
+  ) {}
+
+  /** The stack's config as it is now, by key. */
+  async config(): Promise<Map<string, string | undefined>> {
+    const { configFile } = this.command;
+    const file = configFile ? [`--config-file=${configFile}`] : [];
+    const values = listed.parse(await this.json("config", "--json", "--show-secrets", ...file));
+    return new Map(Object.entries(values).map(([key, { value }]) => [key, value]));
+  }
+
+  /** Whether the stack holds the resource that was stored with `id` and `urn`, under the default provider. */
+  async holds(id: string, urn: string): Promise<boolean> {
+    const { resources } = exported.parse(await this.json("stack", "export")).deployment;
+    return resources.some(
+      (it) => it?.id === id && it.outputs.__ftd.urn === urn && it.provider.includes(":pulumi-nodejs::default"),
+    );
+  }
+
+  private async json(...args: string[]): Promise<unknown> {
+    const { program, folder, stack } = this.command;
+    const flags = ["--non-interactive", ...(stack ? [`--stack=${stack}`] : [])];
+    const env = { ...this.env, PULUMI_SKIP_UPDATE_CHECK: "true" };
+    const { stdout } = await promisify(execFile)(program, [...args, ...flags], { ...LIMITS, env, cwd: folder });
+    return JSON.parse(stdout);
+  }
+}

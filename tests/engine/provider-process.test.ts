@@ -1,0 +1,79 @@
+// What the provider relies on in the process that Pulumi starts for it, and what it prints from there.
+import * as fs from "node:fs";
+import { ROOT } from "../../tools/sandbox";
+import { project, succeeds, UP } from "../support/project";
+import { passwordLogins, site } from "../support/site";
+
+const REFRESH = ["refresh", "--yes", "--skip-preview"];
+const PROGRAM = `
+const ftd = require("pulumi-ftd-aaa");
+for (const name of ["s1", "s2", "s3", "s4"]) new ftd.RadiusServer(name, { host: "192.0.2.1", secretKey: "key" });
+`;
+
+async function deployed(program = PROGRAM) {
+  const { device } = await site();
+  const made = await project({ "index.js": program }, device.env);
+  await succeeds(made.pulumi("stack", "init", "stack"));
+  await succeeds(made.pulumi(...UP));
+  device.requests.length = 0;
+  return { ...made, device };
+}
+
+test("a cause that fails every resource is printed once", async () => {
+  const { pulumi, env, device } = await deployed();
+  const expectOnce = async (cause: RegExp) => {
+    const { all } = await pulumi(...REFRESH);
+    const diagnostics = all.split("Diagnostics:")[1];
+    const first = new RegExp(`Cannot read (RADIUS server "s\\d"): ${device.endpoint} ${cause.source}`).exec(
+      diagnostics,
+    );
+    expect([diagnostics, diagnostics.match(cause)?.length]).toEqual([expect.stringContaining(first![0]), 1]);
+    expect(diagnostics.split(`The cause is the same as for ${first![1]}.`)).toHaveLength(4);
+  };
+  env.FTD_PASSWORD = "wrong";
+  await expectOnce(/refused the login of "admin"/g);
+  expect(passwordLogins(device)).toHaveLength(1);
+  await device.stop();
+  await expectOnce(/refused the connection/g);
+});
+
+test("Pulumi's host does not echo our errors, and still echoes those of other providers", async () => {
+  const neighbour = `new (require("@pulumi/pulumi").dynamic.Resource)(
+    { create: async () => ({ id: "id", outs: {} }), read: async () => { throw new Error("not ours"); } }, "neighbour", {});`;
+  const { pulumi, env } = await deployed(PROGRAM + neighbour);
+  env.FTD_PASSWORD = "wrong";
+  const { all } = await pulumi(...REFRESH, "--parallel", "8");
+  expect(all).toMatch(/refused the login/);
+  expect(all).toMatch(/Error: not ours: Error: not ours\n/);
+  expect(all).not.toMatch(/Error: Cannot read|reported to the engine/);
+});
+
+test("a warning reaches its resource's row, at the address that is the process's last argument", async () => {
+  const { pulumi, device } = await deployed();
+  device.edit("s2", { timeout: 1 });
+  // These flags put more arguments before the address.
+  const { diagnostics } = JSON.parse(await succeeds(pulumi("preview", "--json", "--logflow", "-v=1")));
+  expect(diagnostics).toContainEqual(
+    expect.objectContaining({
+      urn: expect.stringMatching(/::s2$/),
+      severity: "warning",
+      message: expect.stringContaining("timeout is 1"),
+    }),
+  );
+});
+
+test("V8 knows the flag that turns its WebAssembly optimizer off", async () => {
+  const { run } = await project({});
+  const script = `require("${ROOT}/dist/provider/engine/process").skipWasmOptimizer()`;
+  expect(await run(process.execPath, ["-e", script])).toMatchObject({ code: 0, all: "" });
+});
+
+test("a program that reaches this package only through another is told to depend on it", async () => {
+  const { device } = await site();
+  const { pulumi, folder } = await project({ "index.js": PROGRAM.replace("pulumi-ftd-aaa", ROOT) }, device.env);
+  fs.unlinkSync(`${folder}/node_modules/pulumi-ftd-aaa`);
+  await succeeds(pulumi("stack", "init", "stack"));
+  const { all } = await pulumi("preview");
+  expect(all).toMatch(/cannot load pulumi-ftd-aaa from .* Make it a direct dependency/);
+  expect(all).not.toMatch(/noop\.js|\n\s+at /);
+});
