@@ -12,8 +12,7 @@ type Config = (key: string) => string | undefined;
 const storedResource = z.object({ __ftd: z.object({ urn: z.string() }), __format: z.number() });
 
 const NO_CONFIG =
-  "An explicit pulumi-nodejs provider gets no stack config, so pass it the keys as inputs: " +
-  'new pulumi.ProviderResource("pulumi-nodejs", name, { "ftd:endpoint": ..., "ftd:password": ... }).';
+  "If the program uses an explicit pulumi-nodejs provider, which gets no stack config, pass it the ftd: keys as inputs.";
 const UNREADABLE =
   "This run has the config of the last update, since the current one could not be read. To use that, add --run-program.";
 const lacks = (fields: string[]): string =>
@@ -91,11 +90,12 @@ export class StackConfig implements Sources {
     return now === before ? current : MOVED;
   }
 
-  /** What has left the config and is not in the environment, if that looks like a lost file and not like an edit. */
+  /** The fields that have left the config, if that looks like a lost file and not like an edit. */
   private lostFields(current: Config): string[] {
     const kept = fieldsIn(current);
-    const gone = fieldsIn(this.fromEngine).filter((field) => !kept.includes(field) && !this.env[variableOf(field)]);
-    return kept.length === 0 || gone.includes("endpoint") || gone.includes("password") ? gone : [];
+    const gone = fieldsIn(this.fromEngine).filter((field) => !kept.includes(field));
+    const unset = gone.filter((field) => !this.env[variableOf(field)]);
+    return unset.some((field) => kept.length === 0 || field === "endpoint" || field === "password") ? gone : [];
   }
 }
 

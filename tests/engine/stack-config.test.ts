@@ -139,7 +139,7 @@ test("an explicit provider is told to take the keys as inputs, and then uses onl
   const { pulumi, write, device, configure, expectAccepted, expectOneRefusal } = await rotated({ program: "" });
   await succeeds(pulumi("config", "set", "--path", "pulumi:disable-default-providers[0]", "*"));
   write("index.js", program("{}"));
-  expect((await pulumi("preview")).all).toMatch(/No endpoint is set.* explicit pulumi-nodejs provider .* as inputs/);
+  expect((await pulumi("preview")).all).toMatch(/No endpoint is set.* explicit pulumi-nodejs provider.* as inputs/);
 
   write("index.js", program(inputs));
   device.password = "first";
