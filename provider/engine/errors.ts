@@ -35,6 +35,12 @@ export class OperationError extends Error {
     this.reason += advice;
     this.message += advice;
   }
+
+  /** Ends the message with `words` on what is staged and live now, which are no part of the reason. */
+  close(words: string): void {
+    this.message += ` ${words}`;
+    this.reasons &&= [this.message];
+  }
 }
 
 const STORED_PASSWORD =

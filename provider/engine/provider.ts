@@ -2,6 +2,7 @@ import type { dynamic } from "@pulumi/pulumi";
 import { resourceOf } from "../catalog";
 import { afterFailure } from "../access/rollback";
 import { diff } from "./diff";
+import { ParallelHint } from "./parallel-hint";
 import { ProgramFacts } from "./program-facts";
 import { type RemovalPace, USUAL_REMOVAL_PACE } from "../run/policy";
 import { Inventory } from "../run/inventory";
@@ -15,19 +16,14 @@ import { Refusal } from "../refusal";
 import type { Call } from "../run/resource";
 import { Report, type Sink } from "../run/report";
 import { deviceArgument, type Sources } from "../arguments/connection-settings";
-import { parseMetadata, parseRecord, plain, recordOutputs, STATE_FORMAT } from "./state";
-
-/** From so many firewalls on, comparing one after another costs seconds. */
-const MANY_FIREWALLS = 10;
-const PARALLEL_HINT =
-  "Pulumi is comparing many firewalls one after another. Set PULUMI_PARALLEL_DIFF=true to compare them side by side.";
+import { LOOK_UP_FORMAT, parseMetadata, parseRecord, plain, recordOutputs, STATE_FORMAT } from "./state";
 
 /** Answers the engine's calls for one run, by way of the file in resources/ that each resource names. */
 export class Provider {
   private readonly inventory: Inventory;
   private readonly program: ProgramFacts;
   private readonly sent = new Set<string>();
-  private readonly compared = new Set<object>();
+  private readonly parallelHint: ParallelHint;
 
   constructor(
     private readonly sources: Sources,
@@ -35,6 +31,7 @@ export class Provider {
     pace: Pace & RemovalPace = { ...USUAL_PACE, ...USUAL_REMOVAL_PACE },
   ) {
     this.inventory = new Inventory(sources, pace);
+    this.parallelHint = new ParallelHint(sources.env);
     this.program = new ProgramFacts(this.inventory.connections.secrets);
   }
 
@@ -61,7 +58,7 @@ export class Provider {
   diff(id: string, olds: Properties, news: Properties): Promise<dynamic.DiffResult> {
     return this.perform("compare", news, async (operation) => {
       const result = await diff(operation, id, olds, news);
-      this.hintAtParallelDiffs(operation);
+      if (operation.lastCall && operation.isFromProgram) this.parallelHint.noteCompared(operation.lastCall);
       return result;
     });
   }
@@ -127,15 +124,9 @@ export class Provider {
     if (problems.length > 0) throw new Refusal(`${problems.join("; ")}.`);
     const call = operation.on(known.device);
     const outputs = await operation.resource.lookUp?.(call, id, isRefresh);
-    if (outputs) return { id, props: plain({ ...props, ...outputs, __format: STATE_FORMAT }) };
+    if (outputs) return { id, props: plain({ ...props, ...outputs, __format: LOOK_UP_FORMAT }) };
     if (isRefresh) return { id: "", props: {} };
     throw new Refusal(`${call.device.address} has none with the name or id ${quoted(id)}. Names are case-sensitive.`);
-  }
-
-  private hintAtParallelDiffs({ lastCall, isFromProgram, report }: Operation): void {
-    if (!lastCall || !isFromProgram || this.compared.has(lastCall.device.run)) return;
-    const isParallel = /^(1|true)$/i.test(this.sources.env.PULUMI_PARALLEL_DIFF ?? "");
-    if (this.compared.add(lastCall.device.run).size === MANY_FIREWALLS && !isParallel) report.info(PARALLEL_HINT);
   }
 
   /** Puts the run's edits of the firewall back, and resolves to the last words of the failure's message. */
@@ -165,8 +156,7 @@ export class Provider {
       if (verb === "delete") throw failure;
       const isRefused = (error instanceof HalfDone ? error.failure : error) instanceof Refusal;
       const closing = await this.closingWords(operation?.lastCall, isRefused && ["create", "update"].includes(verb));
-      if (closing) failure.message += ` ${closing}`;
-      failure.reasons &&= [failure.message];
+      if (closing) failure.close(closing);
       throw failure;
     } finally {
       await operation?.report.flush();

@@ -1,8 +1,5 @@
 import { OperationError } from "./errors";
 
-/** What was undone differs from one resource to the next, so each error keeps it. */
-const TAKEN_BACK = / Taken back: .*$/s;
-
 /** One cause, such as a refused login, often fails every resource of a firewall. Only the first error spells it out. */
 export class Repeats {
   private readonly firstSubjects = new Map<string, string>();
@@ -10,7 +7,7 @@ export class Repeats {
   /** Points `error` at the first resource that failed for the same reason, if there is one. */
   shorten(error: unknown): unknown {
     if (!(error instanceof OperationError)) return error;
-    const cause = error.reason.replace(TAKEN_BACK, "");
+    const cause = error.reason;
     const first = this.firstSubjects.get(cause) ?? error.subject;
     this.firstSubjects.set(cause, first);
     const pointer = `The cause is the same as for ${first}.`;

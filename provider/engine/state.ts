@@ -13,6 +13,9 @@ import { parseStored } from "../run/private-state";
  */
 export const STATE_FORMAT = 2;
 
+/** A look-up keeps nothing of its own, and a new number would make a refresh show it as changed. */
+export const LOOK_UP_FORMAT = 1;
+
 const endpoints = z.union([z.string(), z.object({ endpoint: z.string().optional(), haPeer: z.string().optional() })]);
 
 const plan: z.ZodType<Plan> = z.object({

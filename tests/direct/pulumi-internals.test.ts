@@ -25,6 +25,8 @@ beforeEach(() =>
   ),
 );
 
+afterEach(() => require("@pulumi/pulumi/runtime/settings").waitForRPCs());
+
 test("an output tells its value, and whether it is known", async () => {
   expect([await valueIfKnown(new Thing("old").id), await valueIfKnown(new Thing("new").id)]).toEqual([
     { value: "old" },

@@ -3,15 +3,17 @@ import { Repeats } from "../../provider/engine/repeats";
 
 const CAUSE = "fw1.example.net has 2 pending changes that this stack did not make. Deploy or discard them in FDM.";
 
-function printed(...errors: [subject: string, reason: string][]) {
+function printed(...errors: [subject: string, reason: string, closing?: string][]) {
   const repeats = new Repeats();
-  return errors.map(
-    ([subject, reason]) => (repeats.shorten(new OperationError("update", subject, reason)) as Error).message,
-  );
+  return errors.map(([subject, reason, closing]) => {
+    const error = new OperationError("update", subject, reason);
+    if (closing) error.close(closing);
+    return (repeats.shorten(error) as Error).message;
+  });
 }
 
 test("a repeated cause is shortened, and what was taken back stays the last words", () => {
-  expect(printed(['"a"', `${CAUSE} Taken back: "x".`], ['"b"', `${CAUSE} Taken back: "y".`], ['"c"', CAUSE])).toEqual([
+  expect(printed(['"a"', CAUSE, 'Taken back: "x".'], ['"b"', CAUSE, 'Taken back: "y".'], ['"c"', CAUSE])).toEqual([
     `Cannot update "a": ${CAUSE} Taken back: "x".`,
     'Cannot update "b": The cause is the same as for "a". Taken back: "y".',
     'Cannot update "c": The cause is the same as for "a".',
