@@ -55,6 +55,8 @@ export interface Metadata {
   /** The arguments that the program gave as secrets, although they need not be. */
   secrets?: string[];
   plan?: Plan;
+  /** The URNs of resources that it names and whose creation this update has skipped. */
+  skipped?: string[];
   /** Where the resources are that this one names. A string is a value that a preview does not know yet. */
   named?: (Endpoints | string)[];
   /** For a `Deploy`: what it covers, each with its endpoints under the stored key `place`. */

@@ -77,6 +77,7 @@ export abstract class FtdResource extends pulumi.dynamic.Resource {
         ignoreChanges: opts.ignoreChanges && ignoredArguments(opts.ignoreChanges, properties),
         secrets: secretArguments(given, secrets),
         plan: outlook?.then((it) => it?.plan),
+        skipped: isPreview || isDeploy ? undefined : namedNodes.then(skippedAmong),
         named: namedNodes.then((all) => all.map((node) => node.place)),
         removal: isObject && opts.parent ? removalPolicies.get(opts.parent) : undefined,
         ...metadata,
@@ -126,6 +127,15 @@ async function urnOf(type: string, name: string, parent: pulumi.Resource | undef
 
 function deviceOf(own: OnDevice["device"], named: Promise<Node[]>): Node["device"] {
   return (own ? pulumi.secret(own) : outputOf(named.then(([first]) => first?.device))) as Node["device"];
+}
+
+/** In an update, a resource is left without an id only if its creation was skipped. */
+async function skippedAmong(named: Node[]): Promise<unknown[] | undefined> {
+  const urns: unknown[] = [];
+  for (const { resource } of named) {
+    if (!(await valueIfKnown(resource.id))) urns.push((await valueIfKnown(resource.urn))?.value);
+  }
+  return urns.length > 0 ? urns : undefined;
 }
 
 /** Which other arguments are secret outputs. The provider gets them in plain text, and must not show them. */

@@ -4,7 +4,8 @@ import type { Inventory } from "../run/inventory";
 import { FdmError, LoginRefusedError } from "../fdm/errors";
 import { LIST_PENDING, unreadable } from "../run/messages";
 import { type Parsed, parseInputs, type Properties } from "../arguments/parse";
-import type { Metadata, Endpoints } from "../protocol";
+import { quoted } from "../fdm/device-text";
+import { type Endpoints, logicalName, type Metadata } from "../protocol";
 import { Refusal } from "../refusal";
 import type { Report } from "../run/report";
 import type { Call, Prior, Resource, Wanted } from "../run/resource";
@@ -37,7 +38,13 @@ export class Operation {
 
   parse(raw: Properties): Parsed<Arguments> {
     this.noteSecrets(raw);
+    const skipped = (this.isFromProgram && this.metadata.skipped) || [];
     const parsed = parseInputs<Arguments>({ ...this.resource.inputs, device: deviceArgument }, raw);
+    // The engine drops the ids of such resources, which would pass for a shorter list or a missing argument.
+    if (skipped.length > 0) {
+      const names = skipped.map((urn) => quoted(logicalName(urn))).join(", ");
+      return { ...parsed, problems: [`it needs ${names}, which --target or --exclude keeps from being created`] };
+    }
     const given = new Set(Object.keys({ ...parsed.known, ...parsed.unknown }));
     if (parsed.problems.length === 0) parsed.problems.push(...(this.resource.problems?.(parsed.known, given) ?? []));
     return parsed;

@@ -31,6 +31,7 @@ const metadata: z.ZodType<Metadata> = z.object({
   ignoreChanges: z.array(z.string()).optional(),
   secrets: z.array(z.string()).optional().catch(undefined),
   plan: plan.optional().catch(undefined),
+  skipped: z.array(z.string()).optional(),
   named: z.array(endpoints).optional(),
   covers: z.array(coveredObject.extend({ place: endpoints })).optional(),
   round: z.string().optional(),
