@@ -14,6 +14,7 @@ import { parseInputs, type Properties } from "../arguments/parse";
 import { Operation } from "./operation";
 import { Refusal } from "../refusal";
 import type { Call } from "../run/resource";
+import { PLAN_KEY, planDigest } from "../run/plan-digest";
 import { Report, type Sink } from "../run/report";
 import { deviceArgument, type Sources } from "../arguments/connection-settings";
 import { LOOK_UP_FORMAT, parseMetadata, parseRecord, plain, recordOutputs, STATE_FORMAT } from "./state";
@@ -43,6 +44,11 @@ export class Provider {
         const closing = await this.closingWords(operation.callIfPossible(known, news));
         // The engine prints the value of any property that a failure names, even a secret one.
         return { failures: [...problems, ...(closing ? [closing] : [])].map((reason) => ({ property: "", reason })) };
+      }
+      const planKey = this.sources.env[PLAN_KEY];
+      if (planKey) {
+        const address = "device" in unknown ? "" : operation.on(known.device).device.address;
+        operation.report.progress(planDigest(planKey, address, known));
       }
       if (!("device" in unknown)) {
         const call = operation.on(known.device);
