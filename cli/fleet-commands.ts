@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { DriftOptions } from "./drift";
-import type { RolloutOptions } from "./rollout";
-import type { Shard } from "./stacks";
+import type { DriftOptions } from "./fleet/drift";
+import type { RolloutOptions } from "./fleet/rollout";
+import type { Shard } from "./fleet/stacks";
 import { whole } from "./whole-number";
 
 function shard(typed: string): Shard {
@@ -15,28 +15,34 @@ function fleetCommand(program: Command, name: string): Command {
     .command(name)
     .option("--stacks <patterns>", "only these stacks: names with * and ?, separated by commas")
     .option("--shard <i/n>", "only the i-th of n even shares of those stacks", shard)
-    .option("--parallel <n>", "how many stacks run at once", whole(1), 4);
+    .option("--parallel <n>", "how many stacks run at once", whole(1), 4)
+    .addOption(
+      new Option("--format <format>", "the report's form").choices(["table", "json", "markdown"]).default("table"),
+    );
 }
 
 /** The commands that work on a project's stacks. */
 export function addFleetCommands(program: Command): void {
   fleetCommand(program, "drift")
     .description("preview the stacks of the Pulumi project in this folder, and report what differs")
-    .addOption(
-      new Option("--format <format>", "the report's form").choices(["table", "json", "markdown"]).default("table"),
-    )
+    .option("--from-state", "compare with what each stack last applied: much faster, but blind to program changes")
     .addHelpText("after", "\nExit code: 0 if all are clean, 2 if some have changes, 1 if any could not be checked.")
     .action(async (options: DriftOptions) => {
-      process.exitCode = await (await import("./drift.js")).drift(options);
+      process.exitCode = await (await import("./fleet/drift.js")).drift(options);
     });
 
   fleetCommand(program, "rollout")
-    .description("apply the stacks of the Pulumi project in this folder, in waves")
-    .option("--canary <n>", "how many stacks must succeed, one at a time, before the rest start", whole(0), 1)
+    .description("preview the stacks of the Pulumi project in this folder, ask, and apply the changes in waves")
+    .option(
+      "--canary <n>",
+      "how many stacks must change and succeed, one at a time, before the rest start",
+      whole(0),
+      1,
+    )
     .option("--max-failures <n>", "start no more stacks after this many have failed", whole(1), 1)
-    .option("--yes", "do not ask first")
+    .option("--yes", "show the plan, but do not ask")
     .addHelpText("after", "\nExit code: 0 if all are done, 130 after Ctrl-C, else 1.")
     .action(async (options: RolloutOptions) => {
-      process.exitCode = await (await import("./rollout.js")).rollout(options);
+      process.exitCode = await (await import("./fleet/rollout.js")).rollout(options);
     });
 }

@@ -2,14 +2,14 @@ import { styleText } from "node:util";
 
 export type Colour = "green" | "yellow" | "red" | "bold";
 
-/** `text` for standard output: coloured on a terminal, plain anywhere else. */
-export function paint(colour: Colour, text: string): string {
-  const isWanted = process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+/** `text` for `stream`: coloured on a terminal, plain anywhere else. */
+export function paint(colour: Colour, text: string, stream: NodeJS.WriteStream = process.stdout): string {
+  const isWanted = stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== "dumb";
   return isWanted ? styleText(colour, text) : text;
 }
 
 /** Rows as aligned columns. `style` is applied after padding, so that colours do not count as width. */
-export function columns(rows: string[][], style = (cell: string): string => cell): string {
+export function columns(rows: string[][], style: (cell: string, column: number) => string = (cell) => cell): string {
   const width = (index: number): number =>
     Math.max(...rows.map((row) => (row.length > index + 1 ? row[index]!.length : 0)));
   const widths = (rows[0] ?? []).map((_, index) => width(index));
@@ -17,7 +17,7 @@ export function columns(rows: string[][], style = (cell: string): string => cell
   return rows
     .map((row) =>
       row
-        .map((cell, index) => style(cell) + pad(cell, index))
+        .map((cell, index) => style(cell, index) + pad(cell, index))
         .join("  ")
         .trimEnd(),
     )

@@ -3,7 +3,7 @@ import { randomBytes } from "node:crypto";
 import * as path from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { withFirewall } from "../../cli/connection";
-import { commandFailure, emptyReport, record, type StackReport } from "../../cli/stack-report";
+import { commandFailure, emptyReport, record, type StackReport } from "../../cli/fleet/stack-report";
 import { survey } from "../../cli/survey";
 import type { FdmClient } from "../../provider/fdm/client";
 import { Jobs } from "../../provider/fdm/jobs";

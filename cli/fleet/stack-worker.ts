@@ -1,6 +1,6 @@
 // Runs one stack and sends its StackReport to the parent. Arguments: "preview" or "up", and the stack's name.
 import { ConcurrentUpdateError, type EngineEvent, LocalWorkspace, Stack } from "@pulumi/pulumi/automation";
-import { commandFailure, emptyReport, record, type StackReport } from "./stack-report";
+import { commandFailure, emptyReport, failedReport, record, type StackReport } from "./stack-report";
 
 async function attempt(run: (options: object) => Promise<unknown>): Promise<StackReport> {
   const report = emptyReport();
@@ -18,14 +18,14 @@ async function main(action: string, name: string): Promise<StackReport> {
   // The name comes from the backend's own list, and selecting it would change the user's current stack.
   workspace.selectStack = () => Promise.resolve();
   const stack = await Stack.select(name, workspace);
-  // The Automation API's up skips the preview, and with it the checks that come before any write.
-  const preview = await attempt((options) => stack.preview(options));
-  return action === "up" && preview.errors.length === 0 ? attempt((options) => stack.up(options)) : preview;
+  // These only fill the result of an update, which is not used, and would cost three more runs of the CLI.
+  Object.assign(stack, { outputs: () => Promise.resolve({}), info: () => Promise.resolve(undefined) });
+  return attempt((options) => (action === "up" ? stack.up(options) : stack.preview(options)));
 }
 
 // A signal to this process group is for the pulumi command, which then ends by itself.
 process.on("SIGINT", () => undefined);
 
 void main(process.argv[2] ?? "", process.argv[3] ?? "")
-  .catch((error: unknown) => ({ ...emptyReport(), errors: [commandFailure(error)] }))
+  .catch(failedReport)
   .then((report) => process.send?.(report, () => process.exit(0)));

@@ -1,0 +1,24 @@
+/** Works through `queue`, `parallel` at a time, for as long as `mayStart` allows. What is not started stays in it. */
+export async function drain<T>(
+  queue: T[],
+  parallel: number,
+  work: (item: T) => Promise<void>,
+  mayStart = (): boolean => true,
+): Promise<void> {
+  const worker = async (): Promise<void> => {
+    while (queue.length > 0 && mayStart()) await work(queue.shift()!);
+  };
+  await Promise.all(Array.from({ length: parallel }, worker));
+}
+
+/** The items under each key, both in the order of their first appearance. */
+export function groupBy<T>(items: T[], keyOf: (item: T) => string): Map<string, [T, ...T[]]> {
+  const groups = new Map<string, [T, ...T[]]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}

@@ -1,0 +1,61 @@
+import { type Findings, findingsOf, listFindings } from "./findings";
+import { asMarkdown } from "./markdown";
+import { asJson, type Format, type Line, notesOf, type Overview, type Status, tabulate, totals } from "./overview";
+import type { StackReport } from "./stack-report";
+import { asTable } from "./table";
+
+const STATUSES = {
+  clean: { label: "clean", colour: "green" },
+  drifted: { label: "drifted", colour: "yellow" },
+  unapplied: { label: "not yet applied", colour: "yellow" },
+  locked: { label: "locked", colour: "red" },
+  unchecked: { label: "could not be checked", colour: "red" },
+} satisfies Record<string, Status>;
+
+const HEADINGS = ["Stack", "Status", "Resource", "Field", "On the device", "Wanted"];
+const FROM_STATE = "Compared with what each stack last applied. Changes of the program since then are not seen.";
+
+export interface StackDrift extends Findings {
+  stack: string;
+  status: keyof typeof STATUSES;
+}
+
+/** `isUnfinished` says that the stack has work left although the report may show no step. */
+export function judge(stack: string, report: StackReport, isUnfinished = false): StackDrift {
+  const found = { stack, ...findingsOf(report) };
+  if (report.locked) return { status: "locked", ...found };
+  if (report.errors.length > 0) return { status: "unchecked", ...found };
+  if (report.drift.length > 0) return { status: "drifted", ...found };
+  return { status: report.changes.length > 0 || isUnfinished ? "unapplied" : "clean", ...found };
+}
+
+function linesOf(result: StackDrift): Line[] {
+  const { stack, status } = result;
+  const isUnknown = status === "unchecked" || status === "locked";
+  // The resources of a firewall that cannot be read count as changed, which is not a finding.
+  const lines = listFindings(isUnknown ? { ...result, changes: [] } : result).map((finding) => ({
+    ...finding,
+    stack,
+    status: finding.isDrift ? STATUSES.drifted : STATUSES.unapplied,
+  }));
+  const needsOwnLine = isUnknown || (status !== "clean" && lines.length === 0);
+  return needsOwnLine ? [{ stack, status: STATUSES[status] }, ...lines] : lines;
+}
+
+export function driftOverview(results: StackDrift[]): Overview {
+  const { unchecked, locked, drifted, unapplied } = STATUSES;
+  const found = results.map(({ status }) => STATUSES[status]);
+  return {
+    title: "Firewall AAA drift",
+    lead: [totals(Object.values(STATUSES), found)],
+    ...tabulate(HEADINGS, [unchecked, locked, drifted, unapplied], results.flatMap(linesOf)),
+    notes: notesOf(results),
+  };
+}
+
+export function formatDrift(results: StackDrift[], format: Format, fromState = false): string {
+  if (format === "json") return asJson({ stacks: results, fromState });
+  const overview = driftOverview(results);
+  if (fromState) overview.lead.push(FROM_STATE);
+  return format === "markdown" ? asMarkdown(overview) : asTable(overview);
+}

@@ -1,0 +1,30 @@
+import { execFile } from "node:child_process";
+import type { z } from "zod";
+import { commandFailure } from "./stack-report";
+
+/**
+ * Runs a `pulumi` command that only reads, and parses the JSON that it prints. The Automation API is not used: it
+ * takes longer to load than such a command takes to run. The output may hold secrets, so no error quotes it.
+ */
+export function askPulumi<T>(args: string[], schema: z.ZodType<T>): Promise<T> {
+  const options = { env: { ...process.env, PULUMI_SKIP_UPDATE_CHECK: "true" }, maxBuffer: Infinity };
+  const command = `pulumi ${args.join(" ")}`;
+  return new Promise((resolve, reject) => {
+    const child = execFile("pulumi", [...args, "--non-interactive"], options, (error, stdout, stderr) => {
+      if (error?.code === "ENOENT") return reject(new Error("The pulumi command does not run; is it on PATH?"));
+      if (error) return reject(new Error(`${command} failed: ${commandFailure(stderr || error)}`));
+      const parsed = schema.safeParse(parseJson(stdout));
+      if (parsed.success) resolve(parsed.data);
+      else reject(new Error(`${command} printed something that this release does not understand.`));
+    });
+    child.stdin?.end();
+  });
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,65 @@
+import { type Findings, findingsOf, listFindings } from "./findings";
+import { asMarkdown } from "./markdown";
+import { asJson, type Format, type Line, notesOf, type Status, tabulate, totals } from "./overview";
+import { emptyReport, nameIn, type StackReport } from "./stack-report";
+import { asTable } from "./table";
+import type { Outcome, Result } from "./waves";
+
+const RESULTS: Record<Result, Status> = {
+  done: { label: "done", colour: "green" },
+  unchanged: { label: "unchanged", colour: "green" },
+  "taken-back": { label: "taken back", colour: "red" },
+  failed: { label: "failed", colour: "red" },
+  "plan-changed": { label: "plan changed", colour: "red" },
+  locked: { label: "locked", colour: "red" },
+  "not-reached": { label: "not reached", colour: "yellow" },
+};
+
+const ADVICE: Partial<Record<Result, string>> = {
+  locked: "Another run holds this stack. If none does, run pulumi cancel on it.",
+  "plan-changed": "The plan is no longer the one that was shown, so it was not applied. Run the rollout again.",
+};
+
+const HEADINGS = ["Stack", "Result", "Resource", "Field", "Before", "After"];
+
+/** `drift` and `changes` hold what the update did. After "taken-back", they hold what it tried. */
+export interface StackResult extends Findings {
+  stack: string;
+  status: Result;
+  deployments: string[];
+}
+
+function completed(report: StackReport): StackReport {
+  const changes = report.changes.filter(({ urn }) => report.rows[urn]?.isComplete);
+  const repaired = new Set(changes.map(({ urn }) => nameIn(urn)));
+  return { ...report, changes, drift: report.drift.filter(({ resource }) => repaired.has(resource)) };
+}
+
+export function resultOf(stack: string, { status, report = emptyReport(), wasApplied }: Outcome): StackResult {
+  const { warnings, errors, deployments } = report;
+  const applied = status === "failed" ? completed(report) : report;
+  const { drift, changes } = findingsOf(wasApplied ? applied : emptyReport());
+  const advice = ADVICE[status];
+  return { stack, status, drift, changes, deployments, warnings, errors: advice ? [advice] : errors };
+}
+
+function linesOf(result: StackResult): Line[] {
+  if (result.status === "unchanged") return [];
+  const whole = { stack: result.stack, status: RESULTS[result.status] };
+  const lines = listFindings(result).map((finding) => ({ ...finding, ...whole }));
+  return lines.length > 0 ? lines : [whole];
+}
+
+export function formatRollout(results: StackResult[], format: Format): string {
+  if (format === "json") return asJson({ stacks: results });
+  const known = Object.values(RESULTS);
+  const troubleFirst = [...known.filter(({ colour }) => colour === "red"), RESULTS.done, RESULTS["not-reached"]];
+  const found = results.map(({ status }) => RESULTS[status]);
+  const overview = {
+    title: "Firewall AAA rollout",
+    lead: [totals(known, found)],
+    ...tabulate(HEADINGS, troubleFirst, results.flatMap(linesOf)),
+    notes: notesOf(results),
+  };
+  return format === "markdown" ? asMarkdown(overview) : asTable(overview);
+}

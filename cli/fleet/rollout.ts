@@ -1,0 +1,89 @@
+import { randomBytes } from "node:crypto";
+import { createInterface } from "node:readline";
+import { PLAN_KEY } from "../../provider/run/plan-digest";
+import { Progress } from "../terminal";
+import { driftOverview, judge } from "./drift-report";
+import type { Format } from "./overview";
+import { formatRollout, resultOf } from "./rollout-report";
+import { fleetEnvironment, interruptUpdates, runStack } from "./stack-runner";
+import { chosenStacks, type Selection } from "./stacks";
+import { asTable } from "./table";
+import { type Limits, Waves } from "./waves";
+
+export interface RolloutOptions extends Selection, Limits {
+  format: Format;
+  yes?: boolean;
+}
+
+async function confirm(question: string, interrupted: AbortSignal): Promise<boolean> {
+  process.stderr.write(`${question} [y/N] `);
+  const lines = createInterface({ input: process.stdin, terminal: false, signal: interrupted });
+  for await (const line of lines) {
+    lines.close();
+    return /^y(es)?$/i.test(line.trim());
+  }
+  process.stderr.write("\n");
+  return false;
+}
+
+/** Shows the plan on standard error, which keeps standard output for the result. */
+async function approve(
+  names: string[],
+  waves: Waves,
+  options: RolloutOptions,
+  interrupted: AbortSignal,
+): Promise<void> {
+  const { yes, canary, parallel } = options;
+  const previews = names.map((name) => judge(name, waves.outcomeOf(name).report!));
+  console.error(`\nThe plan:\n${asTable(driftOverview(previews), process.stderr)}\n`);
+  const { length } = waves.planned;
+  const question =
+    length === 1
+      ? "Apply this stack?"
+      : `Apply these ${length} stacks, ${canary} first and then ${parallel} at a time?`;
+  if (yes || (await confirm(question, interrupted)) || interrupted.aborted) return;
+  throw new Error("Nothing was applied. Answer y, or pass --yes.");
+}
+
+/** Prints the report, and resolves to the exit code. */
+export async function rollout(options: RolloutOptions): Promise<number> {
+  const names = (await chosenStacks(options)).map(({ name }) => name);
+  const env = fleetEnvironment({ [PLAN_KEY]: randomBytes(32).toString("hex") });
+  const waves = new Waves(names, options, (action, name) => runStack(action, name, env));
+
+  let progress = new Progress(names.length);
+  const interruption = new AbortController();
+  const { signal } = interruption;
+  const interrupt = (): void => {
+    progress.say(
+      signal.aborted
+        ? "Cancelling the running stacks."
+        : "Letting the running stacks finish. Ctrl-C again cancels them.",
+    );
+    if (signal.aborted) interruptUpdates();
+    waves.stop();
+    interruption.abort();
+  };
+  process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
+
+  await waves.plan(async (name, preview) => {
+    const judged = preview.then((report) => judge(name, report));
+    await progress.track(name, judged);
+    return preview;
+  });
+  if (waves.mayGoOn && waves.planned.length > 0) {
+    await approve(names, waves, options, signal);
+    progress = new Progress(waves.planned.length);
+    await waves.apply((name, turn) => progress.track(name, turn));
+  } else if (!waves.mayGoOn && !signal.aborted) {
+    progress.say(
+      "Nothing was applied, since the failed previews reach --max-failures. Mend those stacks, leave them out with " +
+        "--stacks, or raise the limit.",
+    );
+  }
+
+  const results = names.map((name) => resultOf(name, waves.outcomeOf(name)));
+  console.log(formatRollout(results, options.format));
+  if (signal.aborted) return 130;
+  return results.every(({ status }) => status === "done" || status === "unchanged") ? 0 : 1;
+}

@@ -1,0 +1,130 @@
+import { TAKEN_BACK } from "../../provider/run/messages";
+import { drain } from "./batches";
+import { isFollowUp, stepOf } from "./findings";
+import { isOurs, type StackReport } from "./stack-report";
+
+export interface Limits {
+  canary: number;
+  parallel: number;
+  maxFailures: number;
+}
+
+export type Result = "done" | "unchanged" | "taken-back" | "failed" | "plan-changed" | "locked" | "not-reached";
+
+export interface Outcome {
+  status: Result;
+  /** The stack's last run, and whether that was its update. */
+  report?: StackReport;
+  wasApplied?: boolean;
+}
+
+export type Runner = (action: "preview" | "up", stack: string) => Promise<StackReport>;
+
+/** All that an approval covers: the steps, their arguments, the drift that they overwrite, and the warnings. */
+function planOf({ changes, rows, drift, warnings }: StackReport): string {
+  const steps = changes.map(({ urn, operation }) => {
+    const { digests = [], fields = [] } = rows[urn] ?? {};
+    return [urn, operation, [...new Set(digests)].sort(), fields.filter(({ field }) => field !== "triggers")];
+  });
+  const overwritten = drift.map(({ resource, field, deviceValue }) => [resource, field, deviceValue]);
+  // A warning about a whole firewall lands on whichever resource comes first.
+  const warned = warnings.map((warning) => warning.replace(/^.*?: /, ""));
+  return JSON.stringify([...steps, ...overwritten, ...warned].map((part) => JSON.stringify(part)).sort());
+}
+
+/** An update that only touched the state says nothing about what the change does to a firewall. */
+function hasChangedFirewall(report: StackReport): boolean {
+  const steps = report.changes.filter(({ urn }) => isOurs(urn)).map((change) => stepOf(report, change));
+  return report.deployments.length > 0 || steps.some((step) => !isFollowUp(step) && !step.noWrite);
+}
+
+/** Decides which stack runs when, and what became of each. */
+export class Waves {
+  private readonly outcomes: Map<string, Outcome>;
+  private readonly plans = new Map<string, StackReport>();
+  private failures = 0;
+  private canaries = 0;
+  private isStopped = false;
+
+  constructor(
+    private readonly stacks: string[],
+    private readonly limits: Limits,
+    private readonly run: Runner,
+  ) {
+    this.outcomes = new Map(stacks.map((stack) => [stack, { status: "not-reached" }]));
+  }
+
+  /** The stacks whose preview showed changes, in the order of their turns. */
+  get planned(): string[] {
+    return this.stacks.filter((stack) => this.plans.has(stack));
+  }
+
+  get mayGoOn(): boolean {
+    return !this.isStopped && this.failures < this.limits.maxFailures;
+  }
+
+  outcomeOf(stack: string): Outcome {
+    return this.outcomes.get(stack) ?? { status: "not-reached" };
+  }
+
+  /** Starts nothing more. What runs may finish. */
+  stop(): void {
+    this.isStopped = true;
+  }
+
+  /** Previews each stack. One whose preview fails is not run again, so a refused password is sent once. */
+  plan(track: (stack: string, preview: Promise<StackReport>) => Promise<StackReport>): Promise<void> {
+    const preview = async (stack: string): Promise<void> => {
+      const report = await track(stack, this.run("preview", stack));
+      if (this.settles(stack, report)) return;
+      this.plans.set(stack, report);
+      this.outcomes.set(stack, { status: "not-reached", report });
+    };
+    return drain([...this.stacks], this.limits.parallel, preview, () => this.mayGoOn);
+  }
+
+  /** Applies the planned stacks: one at a time until enough canaries have succeeded, and then in parallel. */
+  async apply(track: (stack: string, turn: Promise<Outcome>) => Promise<Outcome>): Promise<void> {
+    const { canary, parallel } = this.limits;
+    const queue = this.planned;
+    const turn = async (stack: string): Promise<void> => void (await track(stack, this.takeTurn(stack)));
+    const earlierFailures = this.failures;
+    const isSound = (): boolean => this.mayGoOn && this.failures === earlierFailures;
+    await drain(queue, 1, turn, () => isSound() && this.canaries < canary);
+    if (isSound()) await drain(queue, parallel, turn, () => this.mayGoOn);
+  }
+
+  /** The Automation API's up skips the preview, so this one also makes the checks that come before any write. */
+  private async takeTurn(stack: string): Promise<Outcome> {
+    const preview = await this.run("preview", stack);
+    if (this.settles(stack, preview)) return this.outcomeOf(stack);
+    if (planOf(preview) !== planOf(this.plans.get(stack)!)) return this.end(stack, "plan-changed", preview);
+    if (!this.mayGoOn) return this.outcomeOf(stack);
+
+    const report = await this.run("up", stack);
+    if (report.locked) return this.end(stack, "locked", report);
+    if (report.errors.length > 0) {
+      const isTakenBack = report.errors.some((error) => error.includes(TAKEN_BACK));
+      return this.end(stack, isTakenBack ? "taken-back" : "failed", report, true);
+    }
+    if (hasChangedFirewall(report)) this.canaries++;
+    return this.end(stack, report.changes.length > 0 ? "done" : "unchanged", report, true);
+  }
+
+  /** Whether this preview leaves nothing to apply. */
+  private settles(stack: string, preview: StackReport): boolean {
+    // Ctrl-C reaches a preview, and that is no fault of its stack.
+    if (this.isStopped && preview.errors.length > 0) return true;
+    if (preview.locked) this.end(stack, "locked", preview);
+    else if (preview.errors.length > 0) this.end(stack, "failed", preview);
+    else if (preview.changes.length === 0) this.end(stack, "unchanged", preview);
+    else return false;
+    return true;
+  }
+
+  private end(stack: string, status: Result, report: StackReport, wasApplied = false): Outcome {
+    if (status === "failed" || status === "taken-back") this.failures++;
+    this.outcomes.set(stack, { status, report, wasApplied });
+    return this.outcomeOf(stack);
+  }
+}

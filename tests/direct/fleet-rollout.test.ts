@@ -1,0 +1,120 @@
+import { formatRollout, resultOf } from "../../cli/fleet/rollout-report";
+import { emptyReport, recordMessage } from "../../cli/fleet/stack-report";
+import { type Limits, Waves } from "../../cli/fleet/waves";
+import { TAKEN_BACK } from "../../provider/run/messages";
+import { PLAN_KEY } from "../../provider/run/plan-digest";
+import { reportOf } from "../support/direct-report";
+import { deployed } from "../support/direct-stack";
+import { aaa, type Spec } from "../support/programs";
+import { KEY, passwordLogins, RW_USER, writes } from "../support/site";
+
+const CHANGE: Spec = { group: { deadTime: 1 } };
+
+/** Deployed stacks fw0, fw1 and so on, whose programs have since become `specs`. */
+async function rollout(specs: Spec[], limits: Partial<Limits> = {}) {
+  const sites: Awaited<ReturnType<typeof deployed>>[] = [];
+  while (sites.length < specs.length) sites.push(await deployed());
+  for (const { stack } of sites) stack.env[PLAN_KEY] = "one rollout";
+  const names = specs.map((_, index) => `fw${index}`);
+  const runs: string[] = [];
+  const waves = new Waves(names, { canary: 1, parallel: 4, maxFailures: 9, ...limits }, (action, name) => {
+    runs.push(`${action} ${name}`);
+    return reportOf(sites[names.indexOf(name)].stack, action, aaa(specs[names.indexOf(name)]));
+  });
+  const results = () => names.map((name) => resultOf(name, waves.outcomeOf(name)));
+  return {
+    waves,
+    runs,
+    results,
+    devices: sites.map(({ device }) => device),
+    plan: () => waves.plan((_, preview) => preview),
+    apply: () => waves.apply((_, turn) => turn).then(() => results().map(({ status }) => status)),
+  };
+}
+
+test("a stack with nothing to do is no canary, and is previewed once and not applied", async () => {
+  const { plan, apply, devices, runs } = await rollout([{}, CHANGE, CHANGE]);
+  devices[1].planJob({ state: "DEPLOY_FAILED" });
+  await plan();
+  expect(devices.flatMap(writes)).toEqual([]);
+  expect(await apply()).toEqual(["unchanged", "failed", "not-reached"]);
+  expect([writes(devices[2]), runs.filter((run) => run.endsWith("fw0"))]).toEqual([[], ["preview fw0"]]);
+});
+
+test("a stack whose update writes nothing to its firewall is no canary either", async () => {
+  const { plan, apply, devices } = await rollout([{ group: { adopt: true }, deploy: { timeout: 99 } }, CHANGE, CHANGE]);
+  devices[1].planJob({ state: "DEPLOY_FAILED" });
+  await plan();
+  expect(await apply()).toEqual(["done", "failed", "not-reached"]);
+  expect([devices[0], devices[2]].flatMap(writes)).toEqual([]);
+});
+
+test("after a canary that really changed, the rest run side by side until --max-failures", async () => {
+  const { plan, apply, devices, runs } = await rollout(Array(4).fill(CHANGE), { parallel: 2, maxFailures: 1 });
+  for (const device of devices.slice(1, 3)) device.planJob({ state: "DEPLOY_FAILED" });
+  await plan();
+  expect(await apply()).toEqual(["done", "failed", "failed", "not-reached"]);
+  expect(runs.slice(4, 8)).toEqual(["preview fw0", "up fw0", "preview fw1", "preview fw2"]);
+});
+
+test("a stack is not applied if its key, a value or its firewall has changed since the plan", async () => {
+  const key = (secretKey: string): Spec => ({ servers: { s1: { secretKey } } });
+  const specs = [key("approved"), CHANGE, CHANGE, CHANGE, { ...CHANGE, deploy: { triggers: 1 } }];
+  const { plan, apply, devices, results } = await rollout(specs);
+  await plan();
+  specs[0] = key("another");
+  specs[1] = { group: { deadTime: 2 } };
+  devices[2].edit("group", { description: "by hand" });
+  specs[3] = {};
+  // A trigger such as the time of day is new in each run, and changes nothing that was approved.
+  specs[4] = { ...CHANGE, deploy: { triggers: 2 } };
+  expect(await apply()).toEqual(["plan-changed", "plan-changed", "plan-changed", "unchanged", "done"]);
+  expect([devices.slice(0, 4).flatMap(writes), devices[0].staged("s1")!.serverSecretKey]).toEqual([[], KEY]);
+  expect(formatRollout(results(), "table")).toContain("fw0, fw1, fw2: The plan is no longer the one that was shown");
+});
+
+test("a refused password is sent once, and its failed preview counts towards --max-failures", async () => {
+  for (const [maxFailures, second] of [
+    [1, "not-reached"],
+    [2, "done"],
+  ] as const) {
+    const { plan, apply, devices } = await rollout([CHANGE, CHANGE], { maxFailures });
+    devices[0].password = "changed";
+    await plan();
+    expect([await apply(), passwordLogins(devices[0])]).toEqual([["failed", second], ["admin"]]);
+  }
+});
+
+test("the result says what changed on each firewall, in each format", async () => {
+  const { plan, apply, devices, results } = await rollout([CHANGE, {}, CHANGE]);
+  await plan();
+  await apply();
+  expect(formatRollout(results(), "table").split("\n")).toEqual([
+    "Stacks: 2 done, 1 unchanged.",
+    "",
+    "Stack     Result  Resource  Field     Before  After",
+    "fw0, fw2  done    group     deadTime  10      1",
+    "fw0, fw2  done    deploy    (deploy)",
+  ]);
+  expect(formatRollout(results(), "markdown")).toContain("| `fw0, fw2` | done | `group` | `deadTime` | `10` | `1` |");
+  expect(JSON.parse(formatRollout(results(), "json")).stacks[2]).toMatchObject({
+    stack: "fw2",
+    status: "done",
+    deployments: [expect.stringContaining(devices[2].jobs.at(-1)!.id)],
+  });
+});
+
+test("a change that fails its test is reported as taken back, and ends the rollout", async () => {
+  const mistyped: Spec = { servers: { s1: { secretKey: "mistyped" } }, users: [RW_USER] };
+  const { plan, apply, devices, results } = await rollout([mistyped, mistyped]);
+  await plan();
+  expect(await apply()).toEqual(["taken-back", "not-reached"]);
+  expect(devices.map((device) => device.running("s1")!.serverSecretKey)).toEqual([KEY, KEY]);
+  expect(formatRollout(results(), "table")).toMatch(/^Stacks: 1 taken back, 1 not reached\.[^]*^fw0: .*Taken back:/m);
+});
+
+test("a long error keeps its end, which says what is live", () => {
+  const report = emptyReport();
+  recordMessage(report, "", "error", `${"word ".repeat(2000)}${TAKEN_BACK} logins work as before.`);
+  expect(report.errors).toEqual([expect.stringMatching(/^word .{3900,4000}Taken back: logins work as before\.$/)]);
+});

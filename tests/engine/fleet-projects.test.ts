@@ -1,0 +1,68 @@
+import * as fs from "node:fs";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
+import { afterTest } from "../support/cleanup";
+import { fleet, statuses } from "../support/fleet";
+import { project, start, succeeds, UP } from "../support/project";
+
+test("on a flat backend, another project's stacks are left alone, even where our folder has their config files", async () => {
+  const flat = { PULUMI_DIY_BACKEND_LEGACY_LAYOUT: "true", PULUMI_DIY_BACKEND_IGNORE_DEPRECATION_ERROR: "true" };
+  const { cli, pulumi, folder, env, write } = await fleet(1, flat);
+  const theirs = `${folder}/theirs`;
+  fs.mkdirSync(theirs);
+  write("theirs/Pulumi.yaml", "name: theirs\nruntime: { name: nodejs, options: { typescript: false } }\n");
+  write("theirs/index.js", 'new (require("@pulumi/pulumi").ComponentResource)("their:own:Database", "db");');
+  for (const args of [["stack", "init", "empty"], ["stack", "init", "live"], UP]) {
+    await succeeds(start("pulumi", [...args, "--non-interactive"], { cwd: theirs, env }));
+  }
+  for (const stack of ["empty", "live"]) fs.copyFileSync(`${folder}/Pulumi.fw1.yaml`, `${folder}/Pulumi.${stack}.yaml`);
+  const exported = () => Promise.all(["empty", "live"].map((it) => succeeds(pulumi("stack", "export", "--stack", it))));
+  const before = await exported();
+
+  const { code, stdout, stderr } = await cli("rollout", "--yes", "--format", "json");
+  expect([code, statuses(stdout), stderr]).toEqual([
+    0,
+    ["fw1 done"],
+    expect.stringMatching(/^Left out: empty, live\./),
+  ]);
+  expect(statuses(await succeeds(cli("drift", "--from-state", "--format", "json")))).toEqual(["fw1 clean"]);
+  const named = await cli("rollout", "--yes", "--stacks", "fw1,live");
+  expect([named.code, named.stderr]).toEqual([1, expect.stringContaining('No stack matches "live"')]);
+  expect(await exported()).toEqual(before);
+});
+
+/** As much of Pulumi Cloud's API as it takes to list and export empty stacks. */
+async function cloud(stacks: string[]) {
+  const asked: string[] = [];
+  const summaries = stacks.map((it) => ({
+    orgName: it.split("/")[0],
+    projectName: "project",
+    stackName: it.split("/")[1],
+  }));
+  const server = createServer((request, response) => {
+    const path = request.url!.split("?")[0];
+    const stack = summaries.find((it) => path.startsWith(`/api/stacks/${it.orgName}/project/${it.stackName}`));
+    if (stack && path.endsWith("/export")) asked.push(`${stack.orgName}/${stack.stackName}`);
+    const replies: Record<string, object> = {
+      "/api/user": { githubLogin: "own", organizations: [] },
+      "/api/user/stacks": { stacks: summaries },
+      "/api/capabilities": { capabilities: [] },
+    };
+    const reply = stack && path.endsWith("/export") ? { version: 3, deployment: {} } : (stack ?? replies[path]);
+    response.writeHead(reply ? 200 : 404).end(JSON.stringify(reply ?? { code: 404, message: "Not found" }));
+  });
+  await new Promise<void>((resolve) => server.listen(0, "127.0.0.1", resolve));
+  afterTest(() => server.close());
+  const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  return { asked, env: { PULUMI_BACKEND_URL: url, PULUMI_ACCESS_TOKEN: "made-up" } };
+}
+
+test("on Pulumi Cloud, another organization's stacks are left alone unless --stacks names the organization", async () => {
+  const { asked, env } = await cloud(["own/fw1", "other/fw1", "other/fw2"]);
+  const { cli } = await project({}, env);
+  const usual = await cli("drift", "--from-state", "--format", "json");
+  expect([statuses(usual.stdout), asked]).toEqual([["fw1 unapplied"], ["own/fw1"]]);
+  expect(usual.stderr).toContain("--stacks 'other/*'");
+  const named = await cli("drift", "--from-state", "--format", "json", "--stacks", "other/*2");
+  expect([statuses(named.stdout), asked]).toEqual([["other/fw2 unapplied"], ["own/fw1", "other/fw2"]]);
+});
