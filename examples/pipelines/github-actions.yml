@@ -22,12 +22,16 @@ jobs:
     runs-on: [self-hosted, management-network]
     if: github.event_name != 'pull_request' || github.event.pull_request.head.repo.full_name == github.repository
     # One run at a time for each firewall, previews included: a second login on one account ends the first.
-    # GitHub keeps only the newest waiting run of a group, so run a cancelled one again.
+    # Without `queue: max`, a new run would cancel the one that waits, which may be an apply.
     concurrency:
       group: firewalls
       cancel-in-progress: false
+      queue: max
     steps:
+      # A run may have waited, or be a retry. It takes the newest commit of main, so an older one never follows a newer.
       - uses: actions/checkout@v4
+        with:
+          ref: ${{ github.event_name == 'pull_request' && github.ref || 'main' }}
       - uses: actions/setup-node@v4
         with:
           node-version: 22
@@ -37,19 +41,22 @@ jobs:
 
       - name: Preview
         if: github.event_name == 'pull_request'
-        env:
-          GH_TOKEN: ${{ github.token }}
-        run: |
-          status=0
-          npx ftd-aaa drift --format markdown > report.md || status=$?
-          gh pr comment ${{ github.event.number }} --body-file report.md
-          # 2 means changes, which is what a pull request is for.
-          test "$status" -eq 0 || test "$status" -eq 2
+        # 2 means changes, which is what a pull request is for.
+        run: npx ftd-aaa drift --format markdown > report.md || test $? -eq 2
+
+      - name: Comment
+        if: ${{ !cancelled() && github.event_name == 'pull_request' && hashFiles('report.md') != '' }}
+        uses: actions/github-script@v7
+        with:
+          script: |
+            const body = require("fs").readFileSync("report.md", "utf8");
+            if (body) await github.rest.issues.createComment({ ...context.repo, issue_number: context.issue.number, body });
 
       - name: Apply
         if: github.event_name == 'push'
-        run: npx ftd-aaa rollout --yes --canary 1 --parallel 8 --max-failures 2
+        run:
+          npx ftd-aaa rollout --yes --canary 1 --parallel 8 --max-failures 2 --format markdown >> "$GITHUB_STEP_SUMMARY"
 
       - name: Nightly drift check
         if: github.event_name == 'schedule'
-        run: npx ftd-aaa drift --format markdown >> "$GITHUB_STEP_SUMMARY"
+        run: npx ftd-aaa drift --from-state --format markdown >> "$GITHUB_STEP_SUMMARY"

@@ -29,6 +29,12 @@ apply:
   extends: .firewalls
   rules:
     - if: $CI_PIPELINE_SOURCE == "push" && $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH
+  # A resource group starts its waiting jobs in any order, and an old job can be retried. Each one therefore applies
+  # the branch's newest commit, so an older one never follows a newer.
+  before_script:
+    - git fetch origin "$CI_DEFAULT_BRANCH"
+    - git checkout --force --detach FETCH_HEAD
+    - npm ci
   script:
     - npx ftd-aaa rollout --shard "$SHARD/2" --yes --canary 1 --parallel 8 --max-failures 2
 
@@ -37,4 +43,4 @@ nightly-drift:
   rules:
     - if: $CI_PIPELINE_SOURCE == "schedule"
   script:
-    - npx ftd-aaa drift --shard "$SHARD/2"
+    - npx ftd-aaa drift --from-state --shard "$SHARD/2"

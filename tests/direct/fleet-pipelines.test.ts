@@ -1,0 +1,61 @@
+import { Command } from "commander";
+import { execFileSync } from "node:child_process";
+import * as fs from "node:fs";
+import * as os from "node:os";
+import { addFleetCommands } from "../../cli/fleet-commands";
+import { ROOT } from "../../tools/sandbox";
+import { afterTest } from "../support/cleanup";
+
+// Pulumi's own YAML parser.
+const yaml = require("node:module").createRequire(require.resolve("@pulumi/pulumi"))("js-yaml");
+const [github, gitlab] = ["github-actions", "gitlab-ci"].map((name) =>
+  yaml.load(fs.readFileSync(`${ROOT}/examples/pipelines/${name}.yml`, "utf8")),
+);
+const { steps, concurrency } = github.jobs.firewalls;
+const step = (name: string) => steps.find((it: any) => it.name === name);
+
+/** The options that a script's call of ftd-aaa comes to. */
+function optionsOf(script: string) {
+  const program = new Command().exitOverride();
+  addFleetCommands(program);
+  let parsed: object = {};
+  for (const command of program.commands) command.action((options) => void (parsed = { [command.name()]: options }));
+  const words = /^npx ftd-aaa ([^>|]*)/.exec(script)![1].replace('"$SHARD/2"', "1/2").trim().split(" ");
+  program.parse(words, { from: "user" });
+  return parsed;
+}
+
+test.each([
+  ["GitHub", ["Preview", "Apply", "Nightly drift check"].map((name) => step(name).run)],
+  ["GitLab", ["preview", "apply", "nightly-drift"].map((job) => gitlab[job].script[0])],
+])("on %s, a request runs the program, a merge rolls out, and the night reads the state", (_, scripts) => {
+  expect(scripts.map(optionsOf)).toMatchObject([
+    { drift: expect.not.objectContaining({ fromState: true }) },
+    { rollout: { yes: true } },
+    { drift: { fromState: true } },
+  ]);
+});
+
+test("on GitHub, no waiting apply is cancelled, each takes the newest commit, and no step needs gh", () => {
+  expect(concurrency).toMatchObject({ "cancel-in-progress": false, queue: "max" });
+  expect(steps[0].with.ref).toMatch(/\|\| 'main' }}$/);
+  expect(steps.flatMap(({ run }: any) => run?.match(/^\w+/gm) ?? [])).toEqual(["npm", "npx", "npx", "npx"]);
+});
+
+test("on GitLab, the job of an older commit applies the newest one", () => {
+  const cwd = fs.mkdtempSync(`${os.tmpdir()}/ftd-aaa-`);
+  afterTest(() => fs.rmSync(cwd, { recursive: true }));
+  const commit = (text: string) =>
+    `echo ${text} > origin/program; git -C origin add .; git -C origin -c user.name=t -c user.email=t@example.net commit -m .`;
+  const script = [
+    "git init --initial-branch main origin",
+    commit("older"),
+    "git clone origin job",
+    commit("newer"),
+    "cd job",
+    ...gitlab.apply.before_script.filter((line: string) => line !== "npm ci"),
+  ];
+  const env = { PATH: process.env.PATH, HOME: cwd, CI_DEFAULT_BRANCH: "main" };
+  execFileSync("sh", ["-ec", script.join("\n")], { cwd, env, stdio: "ignore" });
+  expect(fs.readFileSync(`${cwd}/job/program`, "utf8")).toBe("newer\n");
+});
