@@ -2,6 +2,8 @@
 import { cpus } from "node:os";
 import { FdmSimulator, type SimulatorOptions } from "../../simulator";
 import { BenchStack, PASSWORD, type Sample } from "./bench-stack";
+import { measureFleets } from "./fleet-cases";
+import { median } from "./median";
 
 interface Case {
   name: string;
@@ -25,11 +27,6 @@ const CASES: Case[] = [
 
 const ROUNDS = Number(process.argv[2] ?? 5);
 const FILTER = process.argv[3] ?? "";
-
-function median(values: number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2;
-}
 
 /** Runs `use` with running simulators and a way to make stacks for them, and clears both away. */
 async function withFirewalls(
@@ -110,10 +107,14 @@ async function main(): Promise<void> {
   console.log(
     `Medians of ${ROUNDS} interleaved rounds; Node ${process.version}; ${cpus().length} x ${cpus()[0]?.model}\n`,
   );
-  console.log("| Clean preview | Floor | Ours | Ratio | Requests | Writes | Provider's peak memory |");
-  console.log("| --- | --- | --- | --- | --- | --- | --- |");
-  for (const item of CASES.filter(({ name }) => name.includes(FILTER))) await measure(item);
+  const cases = CASES.filter(({ name }) => name.includes(FILTER));
+  if (cases.length > 0) {
+    console.log("| Clean preview | Floor | Ours | Ratio | Requests | Writes | Provider's peak memory |");
+    console.log("| --- | --- | --- | --- | --- | --- | --- |");
+  }
+  for (const item of cases) await measure(item);
   if ("deployment".includes(FILTER)) await measureDeployment();
+  await measureFleets(ROUNDS, FILTER);
 }
 
 main().catch((error: Error) => {

@@ -32,7 +32,14 @@ const PROPERTIES = {
 
 class Idle extends pulumi.dynamic.Resource {
   constructor(kind: keyof typeof PROPERTIES, name: string, args: pulumi.Inputs) {
-    super(nothing, name, { ...PROPERTIES[kind], ...args });
+    // The SDK shortens Pulumi's stack traces too. Without this, that saving would hide the provider's cost.
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 1;
+    try {
+      super(nothing, name, { ...PROPERTIES[kind], ...args });
+    } finally {
+      Error.stackTraceLimit = stackTraceLimit;
+    }
   }
 }
 

@@ -1,0 +1,98 @@
+import { execFile } from "node:child_process";
+import * as fs from "node:fs";
+import * as path from "node:path";
+import { promisify } from "node:util";
+import { drain } from "../../cli/fleet/batches";
+import { FdmSimulator } from "../../simulator";
+import { linkPackages, makeSandbox, ROOT, type Sandbox } from "../sandbox";
+import { PASSWORD } from "./bench-stack";
+
+const EXAMPLE = path.join(ROOT, "examples/fleet/stack-per-firewall");
+const PROJECT = "ftd-fleet";
+const LATENCY_MS = 20;
+/** Short, so that a firewall which never answers does not make a round take minutes. */
+const REQUEST_TIMEOUT = 10;
+
+export function stackName(index: number): string {
+  return `fw${String(index).padStart(3, "0")}`;
+}
+
+/** The stack-per-firewall example, with secret config, applied to one simulator for each stack. */
+export class BenchFleet {
+  readonly firewalls: FdmSimulator[] = [];
+
+  private constructor(readonly sandbox: Sandbox) {}
+
+  static async create(): Promise<BenchFleet> {
+    const fleet = new BenchFleet(await makeSandbox());
+    const { folder } = fleet.sandbox;
+    linkPackages(folder);
+    for (const name of ["Pulumi.yaml", "index.ts"]) fs.copyFileSync(path.join(EXAMPLE, name), path.join(folder, name));
+    fs.writeFileSync(path.join(folder, "package.json"), "{}");
+    const compilerOptions = { strict: true, target: "es2020", skipLibCheck: true };
+    fs.writeFileSync(path.join(folder, "tsconfig.json"), JSON.stringify({ compilerOptions }));
+    return fleet;
+  }
+
+  get names(): string[] {
+    return this.firewalls.map((_, index) => stackName(index));
+  }
+
+  /** Only the first stack is really applied. The others are copies of it and of its firewall, which is far quicker. */
+  async growTo(count: number): Promise<void> {
+    if (this.firewalls.length === 0) await this.applyFirst();
+    const state = await this.pulumi("stack", "export", "--show-secrets", "--stack", stackName(0));
+    const added: [string, FdmSimulator][] = [];
+    while (this.firewalls.length < count) added.push([stackName(this.firewalls.length), await this.addFirewall()]);
+    await drain(added, 4, ([name, firewall]) => this.copyFirst(state, name, firewall));
+  }
+
+  async pulumi(...args: string[]): Promise<string> {
+    const { folder: cwd, env } = this.sandbox;
+    const options = { cwd, env, maxBuffer: Infinity };
+    return (await promisify(execFile)("pulumi", [...args, "--non-interactive"], options)).stdout;
+  }
+
+  async remove(): Promise<void> {
+    this.sandbox.remove();
+    await Promise.all(this.firewalls.map((firewall) => firewall.stop()));
+  }
+
+  private async addFirewall(): Promise<FdmSimulator> {
+    const firewall = await FdmSimulator.start({ password: PASSWORD, latencyMs: LATENCY_MS });
+    this.firewalls.push(firewall);
+    return firewall;
+  }
+
+  private async applyFirst(): Promise<void> {
+    const { endpoint, fingerprint } = await this.addFirewall();
+    const plain = [
+      `ftd:endpoint=${endpoint}`,
+      `ftd:fingerprint=${fingerprint}`,
+      `ftd:requestTimeout=${REQUEST_TIMEOUT}`,
+    ];
+    const secret = [`ftd:password=${PASSWORD}`, "radiusKey=bench-key"];
+    await this.pulumi("stack", "init", stackName(0));
+    const values = [...plain.flatMap((it) => ["--plaintext", it]), ...secret.flatMap((it) => ["--secret", it])];
+    await this.pulumi("config", "set-all", ...values);
+    await this.pulumi("up", "--yes", "--skip-preview");
+  }
+
+  private async copyFirst(state: string, name: string, firewall: FdmSimulator): Promise<void> {
+    const { folder } = this.sandbox;
+    const first = this.firewalls[0]!;
+    const adapt = (text: string): string =>
+      (["endpoint", "fingerprint", "serialNumber"] as const).reduce(
+        (rest, key) => rest.replaceAll(first[key], firewall[key]),
+        text.replace(new RegExp(`(?<=urn:pulumi:|${PROJECT}-)${stackName(0)}`, "g"), name),
+      );
+    firewall.restore(first.export());
+    const configOf = (stack: string): string => path.join(folder, `Pulumi.${stack}.yaml`);
+    fs.writeFileSync(configOf(name), adapt(fs.readFileSync(configOf(stackName(0)), "utf8")));
+    fs.writeFileSync(path.join(folder, `${name}.json`), adapt(state));
+    await this.pulumi("stack", "init", name, "--no-select");
+    await this.pulumi("stack", "import", "--file", `${name}.json`, "--stack", name);
+    const historyOf = (stack: string): string => path.join(folder, "state/.pulumi/history", PROJECT, stack);
+    fs.cpSync(historyOf(stackName(0)), historyOf(name), { recursive: true });
+  }
+}

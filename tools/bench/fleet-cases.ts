@@ -1,0 +1,81 @@
+import { BenchFleet } from "./bench-fleet";
+import { type FleetSample, timeCommand, timeUnavoidable } from "./fleet-run";
+import { median } from "./median";
+
+type Runs = Record<string, () => Promise<FleetSample>>;
+
+const FROM_STATE = "drift --from-state";
+const PULUMI = "its pulumi commands alone";
+const SILENT = "drift --from-state, one firewall in ten silent";
+
+/** Runs each in turn, and in the other order every second round. Prints a row for each, and returns the medians. */
+async function compare(count: number, rounds: number, runs: Runs): Promise<Record<string, FleetSample>> {
+  const samples = Object.entries(runs).map(([name, run]) => ({ name, run, taken: [] as FleetSample[] }));
+  for (let round = 0; round < rounds; round++) {
+    for (const { run, taken } of round % 2 ? samples.toReversed() : samples) taken.push(await run());
+  }
+  const medians: Record<string, FleetSample> = {};
+  for (const { name, taken } of samples) {
+    const of = (key: keyof FleetSample): number => median(taken.map((sample) => sample[key]));
+    const [seconds, cpuSeconds, megabytes] = [of("seconds"), of("cpuSeconds"), of("megabytes")];
+    medians[name] = { seconds, cpuSeconds, megabytes, lastCleanSeconds: of("lastCleanSeconds") };
+    const memory = megabytes > 0 ? `${megabytes.toFixed(0)} MB` : "";
+    console.log(`| ${count} | ${name} | ${seconds.toFixed(1)} s | ${cpuSeconds.toFixed(1)} s | ${memory} |`);
+  }
+  return medians;
+}
+
+function ratio(claim: string, a: FleetSample | undefined, b: FleetSample | undefined): string[] {
+  if (!a || !b) return [];
+  return [
+    `${claim}: ${(a.seconds / b.seconds).toFixed(2)} in time, ${(a.cpuSeconds / b.cpuSeconds).toFixed(2)} in CPU.`,
+  ];
+}
+
+/** The first stack of every ten is silent, so that the others would queue up behind it. */
+async function withSilence(fleet: BenchFleet): Promise<FleetSample> {
+  const silent = fleet.firewalls.filter((_, index) => index % 10 === 0);
+  const restores = silent.map((firewall) => firewall.intercept(() => "hang"));
+  try {
+    return await timeCommand(fleet.sandbox, FROM_STATE, 1);
+  } finally {
+    for (const restore of restores) restore();
+  }
+}
+
+/** The cases are named "small fleet" and "large fleet". */
+export async function measureFleets(rounds: number, filter: string): Promise<void> {
+  const [wantsSmall, wantsLarge] = ["small fleet", "large fleet"].map((name) => name.includes(filter));
+  if (!wantsSmall && !wantsLarge) return;
+  const fleet = await BenchFleet.create();
+  const command = (args: string) => () => timeCommand(fleet.sandbox, args);
+  try {
+    console.log("\n| Stacks | Work | Time | CPU time | Peak memory |\n| --- | --- | --- | --- | --- |");
+    await fleet.growTo(12);
+    const small = await compare(12, rounds, {
+      [PULUMI]: () => timeUnavoidable(fleet.sandbox, fleet.names),
+      [FROM_STATE]: command(FROM_STATE),
+      ...(wantsSmall && { drift: command("drift"), rollout: command("rollout --yes") }),
+    });
+    const lines = [
+      ...ratio("drift over drift --from-state", small.drift, small[FROM_STATE]),
+      ...ratio("drift --from-state over its pulumi commands", small[FROM_STATE], small[PULUMI]),
+      ...ratio("rollout with nothing to do over drift", small.rollout, small.drift),
+    ];
+    if (wantsLarge) {
+      await fleet.growTo(120);
+      const large = await compare(120, rounds, {
+        [FROM_STATE]: command(FROM_STATE),
+        [SILENT]: () => withSilence(fleet),
+      });
+      const [usual, silent] = [FROM_STATE, SILENT].map((name) => large[name]!.lastCleanSeconds.toFixed(1));
+      lines.push(...ratio("120 stacks over 12", large[FROM_STATE], small[FROM_STATE]));
+      lines.push(`The last clean stack was reported after ${silent} s with silent firewalls, and ${usual} s without.`);
+    }
+    console.log(`\n${lines.join("\n")}`);
+    const writes = fleet.firewalls.slice(1).flatMap(({ requests }) => requests.filter(({ write }) => write));
+    if (writes.length > 0) throw new Error("A run with nothing to do wrote to a firewall.");
+  } finally {
+    await fleet.remove();
+  }
+}
