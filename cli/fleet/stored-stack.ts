@@ -54,12 +54,14 @@ const FAILED =
   "Run pulumi up on it.";
 
 /** A refresh that succeeds after a failed update does not finish that update. */
-async function hasFailed(stack: string): Promise<boolean> {
+async function lastRun(stack: string): Promise<"succeeded" | "failed" | "none"> {
   for (let size = FIRST_PAGE; ; size *= 10) {
     const page = await askPulumi(["stack", "history", "--json", "--page-size", `${size}`, "--stack", stack], history);
     const runs = page.filter(({ kind }) => kind !== "preview");
     const update = runs.find(({ kind }) => kind === "update" || kind === "destroy");
-    if (update || page.length < size) return [runs[0], update].some((run) => run && run.result !== "succeeded");
+    if ([runs[0], update].some((run) => run && run.result !== "succeeded")) return "failed";
+    if (update) return "succeeded";
+    if (page.length < size) return "none";
   }
 }
 
@@ -94,5 +96,8 @@ export async function readStoredStack(stack: string): Promise<StoredStack> {
     secrets,
   };
   if (deployment?.pending_operations?.length) return { ...found, unfinished: CUT_OFF };
-  return (await hasFailed(stack)) ? { ...found, unfinished: FAILED } : found;
+  const result = await lastRun(stack);
+  if (result === "failed") return { ...found, unfinished: FAILED };
+  // An imported state has no history, and neither has a first update that was killed.
+  return result === "none" && found.resources.length === 0 ? { ...found, unfinished: NEVER_APPLIED } : found;
 }

@@ -44,12 +44,12 @@ test("a renamed stack is read with its own current password, without the program
 });
 
 test("a stack whose last update failed is not clean, even after a refresh, until an update succeeds", async () => {
-  const { cli, pulumi, folder, write } = await fleet(1);
+  const { cli, pulumi, write } = await fleet(1);
   await succeeds(pulumi(...UP));
-  const program = fs.readFileSync(`${folder}/index.js`, "utf8");
-  write("index.js", 'throw new Error("A typo.");');
+  // An empty key is refused before any step, so only the history tells of this run.
+  write("key.txt", "");
   expect((await pulumi(...UP)).code).not.toBe(0);
-  write("index.js", program);
+  write("key.txt", "first-key");
   await succeeds(pulumi("refresh", "--yes", "--skip-preview"));
   const { code, stdout } = await cli(...FROM_STATE);
   expect([code, JSON.parse(stdout)]).toMatchObject([
