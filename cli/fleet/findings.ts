@@ -35,11 +35,11 @@ const FOLLOW_UPS = new Map([
   ["AccessCheck", "check logins"],
 ]);
 
-export function isFollowUp({ type }: Step): boolean {
+function isFollowUp({ type }: Step): boolean {
   return FOLLOW_UPS.has(type);
 }
 
-export function stepOf({ rows }: StackReport, { urn, operation }: StackReport["changes"][number]): Step {
+function stepOf({ rows }: StackReport, { urn, operation }: StackReport["changes"][number]): Step {
   const { fields = [], noWrite } = rows[urn] ?? {};
   return { resource: nameIn(urn), type: typeIn(urn).replace(/.*:/, ""), operation, fields, noWrite };
 }
@@ -70,8 +70,8 @@ function linesOf(step: Step, drift: Findings["drift"]): string[][] {
   // Repairing drift is itself a step of its resource, of the Deploy and of the AccessCheck.
   if (drifted.length > 0 || (drift.length > 0 && isFollowUp(step))) return changed;
   if (operation !== "update") return [[resource, `(${operation})`], ...changed];
-  if (changed.length > 0) return changed;
-  return [[resource, `(${noWrite ? "no write" : (FOLLOW_UPS.get(type) ?? operation)})`]];
+  if (noWrite) return [[resource, "(no write)"], ...changed];
+  return changed.length > 0 ? changed : [[resource, `(${FOLLOW_UPS.get(type) ?? operation})`]];
 }
 
 export function listFindings({ drift, changes }: Findings): Finding[] {

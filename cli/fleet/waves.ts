@@ -1,7 +1,6 @@
 import { TAKEN_BACK } from "../../provider/run/messages";
 import { drain } from "./batches";
-import { isFollowUp, stepOf } from "./findings";
-import { isOurs, type StackReport } from "./stack-report";
+import { isOurs, type StackReport, typeIn } from "./stack-report";
 
 export interface Limits {
   canary: number;
@@ -32,10 +31,16 @@ function planOf({ changes, rows, drift, warnings }: StackReport): string {
   return JSON.stringify([...steps, ...overwritten, ...warned].map((part) => JSON.stringify(part)).sort());
 }
 
-/** An update that only touched the state says nothing about what the change does to a firewall. */
+/** An update that took nothing live says nothing about the change. A stack without a `Deploy` can only write. */
 function hasChangedFirewall(report: StackReport): boolean {
-  const steps = report.changes.filter(({ urn }) => isOurs(urn)).map((change) => stepOf(report, change));
-  return report.deployments.length > 0 || steps.some((step) => !isFollowUp(step) && !step.noWrite);
+  if (Object.keys(report.rows).some((urn) => typeIn(urn).endsWith("/ftd:Deploy"))) return report.deployments.length > 0;
+  return report.changes.some(({ urn }) => isOurs(urn) && !report.rows[urn]?.noWrite);
+}
+
+/** In a stack with many firewalls, each error that the provider raised must say so for its own. */
+function isTakenBack({ errors }: StackReport): boolean {
+  const saysSo = (error: string): boolean => error.includes(TAKEN_BACK);
+  return errors.some(saysSo) && errors.filter((error) => error.startsWith("Cannot ")).every(saysSo);
 }
 
 /** Decides which stack runs when, and what became of each. */
@@ -103,10 +108,7 @@ export class Waves {
 
     const report = await this.run("up", stack);
     if (report.locked) return this.end(stack, "locked", report);
-    if (report.errors.length > 0) {
-      const isTakenBack = report.errors.some((error) => error.includes(TAKEN_BACK));
-      return this.end(stack, isTakenBack ? "taken-back" : "failed", report, true);
-    }
+    if (report.errors.length > 0) return this.end(stack, isTakenBack(report) ? "taken-back" : "failed", report, true);
     if (hasChangedFirewall(report)) this.canaries++;
     return this.end(stack, report.changes.length > 0 ? "done" : "unchanged", report, true);
   }
