@@ -2,12 +2,15 @@ import { execFile } from "node:child_process";
 import type { z } from "zod";
 import { commandFailure } from "./stack-report";
 
+/** A short `pulumi` command spends about a quarter of its start collecting garbage that it could as well keep. */
+export const QUICK_START = { GOGC: "400", PULUMI_SKIP_UPDATE_CHECK: "true" };
+
 /**
  * Runs a `pulumi` command that only reads, and parses the JSON that it prints. The Automation API is not used: it
  * takes longer to load than such a command takes to run. The output may hold secrets, so no error quotes it.
  */
 export function askPulumi<T>(args: string[], schema: z.ZodType<T>): Promise<T> {
-  const options = { env: { ...process.env, PULUMI_SKIP_UPDATE_CHECK: "true" }, maxBuffer: Infinity };
+  const options = { env: { ...QUICK_START, ...process.env }, maxBuffer: Infinity };
   const command = `pulumi ${args.join(" ")}`;
   return new Promise((resolve, reject) => {
     const child = execFile("pulumi", [...args, "--non-interactive"], options, (error, stdout, stderr) => {

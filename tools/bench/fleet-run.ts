@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
 import * as fs from "node:fs";
 import * as path from "node:path";
+import { QUICK_START } from "../../cli/fleet/pulumi-command";
 import { ROOT, type Sandbox } from "../sandbox";
 
 export interface FleetSample {
@@ -16,7 +17,7 @@ export interface FleetSample {
 const PROBE = `process.on("exit", () => process.send || require("fs").writeFileSync("peak", String(process.resourceUsage().maxRSS)));`;
 
 /** Runs a shell script in the sandbox. The shell's `times` counts every process that was waited for. */
-export function timeScript({ folder, env }: Sandbox, script: string, expectedCode = 0): Promise<FleetSample> {
+function timeScript({ folder, env }: Sandbox, script: string, expectedCode = 0): Promise<FleetSample> {
   const peak = path.join(folder, "peak");
   fs.writeFileSync(peak, "0");
   const started = performance.now();
@@ -52,5 +53,5 @@ export function timeUnavoidable(sandbox: Sandbox, stacks: string[]): Promise<Fle
     .map((args) => `pulumi ${args} --non-interactive --stack $0`)
     .join(" && ");
   const script = `{ pulumi stack ls --json && echo ${stacks.join(" ")} | xargs -n 1 -P 4 sh -c '${each}'; } > /dev/null`;
-  return timeScript(sandbox, script);
+  return timeScript({ ...sandbox, env: { ...QUICK_START, ...sandbox.env } }, script);
 }
