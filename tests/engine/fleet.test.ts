@@ -7,6 +7,7 @@ const ROLLOUT = ["rollout", "--yes", "--format", "json"];
 test("two runners share six firewalls, and drift then tells each stack's state apart", async () => {
   const { cli, pulumi, devices, configure } = await fleet(6);
   // Another run holds fw1's lock until the end of the rollouts.
+  configure("fw1", { "ftd:requestTimeout": 3600 });
   let release = () => {};
   const isHeld = new Promise((held) =>
     once(devices[0], /^POST object/, () => (held(true), new Promise<void>((resolve) => (release = resolve)))),
