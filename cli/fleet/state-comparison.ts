@@ -3,12 +3,12 @@ import { setting, type Sources } from "../../provider/arguments/connection-setti
 import { UNKNOWN } from "../../provider/arguments/schemas";
 import { skipWasmOptimizer } from "../../provider/engine/process";
 import { Provider } from "../../provider/engine/provider";
+import { LoginRefusedError } from "../../provider/fdm/errors";
 import { groupBy } from "./batches";
 import { isRecord, mapStrings } from "./json-values";
 import { emptyReport, recordMessage, type StackReport } from "./stack-report";
 import type { StoredResource, StoredStack } from "./stored-stack";
 
-const REFUSED = / refused the login of | is locked on /;
 const STORED_PASSWORD =
   " This password is the device.password that the last update stored. If it has changed, run pulumi up on the stack.";
 const NOT_AGAIN = "Another stack's login with the same account and password was refused, so it is not tried again.";
@@ -100,8 +100,8 @@ export class StateComparisons {
         if (operation && operation !== "delete") unknown.add(outputs.__revision).add(outputs.__round);
         if (operation === "replace") unknown.add(id);
       } catch (error) {
-        const { message } = error as Error;
-        const isRefused = REFUSED.test(message);
+        const { message, cause } = error as Error;
+        const isRefused = cause instanceof LoginRefusedError;
         if (isRefused) this.refusedLogins.add(login);
         const isStored = isRefused && isRecord(inputs.device) && !!inputs.device.password;
         return recordMessage(report, urn, "error", message + (isStored ? STORED_PASSWORD : ""));
