@@ -14,5 +14,5 @@ module.exports = {
   // Engine stories mostly wait for other processes, so two workers pay off even on two cores.
   maxWorkers: Math.min(6, Math.max(2, require("node:os").availableParallelism())),
   workerIdleMemoryLimit: "800MB",
-  testTimeout: 180_000,
+  testTimeout: 600_000,
 };

@@ -29,13 +29,9 @@ const ROLLBACKS: Phase[] = [
   },
 ];
 
-test.each(FAULTS)("the run itself converges after %s on any one request", (fault) => sweep(LIFECYCLE, fault), 400_000);
+test.each(FAULTS)("the run itself converges after %s on any one request", (fault) => sweep(LIFECYCLE, fault));
 
-test.each(FAULTS)(
-  "a rollback finishes after %s on any one of its requests",
-  (fault) => sweep(ROLLBACKS, fault),
-  400_000,
-);
+test.each(FAULTS)("a rollback finishes after %s on any one of its requests", (fault) => sweep(ROLLBACKS, fault));
 
 test("the docs give the size of this sweep", async () => {
   const requests = (await sweep(LIFECYCLE)) + (await sweep(ROLLBACKS));

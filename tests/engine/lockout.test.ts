@@ -71,5 +71,7 @@ test("an ExternalAaa writes nothing past a colleague's change, and takes a misty
   radius.secret = "typo";
   await stack.up(component("typo"));
   expect([device.running("b")!.serverSecretKey, await roleOf(device, RW_USER)]).toEqual(["typo", "ROLE_READ_WRITE"]);
-  expect(JSON.stringify((await stack.stack.exportStack()).deployment)).not.toContain("__run");
+  const { resources } = (await stack.stack.exportStack()).deployment;
+  const holders = resources.filter((it: any) => JSON.stringify([it.inputs, it.outputs]).includes(RW_USER.password));
+  expect(holders.map(({ urn }: any) => urn.split("::")[3])).toEqual(["aaa-access"]);
 });
