@@ -31,7 +31,8 @@ export class Program {
   private outlooks?: Promise<Map<Declaration, Outlook>>;
 
   static current(): Program {
-    const run = pulumi.runtime.getStackResource() ?? programs;
+    // Under mocks there is no stack resource, and each setMocks begins a run.
+    const run = pulumi.runtime.getStackResource() ?? pulumi.runtime.getMonitor() ?? programs;
     const program = programs.get(run) ?? new Program();
     programs.set(run, program);
     return program;
@@ -85,8 +86,8 @@ export class Program {
   }
 
   private async coveredBy(deploy: Declaration): Promise<Declaration[]> {
-    const listed = this.reach(deploy.names);
-    const awaited = this.reach(deploy.dependsOn).filter((it) => !listed.includes(it));
+    const listed = this.reach(deploy.names, false);
+    const awaited = this.reach([deploy.names, deploy.dependsOn], true).filter((it) => !listed.includes(it));
     if (awaited.length === 0) return listed;
     // dependsOn may also just put one firewall after another.
     const first = deploy.args.device ? deploy : (listed[0] ?? awaited[0]!);
@@ -94,11 +95,11 @@ export class Program {
     return [...listed, ...awaited.filter((_, index) => theirs[index] === own)];
   }
 
-  /** The objects in `input`, and all that they name or wait for in turn. */
-  private reach(input: unknown): Declaration[] {
+  /** The objects in `input`, and all that they name in turn, or also wait for. */
+  private reach(input: unknown, withDependsOn: boolean): Declaration[] {
     const found = new Set(this.named(input).filter(({ isObject }) => isObject));
     for (const { names, dependsOn } of found) {
-      for (const next of this.named([names, dependsOn])) if (next.isObject) found.add(next);
+      for (const next of this.named([names, withDependsOn && dependsOn])) if (next.isObject) found.add(next);
     }
     return [...found];
   }
@@ -112,7 +113,9 @@ export class Program {
   private async endpointOf({ args, names }: Declaration): Promise<unknown> {
     const [inherited] = args.device ? [] : this.named(names);
     if (inherited) return this.endpointOf(inherited);
-    return ((await this.early(args.device)) as { endpoint?: string } | undefined)?.endpoint;
+    const device = (await this.early(args.device)) as { endpoint?: string } | undefined;
+    // A device that is not known yet is the same only as itself.
+    return device ? device.endpoint : args.device;
   }
 
   /** The value of `input`, or nothing if it waits for one of our own resources or is not known in time. */

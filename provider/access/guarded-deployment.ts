@@ -10,7 +10,7 @@ import type { Edit } from "../run/edits";
 import type { Policy } from "../run/policy";
 import type { Call } from "../run/resource";
 import { changesLogins, type LoginPath, readLoginPath } from "./login-path";
-import { describeFailures, guardedAccount, radiusAccounts, REFUSED, tryLogins } from "./logins";
+import { areAllRefused, describeFailures, guardedAccount, tryLogins, witnessesOf } from "./logins";
 import { conclude, putBackStaged } from "./rollback";
 import { requireAcceptingServer } from "./server-test";
 import { afterCutOff } from "./take-back";
@@ -39,8 +39,7 @@ export async function deployWithLoginCheck(
     });
   } else if (!own && isRisky && policy.rollback) {
     const isLiveAlready = edits.some(({ jobId }) => jobId !== lastJobId);
-    if (!isLiveAlready)
-      accounts = await accountsThatWork(call, client, livePath, await radiusAccounts(call, lists, path));
+    if (!isLiveAlready) accounts = await accountsThatWork(call, client, livePath, await witnessesOf(call, lists, path));
   }
 
   const job = await publish(call, client, policy, isDue).catch(async (error: unknown) => {
@@ -75,7 +74,7 @@ async function accountsThatWork(
   const failures = await tryLogins(call, client, livePath, accounts, "one gets in");
   const rest = accounts.filter(({ username }) => !failures.has(username));
   if (rest.length > 0) trials.noteEarlierLogin("worked");
-  else if ([...failures.values()].every((cause) => cause === REFUSED)) trials.noteEarlierLogin("refused");
+  else if (areAllRefused(failures)) trials.noteEarlierLogin("refused");
   return rest;
 }
 

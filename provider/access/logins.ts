@@ -6,9 +6,8 @@ import { isLocalSource } from "../fdm/objects";
 import type { Credentials } from "../fdm/tokens";
 import { readUsers } from "../fdm/users";
 import type { Call } from "../run/resource";
+import { REFUSED } from "../run/trials";
 import type { LoginPath } from "./login-path";
-
-export const REFUSED = "refused";
 
 /** The cause for each user name that could not log in. */
 export type Failures = Map<string, string>;
@@ -19,12 +18,31 @@ export function guardedAccount({ device }: Call, { setting }: LoginPath): Creden
   return setting.useLocal === "NEVER" && !device.run.policies.allowsLockout ? { username, password } : undefined;
 }
 
-/** The checked accounts that say something about RADIUS. A local one gets in whatever RADIUS does. */
-export async function radiusAccounts({ device }: Call, lists: Lists, { setting }: LoginPath): Promise<Credentials[]> {
-  const accounts = device.run.trials.checkedAccounts();
+/** Those of `accounts` that say something about RADIUS. A local one gets in whatever RADIUS does. */
+export async function radiusAccounts(
+  lists: Lists,
+  { setting }: LoginPath,
+  accounts: Credentials[],
+): Promise<Credentials[]> {
   if (accounts.length === 0 || setting.useLocal === "NEVER") return accounts;
   const local = (await readUsers(lists)).filter(({ external }) => !external).map(({ username }) => username);
   return accounts.filter(({ username }) => !local.includes(username));
+}
+
+/** The accounts whose logins show whether `path` works. */
+export async function witnessesOf(call: Call, lists: Lists, path: LoginPath): Promise<Credentials[]> {
+  const own = guardedAccount(call, path);
+  return own ? [own] : radiusAccounts(lists, path, call.device.run.trials.checkedAccounts());
+}
+
+/** Whether RADIUS has let anyone in since the last deployment. */
+export async function hasRadiusLogin({ device }: Call, lists: Lists, path: LoginPath): Promise<boolean> {
+  return (await radiusAccounts(lists, path, device.run.trials.admittedAccounts())).length > 0;
+}
+
+/** Whether the device has judged each of these logins, as opposed to being busy, slow or out of reach. */
+export function areAllRefused(failures: Failures): boolean {
+  return [...failures.values()].every((cause) => cause === REFUSED);
 }
 
 /** Logs in as each account in turn, or only until one gets in. */

@@ -2,12 +2,16 @@
 import { rollbackName } from "../deployment/job-names";
 import { publish } from "../deployment/publish";
 import type { FdmClient } from "../fdm/client";
+import { quoted } from "../fdm/device-text";
 import { lastDeployedId } from "../fdm/jobs";
 import { listChanges } from "../fdm/pending";
+import { ReadCache } from "../fdm/read-cache";
 import { isExpected } from "../refusal";
 import type { Edit, Target } from "../run/edits";
 import { TAKEN_BACK } from "../run/messages";
 import type { Call } from "../run/resource";
+import { readLoginPath } from "./login-path";
+import { tryLogins, witnessesOf } from "./logins";
 
 export const AS_BEFORE = `${TAKEN_BACK} logins work as before.`;
 
@@ -41,11 +45,9 @@ export async function afterFailure(call: Call): Promise<string> {
   try {
     return await device.write(report, async (client, history) => {
       if (edits.closingWords !== undefined) return edits.closingWords;
-      const isLive = made.some(({ jobId }) => jobId !== lastDeployedId(history));
-      return conclude(
-        call,
-        await (isLive ? putBackLive(call, client, made) : putBackStaged(call, client, made, "staged")),
-      );
+      const staged = made.filter(({ jobId }) => jobId === lastDeployedId(history));
+      if (staged.length === made.length) return conclude(call, await putBackStaged(call, client, made, "staged"));
+      return conclude(call, await putBackLive(call, client, made, staged));
     });
   } catch (error) {
     return edits.closingWords ?? conclude(call, leftStaged(made, `putting it back failed (${causeOf(error)})`));
@@ -60,14 +62,26 @@ export async function putBackStaged(call: Call, client: FdmClient, edits: Edit[]
   return [...sentences, ...newObjects(call, isWhole), end].join(" ");
 }
 
-/** Someone has deployed between this run's writes and its failure. */
-async function putBackLive(call: Call, client: FdmClient, edits: Edit[]): Promise<string> {
+/** Someone has deployed between this run's writes and its failure. Only the edits `staged` came after that. */
+async function putBackLive(call: Call, client: FdmClient, edits: Edit[], staged: Edit[]): Promise<string> {
+  const wentLive = "A deployment took edits of this run live before it failed.";
+  const lists = new ReadCache(client);
+  const path = await readLoginPath(lists, staged);
+  const accounts = await witnessesOf(call, lists, path);
+  call.device.run.trials.forgetLogins();
+  const failures = await tryLogins(call, client, path, accounts, "one gets in");
+  const admitted = accounts.find(({ username }) => !failures.has(username));
+  // They may be what has just mended the logins.
+  if (admitted) {
+    const { sentences } = await restoreAll(call, client, staged, "staged");
+    return [...sentences, wentLive, `Those stay live, since ${quoted(admitted.username)} logs in.`].join(" ");
+  }
   const { sentences, isWhole } = await restoreAll(call, client, edits, "live");
   const obstacle = call.device.run.policies.expectsDeploy
     ? await deployRollback(call, client)
     : "The stack has no Deploy.";
   const end = obstacle ? onlyStaged(obstacle) : isWhole ? AS_BEFORE : "The rest is still live, and untried.";
-  return ["Someone deployed this run's edits before it failed.", ...sentences, end].join(" ");
+  return [wentLive, ...sentences, end].join(" ");
 }
 
 /** One object that cannot be written does not keep the others from it. */

@@ -9,7 +9,7 @@ import { Refusal } from "../refusal";
 import type { Edit } from "../run/edits";
 import type { Call } from "../run/resource";
 import { type LoginPath, readLoginPath } from "./login-path";
-import { guardedAccount, radiusAccounts } from "./logins";
+import { witnessesOf } from "./logins";
 
 export const WHAT_TO_CHECK =
   "Check host, port, secretKey and the user's password, that the RADIUS server knows the firewall as a client, and " +
@@ -29,9 +29,7 @@ export function testServer(
 /** The accounts that depend on the server `id` to log in. */
 export async function accountsThrough(call: Call, lists: Lists, id: string): Promise<Credentials[]> {
   const path = await readLoginPath(lists);
-  if (!path.ids.includes(id)) return [];
-  const own = guardedAccount(call, path);
-  return own ? [own] : radiusAccounts(call, lists, path);
+  return path.ids.includes(id) ? witnessesOf(call, lists, path) : [];
 }
 
 /**
@@ -45,7 +43,7 @@ export async function requireAcceptingServer(
   { path, livePath, edits }: { path: LoginPath; livePath: LoginPath; edits: Edit[] },
 ): Promise<void> {
   const { trials } = call.device.run;
-  // The stack does not know the key of a server that it has dropped or only looks up. A group often shares one.
+  // The stack does not know the key of a server that it only looks up. A group often shares one.
   const keyOf = ({ id }: WireObject): string | undefined =>
     trials.secretOf(id) ?? path.servers.map((server) => trials.secretOf(server.id)).find(Boolean);
   if (path.servers.some(({ id }) => trials.hasPassedTest(id, account))) return;
@@ -70,7 +68,7 @@ export async function requireAcceptingServer(
     if (!(await passedBefore(server))) continue;
     throw new Refusal(
       `With this change, no server would let ${quoted(account.username)} in to ${client.address}: ${failures.join(", ")}. ` +
-        `One does without it, and useLocal is "NEVER", so it is not deployed. ${WHAT_TO_CHECK}`,
+        `Without the change, a server accepts this user. Since useLocal is "NEVER", it is not deployed. ${WHAT_TO_CHECK}`,
     );
   }
 }

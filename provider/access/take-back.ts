@@ -6,7 +6,7 @@ import { isExpected } from "../refusal";
 import type { Edit } from "../run/edits";
 import type { Call } from "../run/resource";
 import { changesLogins, type LoginPath, readLoginPath } from "./login-path";
-import { tryLogins } from "./logins";
+import { areAllRefused, hasRadiusLogin, tryLogins } from "./logins";
 import { letAdminBackIn } from "./rescue";
 import { AS_BEFORE, deployRollback, onlyStaged, restoreAll } from "./rollback";
 
@@ -22,13 +22,16 @@ export async function afterCutOff(call: Call, client: FdmClient, accounts: Crede
   const said: string[] = [];
   try {
     const deployed = edits.lastDeployed() ?? [];
-    const path = await readLoginPath(new ReadCache(client));
-    if (!changesLogins(deployed, path)) said.push(NOT_OURS);
+    const lists = new ReadCache(client);
+    const path = await readLoginPath(lists);
+    const isOurs = changesLogins(deployed, path);
+    if (!isOurs) said.push(NOT_OURS);
     else if (!policies.current.rollback) said.push("The change stays live, since rollback is off.");
-    else if (trials.hasWorkingLogin) said.push("The change stays live, since another account can log in.");
+    else if (await hasRadiusLogin(call, lists, path))
+      said.push("The change stays live, since another account can log in.");
     else if (trials.loginBeforeDeployment === "refused") said.push(STAYS);
     else said.push(...(await takeBack(call, client, path, deployed, accounts)));
-    if (said.at(-1) !== AS_BEFORE) said.push(...(await lastResort(call, client)));
+    if (said.at(-1) !== AS_BEFORE) said.push(...(await lastResort(call, client, isOurs)));
   } catch (error) {
     if (!isExpected(error)) throw error;
     said.push(
@@ -55,9 +58,9 @@ async function takeBack(
   if (admitted) {
     return [...sentences, `That is deployed, and ${quoted(admitted.username)} logs in again.`, AS_BEFORE];
   }
-  if (call.device.run.trials.loginBeforeDeployment === "worked" || !isWhole) {
+  if (call.device.run.trials.loginBeforeDeployment === "worked" || !isWhole || !areAllRefused(failures)) {
     const causes = [...new Set(failures.values())].join("; ");
-    return [...sentences, `What was put back is live, but logins still fail (${causes}). Check the RADIUS servers.`];
+    return [...sentences, `Nothing is left to deploy, but logins still fail (${causes}). Check the RADIUS servers.`];
   }
   // No login was tried beforehand, and now it turns out that the earlier configuration is no better.
   const again = await restoreAll(call, client, edits.toReversed(), "edited");
@@ -67,11 +70,14 @@ async function takeBack(
     : [STAYS];
 }
 
-async function lastResort(call: Call, client: FdmClient): Promise<string[]> {
+async function lastResort(call: Call, client: FdmClient, hasChangedLogins: boolean): Promise<string[]> {
   const { run, settings } = call.device;
   const path = await readLoginPath(new ReadCache(client));
   if (path.setting.useLocal !== "NEVER") return [];
   if (run.policies.allowsLockout) return ["The local admin is shut out too, and stays so, since allowLockout is set."];
-  await tryLogins(call, client, path, [settings, ...run.trials.checkedAccounts()], "one gets in");
-  return run.trials.hasWorkingLogin ? [] : [await letAdminBackIn(call, client, path.setting)];
+  const failures = await tryLogins(call, client, path, [settings, ...run.trials.checkedAccounts()], "one gets in");
+  if (run.trials.admittedAccounts().length > 0) return [];
+  // A device that is only busy is no reason to undo "NEVER".
+  if (!hasChangedLogins && !areAllRefused(failures)) return ["The device gave no verdict, so try a login yourself."];
+  return [await letAdminBackIn(call, client, path.setting)];
 }

@@ -42,7 +42,7 @@ export async function diff(
     if (wanted.changed.size > 0) {
       report.info(noWrite(`only the stack's record of ${[...wanted.changed].join(" and ")} changes.`));
     } else if (isRemovalOutdated(parseMetadata(olds), metadata)) {
-      report.info(noWrite("it only records the servers and policy of its ExternalAaa, for a later destroy."));
+      report.info(noWrite("only Pulumi's state changes, to record the servers and policy of its ExternalAaa."));
     } else return { changes: false };
     return UPDATE;
   });

@@ -1,7 +1,7 @@
 import type { dynamic } from "@pulumi/pulumi";
 import { resourceOf } from "../catalog";
-import { afterFailure } from "../access/rollback";
 import { diff } from "./diff";
+import { FailedRun } from "./failed-run";
 import { ParallelHint } from "./parallel-hint";
 import { ProgramFacts } from "./program-facts";
 import { type RemovalPace, USUAL_REMOVAL_PACE } from "../run/policy";
@@ -13,7 +13,6 @@ import type { Pace } from "../fdm/retry";
 import { parseInputs, type Properties } from "../arguments/parse";
 import { Operation } from "./operation";
 import { Refusal } from "../refusal";
-import type { Call } from "../run/resource";
 import { PLAN_KEY, planDigest } from "../run/plan-digest";
 import { Report, type Sink } from "../run/report";
 import { deviceArgument, type Sources } from "../arguments/connection-settings";
@@ -24,6 +23,7 @@ export class Provider {
   private readonly inventory: Inventory;
   private readonly program: ProgramFacts;
   private readonly sent = new Set<string>();
+  private readonly failedRun = new FailedRun();
   private readonly parallelHint: ParallelHint;
 
   constructor(
@@ -41,7 +41,7 @@ export class Provider {
       const inputs = this.program.takeFrom(news, operation.metadata);
       const { known, unknown, problems } = operation.parse(news);
       if (problems.length > 0) {
-        const closing = await this.closingWords(operation.callIfPossible(known, news));
+        const closing = await this.failedRun.closingWords(operation.callIfPossible(known, news));
         // The engine prints the value of any property that a failure names, even a secret one.
         return { failures: [...problems, ...(closing ? [closing] : [])].map((reason) => ({ property: "", reason })) };
       }
@@ -103,9 +103,10 @@ export class Provider {
     });
   }
 
-  /** Logs out of every device. */
-  close(): Promise<void> {
-    return this.inventory.connections.close();
+  /** Puts back what a failed run has left undeployed, and logs out of every device. */
+  async close(): Promise<void> {
+    await this.failedRun.putBackAbandoned();
+    await this.inventory.connections.close();
   }
 
   private async apply(
@@ -116,6 +117,7 @@ export class Provider {
     const prior = old && operation.stored(old.id, old.olds);
     const wanted = operation.wanted(news, prior);
     const call = operation.on(wanted.inputs.device);
+    this.failedRun.noteWrite(call);
     const firewall = await call.device.record();
     const { id, outputs, state, failure } = await operation.resource.apply(call, wanted, prior);
     const record = recordOutputs({ firewall, applied: wanted.inputs, state: operation.resource.state.write(state) });
@@ -133,13 +135,6 @@ export class Provider {
     if (outputs) return { id, props: plain({ ...props, ...outputs, __format: LOOK_UP_FORMAT }) };
     if (isRefresh) return { id: "", props: {} };
     throw new Refusal(`${call.device.address} has none with the name or id ${quoted(id)}. Names are case-sensitive.`);
-  }
-
-  /** Puts the run's edits of the firewall back, and resolves to the last words of the failure's message. */
-  private async closingWords(call: Call | undefined, isRefusedWrite = false): Promise<string> {
-    if (!call) return "";
-    const isUntouched = isRefusedWrite && call.device.run.edits.lastDeployed() === undefined;
-    return (await afterFailure(call)) || (isUntouched ? "Nothing was changed: logins work as before." : "");
   }
 
   private async perform<T>(verb: string, props: Properties, run: (operation: Operation) => Promise<T>): Promise<T> {
@@ -161,7 +156,10 @@ export class Provider {
       // Deletes come after the deployment, and say for themselves what they leave staged.
       if (verb === "delete") throw failure;
       const isRefused = (error instanceof HalfDone ? error.failure : error) instanceof Refusal;
-      const closing = await this.closingWords(operation?.lastCall, isRefused && ["create", "update"].includes(verb));
+      const closing = await this.failedRun.closingWords(
+        operation?.lastCall,
+        isRefused && ["create", "update"].includes(verb),
+      );
       if (closing) failure.close(closing);
       throw failure;
     } finally {

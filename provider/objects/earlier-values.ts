@@ -20,6 +20,8 @@ export interface Earlier {
   version: string;
   /** Whether it has never been deployed. */
   isNew?: boolean;
+  /** Whether `staged` is an earlier run's write, which no job has deployed. */
+  isStagedByUs?: boolean;
   staged: Values;
   /** Secrets that the stack has had, one of which an unknown one may be. */
   secretGuesses: string[];
@@ -52,7 +54,8 @@ export async function findEarlier(
   const found = { jobId, version: object.version, staged, secretGuesses, isNew: pending?.isCreate };
 
   if (earlier?.jobId === jobId) {
-    return { ...found, live: earlier.values && { ...earlier.values, fields: { ...fields, ...earlier.values.fields } } };
+    const live = earlier.values && { ...earlier.values, fields: { ...fields, ...earlier.values.fields } };
+    return { ...found, live, isStagedByUs: live && object.version === prior?.state.secretVersion };
   }
   if (!pending || pending.isUndone) return { ...found, live: staged };
   // What a colleague has staged must not go live with a rollback. The stack's last values stand in for the live ones.

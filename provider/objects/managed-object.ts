@@ -91,7 +91,6 @@ export function managedObject<Fields, Options, Wire extends WireObject>(
     apply: (call, wanted, prior) =>
       call.device.write(call.report, async (client, history) => {
         const { edits, policies } = call.device.run;
-        edits.requireRunning(call.device.address);
         let hasFailed = true;
         try {
           const applied = await applyObject(type, call, { client, history }, wanted, prior);

@@ -60,12 +60,14 @@ export class ObjectEdit implements Edit {
     const values = this.valuesFor(target);
     if (!values) return "the stack does not know what was live";
     const isSecretLost = type.secret !== undefined && values.secret === undefined;
-    // The earlier host with the program's key could be worse than either.
-    if (isSecretLost && written.isProven) return "its earlier key is not known; its new values have passed their test";
+    // The earlier host with the program's key could be worse than either, unless logins have just shown otherwise.
+    const hasCutOff = this.run.edits.lastDeployed()?.includes(this);
+    if (isSecretLost && written.isProven && !hasCutOff)
+      return "its earlier key is not known; its new values have passed their test";
 
     const object = await client.find(type.collection, this.id);
     if (!object) return "someone has deleted it";
-    if (target === "staged" && object.version === this.earlier.version) return undefined;
+    if (target === "staged" && !this.earlier.isStagedByUs && object.version === this.earlier.version) return undefined;
     if (!isSecretLost) return this.write(client, object, values, values.secret);
 
     // The pending list compares the staged secret with the live one, so it shows whether a guess is right.
@@ -77,7 +79,9 @@ export class ObjectEdit implements Edit {
       current = this.latest;
     }
     const shortfall = await this.write(client, current, values, written.secret);
-    return shortfall ?? "its earlier key is not known, so it has the program's key, untested";
+    return (
+      shortfall ?? "its earlier key is not known, so it has the program's key" + (written.isProven ? "" : ", untested")
+    );
   }
 
   private async write(
@@ -110,6 +114,8 @@ export class ObjectEdit implements Edit {
 
   private valuesFor(target: Target): Values | undefined {
     if (target === "live" && !this.earlier.isNew) return this.live;
+    // What an earlier run left staged for a Deploy is as untried as this edit.
+    if (target === "staged" && this.earlier.isStagedByUs && this.run.policies.expectsDeploy) return this.live;
     if (target !== "edited") return this.withKnownSecret(this.earlier.staged);
     const wires = Object.keys((this.live ?? this.earlier.staged).fields);
     const fields = Object.fromEntries(wires.map((wire) => [wire, bare(this.written.object[wire])]));

@@ -71,6 +71,7 @@ export class Save {
       // After a POST without a reply, an object that was not there before and is as we sent it is ours.
       if (found) return { object: found, isOurs: isRetry && this.hasOurFields(found) };
       const body = { type: type.collection.type, ...(await this.toWire(fieldNames(type, inputs))) };
+      call.device.run.edits.requireRunning(call.device.address);
       await requireDeployable(call, client, new ReadCache(client));
       return { object: await client.post(type.collection.path, type.collection.item, { body }), isOurs: true };
     });
@@ -99,6 +100,7 @@ export class Save {
     const after = await rewrite(client, type.collection, before, async (current, mayBeOurs) => {
       if (!mayBeOurs) attempt = undefined;
       if (!comparison.needsWrite(current, inputs, changed)) return undefined;
+      if (!attempt) call.device.run.edits.requireRunning(call.device.address);
       if (type.secret && current[type.secret.wire] && !secret) {
         throw new Refusal(
           `It has a key on ${client.address} that cannot be read, and an update without it might erase it. ` +

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import { readLoginPath } from "../access/login-path";
-import { describeFailures, tryLogins } from "../access/logins";
+import { describeFailures, hasRadiusLogin, radiusAccounts, tryLogins } from "../access/logins";
 import { conclude } from "../access/rollback";
 import { afterCutOff } from "../access/take-back";
 import { choice, filledText, hasNoRepeats, list, password, record, username } from "../arguments/schemas";
@@ -32,11 +32,15 @@ async function verify(
 ): Promise<{ username: string; role: string }[]> {
   const { run } = call.device;
   run.edits.requireRunning(client.address);
-  const path = await readLoginPath(new ReadCache(client));
+  const lists = new ReadCache(client);
+  const path = await readLoginPath(lists);
   const failures = await tryLogins(call, client, path, users, "all are tried");
-  if (failures.size === users.length) {
-    const isEveryone = !run.trials.hasWorkingLogin;
-    conclude(call, await afterCutOff(call, client, users));
+  const throughRadius = failures.size > 0 ? await radiusAccounts(lists, path, users) : [];
+  const isCutOff = throughRadius.length > 0 && throughRadius.every(({ username }) => failures.has(username));
+  if (isCutOff || failures.size === users.length) {
+    const isEveryone = !(await hasRadiusLogin(call, lists, path));
+    const stays = "The program's configuration stays live.";
+    conclude(call, isCutOff ? await afterCutOff(call, client, throughRadius) : stays);
     throw new Refusal(describeFailures(client.address, path, failures, isEveryone));
   }
 

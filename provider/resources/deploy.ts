@@ -5,7 +5,15 @@ import { afterFailure } from "../access/rollback";
 import { filledText, list } from "../arguments/schemas";
 import { resourceOf } from "../catalog";
 import { announce, warnOfForeign } from "../deployment/announcement";
-import { type DeployState, deployState, noteCoverage, requireIntact, without, written } from "../deployment/coverage";
+import {
+  type DeployState,
+  deployState,
+  noteCoverage,
+  requireIntact,
+  secretsOf,
+  without,
+  written,
+} from "../deployment/coverage";
 import { objection, sortPending } from "../deployment/pending";
 import { hasChangesAhead, needsJob, type Reasons, reasonsFor } from "../deployment/reasons";
 import { DeploymentError } from "../fdm/errors";
@@ -87,7 +95,8 @@ const deploy: Resource<Inputs, DeployState> = {
       const failure =
         error instanceof DeploymentError ? new Refusal(`${error.message} The next up tries again.`) : error;
       const retry = reasons.isTriggered ? "triggers" : "changes";
-      const state: DeployState = { covers, dropped, retry, putBack: device.run.edits.putBackObjects() };
+      const putBack = device.run.edits.putBackObjects();
+      const state: DeployState = { covers, dropped, retry, putBack, secrets: secretsOf(call, [...covers, ...dropped]) };
       return { id, outputs: { jobId, deployedAt, __round: revision }, state, failure: failure as Error };
     }
     device.run.policies.noteDeployDone();
@@ -99,7 +108,8 @@ const deploy: Resource<Inputs, DeployState> = {
     };
     // After a job, only what was dropped in this very run can still have its removal ahead.
     const settled = job && old && !old.retry ? old.dropped : [];
-    return { id, outputs, state: { covers, dropped: without(dropped, settled), retry: null, putBack: [] } };
+    const secrets = secretsOf(call, covers);
+    return { id, outputs, state: { covers, dropped: without(dropped, settled), retry: null, putBack: [], secrets } };
   },
 
   async remove(call, { applied, state: old }) {

@@ -5,6 +5,9 @@ import type { Condition } from "./ownership";
 /** Resolves to the reason for a failure, or to nothing. */
 export type Attempt = () => Promise<string | undefined>;
 
+/** The reason for a login that the device has judged, and failed. */
+export const REFUSED = "refused";
+
 /** A third refusal would lock the account. */
 const MOST_FAILED_LOGINS = 2;
 const NOT_AGAIN = "not tried again, since it has already failed in this run";
@@ -14,7 +17,7 @@ const keyOf = ({ username, password }: Credentials): string => JSON.stringify([u
 /** What a run's logins and source tests on one firewall have shown, so that none is made more often than it must. */
 export class Trials {
   private readonly accounts = new Map<string, Credentials>();
-  private readonly logins = new Map<string, string | undefined>();
+  private readonly logins = new Map<string, { account: Credentials; failure: string | undefined }>();
   private readonly failedLogins = new Map<string, number>();
   private readonly failedTests = new Set<string>();
   private readonly passedTests = new Set<string>();
@@ -36,11 +39,11 @@ export class Trials {
   /** Runs `attempt`, unless these credentials have been tried since the last deployment. */
   async logIn(credentials: Credentials, attempt: Attempt): Promise<string | undefined> {
     const key = keyOf(credentials);
-    if (this.logins.has(key)) return this.logins.get(key);
+    if (this.logins.has(key)) return this.logins.get(key)?.failure;
     const failures = this.failedLogins.get(key) ?? 0;
-    const failure = failures < MOST_FAILED_LOGINS ? await attempt() : NOT_AGAIN;
-    this.logins.set(key, failure);
-    if (failure) this.failedLogins.set(key, failures + 1);
+    const failure = failures < MOST_FAILED_LOGINS ? await attempt() : REFUSED;
+    this.logins.set(key, { account: credentials, failure });
+    if (failure === REFUSED) this.failedLogins.set(key, failures + 1);
     return failure;
   }
 
@@ -49,8 +52,9 @@ export class Trials {
     this.logins.clear();
   }
 
-  get hasWorkingLogin(): boolean {
-    return [...this.logins.values()].includes(undefined);
+  /** Since the last deployment. */
+  admittedAccounts(): Credentials[] {
+    return [...this.logins.values()].flatMap(({ account, failure }) => (failure ? [] : [account]));
   }
 
   /** Whether a checked account could log in before the deployment, if that is known. */

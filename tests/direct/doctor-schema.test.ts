@@ -40,7 +40,8 @@ test("the derived list has every request and body field of a full lifecycle, and
     const need = NEEDS.find((it) => it.method === method && it.path === template);
     if (!need) return void lacking.add(`${method} ${template}`);
     used.add(need);
-    const read = (id: string) => device.staged(id);
+    // A scratch server is a copy of s1, with the fields that the device gave that.
+    const read = (id: string) => device.staged(/^pulumi-scratch/.test((body as any)?.name) ? "s1" : id);
     for (const place of undescribed(body, need.sends, `${method} ${template}`, read)) lacking.add(place);
   });
   const program = (s1: object = {}, useLocal = "BEFORE") =>

@@ -88,7 +88,7 @@ describe("the connection", () => {
       [old.env, /^API version: .*older than 6\.3.* Upgrade it/],
       [page.env, /^API version: .*does not answer as FDM/],
       [{ ...device.env, FTD_PASSWORD: "" }, /^login: .*Set FTD_PASSWORD/],
-      [{ ...device.env, FTD_PASSWORD: "wrong" }, /^login: .*refused the login.*Check the username/],
+      [{ ...device.env, FTD_PASSWORD: "wrong" }, /^login: .*refused the login.*came from FTD_PASSWORD/],
     ] as const) {
       const { code, said, checks } = await doctor(env);
       expect([code, said("fail"), checks.at(-1).next]).toEqual([1, matching(pattern), expect.any(String)]);

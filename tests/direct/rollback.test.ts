@@ -401,3 +401,82 @@ test("each firewall of a stack is put back by itself", async () => {
     "b",
   ]);
 });
+
+describe("a rollback does no harm", () => {
+  /** Answers the password logins of `account` with 503 for as long as `isBusy` says. */
+  const busyLogins = (device: any, { username }: any, isBusy: () => boolean) =>
+    device.intercept(({ body }: any) => (body?.username === username && body.grant_type && isBusy() ? 503 : undefined));
+
+  test("when the device was too busy for the login before the deployment", async () => {
+    const { device, stack, deployments } = await deployed(checked(KEY));
+    busyLogins(device, RW_USER, () => deployments() === 0);
+    expect(await failure(stack.up(checked("typo")))).toMatch(TAKEN_BACK);
+    expect([keys(device), deployments()]).toEqual([[KEY, KEY], 2]);
+  });
+
+  test("to NEVER, when the device is only busy after a harmless change", async () => {
+    const { device, stack, deployments } = await underNever();
+    busyLogins(device, ADMIN_USER, () => deployments() > 0);
+    expect(await failure(stack.up(never({ group: { description: "new" } })))).toMatch(/gave no verdict/);
+    expect(device.running("HTTPS")!.useLocal).toBe("NEVER");
+  });
+
+  test("to a right key that a colleague has deployed meanwhile", async () => {
+    const { device, radius, stack } = await deployed(checked(KEY));
+    radius.secret = "next";
+    once(device, /^PUT .*groups/, () => (device.deploy(), 422));
+    expect(await failure(stack.up(checked("next", { group: { deadTime: 1 } })))).toMatch(/Those stay live/);
+    expect(keys(device)).toEqual(["next", "next"]);
+  });
+});
+
+test("a server that was once edited by hand is taken back too, when its test passed and logins fail", async () => {
+  const { device, stack } = await deployed(checked(KEY));
+  device.edit("s1", { timeout: 11 });
+  device.deploy();
+  const other = Object.assign(await RadiusSimulator.start(SAMPLE_RADIUS), { sendsRoles: false });
+  afterTest(() => other.stop());
+  device.radiusHosts.set(SECOND_HOST, other.port);
+  await failure(stack.up(aaa({ users: [RW_USER], servers: { s1: { host: SECOND_HOST } } })));
+  await expectLogin(device);
+});
+
+test("a local admin among the users does not pass for a working RADIUS login", async () => {
+  const { device, stack } = await fresh();
+  const users = [{ username: "admin", password: device.password }, RW_USER];
+  expect(await failure(stack.up(checked("typo", { users })))).toMatch(/Likely causes: a wrong secretKey/);
+});
+
+test("a rollback does not return to a mistyped key that an earlier run left staged", async () => {
+  const { device, stack } = await underNever();
+  await stack.up(never(keyed("typo", { deploy: false })));
+  once(device, /^PUT .*groups/, () => 422);
+  expect(await failure(stack.up(never(keyed("typo2", { group: { deadTime: 1 } }))))).toMatch(TAKEN_BACK);
+  expect(keys(device)).toEqual([KEY, KEY]);
+});
+
+test("a replacement server with a mistyped key is not deployed under NEVER", async () => {
+  const { stack, deployments } = await underNever();
+  for (let attempt = 0; attempt < 2; attempt++) {
+    expect(await failure(stack.up(never({ servers: { s2: { secretKey: "typo" } } })))).toMatch(TAKEN_BACK);
+  }
+  expect(deployments()).toBe(0);
+});
+
+test("a firewall that waits for another passes neither its policy nor its accounts on", async () => {
+  const [{ device: a }, { device: b }] = [await site(), await site()];
+  const stack = new DirectStack();
+  const program = (timeout: number) => () => {
+    const first = new ftd.ExternalAaa("a", {
+      device: at(a),
+      servers: [{ host: HOST, timeout }],
+      secretKey: KEY,
+      foreignChanges: "deploy",
+    });
+    aaa({ device: at(b), users: [RW_USER], opts: { s1: { dependsOn: first.https } } })();
+  };
+  await stack.up(program(10));
+  a.add("accessrule", { name: "theirs" });
+  await stack.up(program(5));
+  expect([a.pending, passwordLogins(a)]).toEqual([[], ["admin", "admin"]]);
+});

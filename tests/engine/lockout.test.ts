@@ -1,8 +1,22 @@
 import * as ftd from "../../sdk";
 import { failure } from "../support/direct-stack";
-import { deployedEngine } from "../support/engine-stack";
+import { deployedEngine, EngineStack } from "../support/engine-stack";
 import { aaa } from "../support/programs";
-import { ADMIN_USER, adminOf, fromNow, HOST, KEY, namesOf, roleOf, RW_USER, writes } from "../support/site";
+import { until } from "../support/project";
+import {
+  ADMIN_USER,
+  adminOf,
+  at,
+  fromNow,
+  HOST,
+  KEY,
+  namesOf,
+  once,
+  roleOf,
+  RW_USER,
+  site,
+  writes,
+} from "../support/site";
 
 const program = (useLocal: string, secretKey = KEY, rollback = true) =>
   aaa({ servers: { s1: { secretKey } }, https: { useLocal }, users: [ADMIN_USER], deploy: { rollback } });
@@ -74,4 +88,21 @@ test("an ExternalAaa writes nothing past a colleague's change, and takes a misty
   const { resources } = (await stack.stack.exportStack()).deployment;
   const holders = resources.filter((it: any) => JSON.stringify([it.inputs, it.outputs]).includes(RW_USER.password));
   expect(holders.map(({ urn }: any) => urn.split("::")[3])).toEqual(["aaa-access"]);
+});
+
+test("a failure on one firewall leaves no mistyped key staged on another, whose Deploy never starts", async () => {
+  const [{ device: failing }, { device: slow }] = [await site(), await site()];
+  const stack = await EngineStack.create();
+  const both = (secretKey: string) => () => {
+    for (const [name, device] of Object.entries({ failing, slow })) {
+      new ftd.ExternalAaa(name, { device: at(device), servers: [{ name: "s1", host: HOST }], secretKey });
+    }
+  };
+  await stack.up(both(KEY));
+  const isWriting = () => writes(slow).some((write) => write.startsWith("PUT object"));
+  once(failing, /^PUT object/, async () => (await until(isWriting), 422));
+  once(slow, /^PUT object/, () => until(() => stack.said("error").length > 0));
+  await failure(stack.up(both("typo")));
+  expect([slow.staged("s1")!.serverSecretKey, slow.jobs.length, slow.logins]).toEqual([KEY, 1, []]);
+  expect(stack.output).toMatch(/The run failed elsewhere before .* Taken back/);
 });
