@@ -124,8 +124,11 @@ async function logIn({ firewall, radius }: Site, [username = "", typed]: string[
   const password = typed ?? (username === "admin" ? firewall.password : radius.users.get(username)?.password);
   if (password === undefined) return `There is no account "${username}". Try ${[...radius.users.keys()].join(", ")}.`;
   const role = await firewall.logIn(username, password);
-  if (!role)
-    return `The firewall refused "${username}". A RADIUS account needs a deployed HTTPS setting and the right key.`;
+  const cause =
+    username === "admin"
+      ? 'The local admin needs its password, and a useLocal other than "NEVER".'
+      : "A RADIUS account needs a deployed HTTPS setting and the right key.";
+  if (!role) return `The firewall refused "${username}". ${cause}`;
   firewall.logOut(username);
   return `"${username}" logged in with the role ${role}, and out again. ${pendingCount(firewall)}`;
 }

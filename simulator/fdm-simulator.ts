@@ -140,7 +140,9 @@ export class FdmSimulator {
 
   /** Replaces the configuration with an export, as restoring a backup does. */
   restore(entities: Entity[]): void {
-    this.device.configuration.load(new Map(structuredClone(entities).map((entity) => [entity.id, entity])));
+    // Under jest, structuredClone makes arrays of another realm, which would not equal those of a later request.
+    const copies = JSON.parse(JSON.stringify(entities)) as Entity[];
+    this.device.configuration.load(new Map(copies.map((entity) => [entity.id, entity])));
   }
 
   /**
