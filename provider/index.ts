@@ -1,12 +1,12 @@
 // The stub in every stack's state loads this module as "pulumi-ftd-aaa/provider" and calls these seven functions.
 // Their names and that path can never change.
 import type { dynamic } from "@pulumi/pulumi";
+import type { Properties } from "./arguments/parse";
+import { engineCommand } from "./engine/command-line";
+import { StackConfig } from "./engine/config";
 import { engineLog } from "./engine/log";
 import { beforeExit, dropEchoedErrors, skipWasmOptimizer, withoutEcho } from "./engine/process";
-import type { Properties } from "./arguments/parse";
 import { Provider } from "./engine/provider";
-import { StackConfig } from "./engine/config";
-import { engineCommand } from "./engine/command-line";
 import { Repeats } from "./engine/repeats";
 
 const engineAddress = process.argv.at(-1);

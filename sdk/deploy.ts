@@ -76,7 +76,7 @@ export class Deploy extends FtdResource {
         id: node.resource.id,
         kind: node.kind,
         revision: node.object?.revision,
-        place: node.place,
+        place: node.endpoints,
       })),
     );
     const props = { ...args, resources: objectsIn(listed).then((all) => all.map((node) => node.resource.id)) };

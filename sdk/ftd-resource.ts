@@ -1,8 +1,8 @@
 import * as pulumi from "@pulumi/pulumi";
+import type { RunFacts } from "../provider/protocol";
 import { checkConfigKeys } from "./config-keys";
 import type { DeviceArgs, OnDevice } from "./device";
 import { type Node, nodes, nodesIn, outputOf, removalPolicies } from "./graph";
-import type { RunFacts } from "../provider/protocol";
 import { ignoredArguments, seeingTransforms, TYPE_PREFIX } from "./ignored";
 import { type Declaration, Program } from "./plan";
 import { keepOutOfDebugEvents, requireListedAsChild, resourcesIn, valueIfKnown } from "./pulumi-internals";
@@ -78,7 +78,7 @@ export abstract class FtdResource extends pulumi.dynamic.Resource {
         secrets: secretArguments(given, secrets),
         plan: outlook?.then((it) => it?.plan),
         skipped: isPreview || isDeploy ? undefined : namedNodes.then(skippedAmong),
-        named: namedNodes.then((all) => all.map((node) => node.place)),
+        named: namedNodes.then((all) => all.map((node) => node.endpoints)),
         removal: isObject && opts.parent ? removalPolicies.get(opts.parent) : undefined,
         ...metadata,
       },
@@ -104,8 +104,8 @@ export abstract class FtdResource extends pulumi.dynamic.Resource {
 
     requireListedAsChild(this, opts.parent);
     program.add(this, declaration);
-    const place = device.apply((it) => ({ endpoint: it?.endpoint, haPeer: it?.haPeer }));
-    const node: Node = { resource: this, kind, device, place };
+    const endpoints = device.apply((it) => ({ endpoint: it?.endpoint, haPeer: it?.haPeer }));
+    const node: Node = { resource: this, kind, device, endpoints };
     if (isObject && !lookUp) {
       const needs = resourcesIn([named, opts.dependsOn]);
       node.object = { revision: this.__revision, needs };

@@ -8,7 +8,7 @@ export interface Node {
   resource: pulumi.CustomResource;
   kind: string;
   device: pulumi.Output<pulumi.Unwrap<DeviceArgs> | undefined>;
-  place: pulumi.Output<Endpoints>;
+  endpoints: pulumi.Output<Endpoints>;
   /** Set on a managed FDM object, which is what a `Deploy` can cover. */
   object?: { revision: pulumi.Output<string>; needs: Promise<pulumi.Resource[]> };
 }

@@ -1,6 +1,6 @@
+import * as pulumi from "@pulumi/pulumi";
 import { createRequire } from "node:module";
 import { isAbsolute } from "node:path";
-import * as pulumi from "@pulumi/pulumi";
 
 /**
  * The stub loads the provider from the program's folder, where pnpm links only direct dependencies. Without this

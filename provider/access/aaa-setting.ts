@@ -1,7 +1,7 @@
+import { choice, filledText, flag, text } from "../arguments/schemas";
 import type { Lists } from "../fdm/client";
 import { printable, quoted } from "../fdm/device-text";
 import { AAA_SETTINGS, GROUPS, isLocalSource, LOCAL_SOURCES, referenceTo } from "../fdm/objects";
-import { choice, filledText, flag, text } from "../arguments/schemas";
 import { descriptionField, references, scalar } from "../objects/fields";
 import { managedObject } from "../objects/managed-object";
 import { Refusal } from "../refusal";

@@ -3,10 +3,10 @@ import { type Address, parseAddress } from "../fdm/address";
 import type { Connection } from "../fdm/connections";
 import type { PasswordOrigin } from "../fdm/login";
 import { parseFingerprints, type Trust } from "../fdm/trust";
-import { isPem, parseCertificates, readCertificates } from "./certificates";
-import { choice, flag, integer, parsedText, password, record, username } from "./schemas";
 import type { DEVICE_FIELDS, Endpoints } from "../protocol";
 import { Refusal } from "../refusal";
+import { isPem, parseCertificates, readCertificates } from "./certificates";
+import { choice, flag, integer, parsedText, password, record, username } from "./schemas";
 
 const FIELDS = {
   endpoint: parsedText(parseAddress).optional(),
@@ -80,12 +80,12 @@ function passwordOrigin(device: DeviceArgument, sources: Sources): PasswordOrigi
 }
 
 /** The endpoint, then the HA peer if there is one. */
-export function resolveAddresses(place: Endpoints, sources: Sources): [Address, ...Address[]] {
-  const endpoint = setting("endpoint", place, sources);
+export function resolveAddresses(given: Endpoints, sources: Sources): [Address, ...Address[]] {
+  const endpoint = setting("endpoint", given, sources);
   if (!endpoint) throw missing("endpoint", sources);
-  const peer = setting("haPeer", place, sources);
+  const peer = setting("haPeer", given, sources);
   // The default firewall's peer is not the peer of another firewall that a resource names for itself.
-  const isOthersPeer = peer && !place.haPeer && (setting("endpoint", {}, sources) ?? endpoint) !== endpoint;
+  const isOthersPeer = peer && !given.haPeer && (setting("endpoint", {}, sources) ?? endpoint) !== endpoint;
   return peer && peer !== endpoint && !isOthersPeer ? [endpoint, peer] : [endpoint];
 }
 

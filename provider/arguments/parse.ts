@@ -1,6 +1,6 @@
 import type { z } from "zod";
-import { UNKNOWN } from "./schemas";
 import { notAnArgument } from "../protocol";
+import { UNKNOWN } from "./schemas";
 
 export type Properties = Record<string, unknown>;
 

@@ -3,12 +3,12 @@ import { isDeepStrictEqual } from "node:util";
 import type { FdmClient } from "../fdm/client";
 import { listChanges, PENDING_CHANGES } from "../fdm/pending";
 import { ReadCache } from "../fdm/read-cache";
-import type { FirewallRun } from "../run/firewall-run";
 import type { Metadata } from "../protocol";
 import { isExpected, Refusal } from "../refusal";
-import type { Call } from "../run/resource";
 import type { Named } from "../run/edits";
+import type { FirewallRun } from "../run/firewall-run";
 import { type Policy, policyFrom } from "../run/policy";
+import type { Call } from "../run/resource";
 import { requireRemovable } from "./before-write";
 import { publish } from "./publish";
 

@@ -1,9 +1,9 @@
+import type { Properties } from "../arguments/parse";
 import { quoted, type Secrets } from "../fdm/device-text";
 import { AccountLockedError, LoginRefusedError, UnreachableError, UntrustedCertificateError } from "../fdm/errors";
-import type { Properties } from "../arguments/parse";
-import type { Operation } from "./operation";
 import { logicalName } from "../protocol";
 import { isExpected, Refusal } from "../refusal";
+import type { Operation } from "./operation";
 
 /** A create or update that failed after it had made something which the state must record. */
 export class HalfDone extends Error {

@@ -1,15 +1,15 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Device, FirewallRecord } from "../run/device";
-import type { Inventory } from "../run/inventory";
-import { FdmError, LoginRefusedError } from "../fdm/errors";
-import { LIST_PENDING, unreadable } from "../run/messages";
+import { type DeviceArgument, deviceArgument, resolveAddresses, type Sources } from "../arguments/connection-settings";
 import { type Parsed, parseInputs, type Properties } from "../arguments/parse";
 import { quoted } from "../fdm/device-text";
+import { FdmError, LoginRefusedError } from "../fdm/errors";
 import { type Endpoints, logicalName, type Metadata } from "../protocol";
 import { Refusal } from "../refusal";
+import type { Device, FirewallRecord } from "../run/device";
+import type { Inventory } from "../run/inventory";
+import { LIST_PENDING, unreadable } from "../run/messages";
 import type { Report } from "../run/report";
 import type { Call, Prior, Resource, Wanted } from "../run/resource";
-import { type DeviceArgument, deviceArgument, resolveAddresses, type Sources } from "../arguments/connection-settings";
 import type { ProgramFacts } from "./program-facts";
 import { parseRecord, plain } from "./state";
 

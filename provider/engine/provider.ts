@@ -1,21 +1,21 @@
 import type { dynamic } from "@pulumi/pulumi";
+import { deviceArgument, type Sources } from "../arguments/connection-settings";
+import { parseInputs, type Properties } from "../arguments/parse";
 import { resourceOf } from "../catalog";
-import { diff } from "./diff";
-import { FailedRun } from "./failed-run";
-import { ParallelHint } from "./parallel-hint";
-import { ProgramFacts } from "./program-facts";
-import { type RemovalPace, USUAL_REMOVAL_PACE } from "../run/policy";
-import { Inventory } from "../run/inventory";
-import { asOperationError, HalfDone, onFormerFirewall } from "./errors";
 import { USUAL_PACE } from "../fdm/connections";
 import { quoted } from "../fdm/device-text";
 import type { Pace } from "../fdm/retry";
-import { parseInputs, type Properties } from "../arguments/parse";
-import { Operation } from "./operation";
 import { Refusal } from "../refusal";
+import { Inventory } from "../run/inventory";
 import { PLAN_KEY, planDigest } from "../run/plan-digest";
+import { type RemovalPace, USUAL_REMOVAL_PACE } from "../run/policy";
 import { Report, type Sink } from "../run/report";
-import { deviceArgument, type Sources } from "../arguments/connection-settings";
+import { diff } from "./diff";
+import { asOperationError, HalfDone, onFormerFirewall } from "./errors";
+import { FailedRun } from "./failed-run";
+import { Operation } from "./operation";
+import { ParallelHint } from "./parallel-hint";
+import { ProgramFacts } from "./program-facts";
 import { LOOK_UP_FORMAT, parseMetadata, parseRecord, plain, recordOutputs, STATE_FORMAT } from "./state";
 
 /** Answers the engine's calls for one run, by way of the file in resources/ that each resource names. */

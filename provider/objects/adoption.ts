@@ -1,7 +1,7 @@
+import type { Properties } from "../arguments/parse";
 import type { Lists } from "../fdm/client";
 import { quoted } from "../fdm/device-text";
 import type { WireObject } from "../fdm/objects";
-import type { Properties } from "../arguments/parse";
 import { Refusal } from "../refusal";
 import type { Call } from "../run/resource";
 import type { ObjectType } from "./object-type";

@@ -3,8 +3,8 @@ import { objectName, UNKNOWN } from "../arguments/schemas";
 import type { Lists } from "../fdm/client";
 import { quoted } from "../fdm/device-text";
 import { type Collection, referencesIn, referenceTo } from "../fdm/objects";
-import { NOT_KNOWN } from "../run/messages";
 import { Refusal } from "../refusal";
+import { NOT_KNOWN } from "../run/messages";
 
 /** An argument that the device stores and gives back. */
 export interface Field<T = unknown> {

@@ -1,11 +1,11 @@
 import { z } from "zod";
-import type { ObjectId } from "../run/inventory";
+import type { Properties, Shape } from "../arguments/parse";
 import type { FdmClient, Lists } from "../fdm/client";
 import type { Collection, WireObject } from "../fdm/objects";
-import type { Properties, Shape } from "../arguments/parse";
-import type { Call, Resource } from "../run/resource";
-import { privateState } from "../run/private-state";
 import type { Credentials } from "../fdm/tokens";
+import type { ObjectId } from "../run/inventory";
+import { privateState } from "../run/private-state";
+import type { Call, Resource } from "../run/resource";
 import type { Field } from "./fields";
 
 /** What sets one type of FDM object apart. `managedObject` turns it into a resource. */

@@ -1,9 +1,9 @@
+import type { Properties } from "../arguments/parse";
 import { Removals, type Staging } from "../deployment/removals";
 import type { FdmClient } from "../fdm/client";
 import { ApiError } from "../fdm/errors";
 import type { WireObject } from "../fdm/objects";
 import { rewrite } from "../fdm/rewrite";
-import type { Properties } from "../arguments/parse";
 import { Refusal } from "../refusal";
 import type { Call, Prior } from "../run/resource";
 import type { ObjectState, ObjectType } from "./object-type";

@@ -1,8 +1,8 @@
 import { settingsUsing } from "../access/aaa-setting";
+import { description, filledText, hasNoRepeats, integer, list } from "../arguments/schemas";
 import { quoted } from "../fdm/device-text";
 import { GROUPS, SERVERS } from "../fdm/objects";
 import { readUsers } from "../fdm/users";
-import { description, filledText, hasNoRepeats, integer, list } from "../arguments/schemas";
 import { descriptionField, harmless, nameField, references, scalar } from "../objects/fields";
 import { managedObject } from "../objects/managed-object";
 

@@ -1,9 +1,9 @@
 import { isIP, isIPv6 } from "node:net";
+import { settingsUsing } from "../access/aaa-setting";
 import { accountsThrough, testServer, WHAT_TO_CHECK } from "../access/server-test";
+import { description, filledText, integer, password, record, text, username } from "../arguments/schemas";
 import { quoted } from "../fdm/device-text";
 import { GROUPS, SERVERS } from "../fdm/objects";
-import { settingsUsing } from "../access/aaa-setting";
-import { description, filledText, integer, password, record, text, username } from "../arguments/schemas";
 import { descriptionField, freeText, nameField, scalar } from "../objects/fields";
 import { managedObject } from "../objects/managed-object";
 import { Refusal } from "../refusal";

@@ -1,10 +1,3 @@
-import { Device, type FirewallRecord } from "./device";
-import { FirewallRun } from "./firewall-run";
-import type { RemovalPace } from "./policy";
-import { Connections } from "../fdm/connections";
-import type { Collection } from "../fdm/objects";
-import type { Pace } from "../fdm/retry";
-import type { Trust } from "../fdm/trust";
 import {
   type DeviceArgument,
   resolveSettings,
@@ -12,6 +5,13 @@ import {
   type Settings,
   type Sources,
 } from "../arguments/connection-settings";
+import { Connections } from "../fdm/connections";
+import type { Collection } from "../fdm/objects";
+import type { Pace } from "../fdm/retry";
+import type { Trust } from "../fdm/trust";
+import { Device, type FirewallRecord } from "./device";
+import { FirewallRun } from "./firewall-run";
+import type { RemovalPace } from "./policy";
 
 /** An object whose id exists on one firewall only. */
 export interface ObjectId {

@@ -1,5 +1,5 @@
-import { choice, filledText, flag, integer, list } from "../arguments/schemas";
 import { parseInputs, type Properties, type Shape } from "../arguments/parse";
+import { choice, filledText, flag, integer, list } from "../arguments/schemas";
 import type { Plan } from "../protocol";
 
 /** What a deployment may publish beside the stack's own changes, and how many seconds it may take. */

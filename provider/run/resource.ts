@@ -1,9 +1,9 @@
-import type { Device } from "./device";
-import type { ObjectId } from "./inventory";
+import type { Properties, Shape } from "../arguments/parse";
 import type { Lists } from "../fdm/client";
 import type { Collection, WireObject } from "../fdm/objects";
-import type { Properties, Shape } from "../arguments/parse";
 import type { CoveredObject, Metadata } from "../protocol";
+import type { Device } from "./device";
+import type { ObjectId } from "./inventory";
 import type { PrivateState } from "./private-state";
 import type { Report } from "./report";
 
