@@ -33,7 +33,10 @@ export class Intentions {
     return this.adoptions.has(id);
   }
 
+  /** By type in the order of the run, and then by name, since the engine asks about siblings in any order. */
   objectsToWrite(): Label[] {
-    return [...this.writes.values()];
+    const all = [...this.writes.values()];
+    const rank = (label: Label): number => all.findIndex(({ entityType }) => entityType === label.entityType);
+    return all.toSorted((a, b) => rank(a) - rank(b) || a.name.localeCompare(b.name));
   }
 }
