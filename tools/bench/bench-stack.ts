@@ -11,7 +11,9 @@ export const PASSWORD = "bench";
 const PROBE = `
 if (/pulumi-resource|dynamic-provider/.test(process.argv[1])) {
   const note = () => require("fs").writeFileSync(__dirname + "/usage.json", JSON.stringify(process.resourceUsage()));
-  process.on("exit", note).on("SIGINT", () => process.listenerCount("SIGINT") === 1 && process.exit(0));
+  process.on("exit", note);
+  // Our provider ends by itself, but would wait for a second listener.
+  if (require("./workload.json").floor) process.on("SIGINT", () => process.exit(0));
 }`;
 
 export interface Sample {
