@@ -15,6 +15,8 @@ interface LoginRules {
   behaviour: Behaviour;
   configuration: Configuration;
   password: string;
+  haState: string;
+  apiVersion: number;
   radiusHosts: Map<string, number>;
   radiusWaitMs: number;
   httpsSetting(): Entity;
@@ -60,11 +62,14 @@ export class Authentication {
 
     const group = this.device.configuration.running.get(referencesIn(setting.identitySourceGroup)[0]?.id ?? "");
     const reply = group && (await this.askSource(group, username, password));
-    if (!group || !reply?.accepted) return setting.useLocal === "AFTER" ? local : undefined;
+    const { afterFallsBack, userNameCase } = this.device.behaviour;
+    if (!group || !reply?.accepted)
+      return setting.useLocal === "AFTER" && (afterFallsBack || !reply) ? local : undefined;
     const role = this.roleOf(reply.avPairs);
-    if (!role) return undefined;
-    this.recordUser(username, role, group.id);
-    return { username, role, identitySourceId: group.id };
+    const name = userNameCase === "lower" ? username.toLowerCase() : username;
+    return role && this.admitUser(name, role, group.id)
+      ? { username: name, role, identitySourceId: group.id }
+      : undefined;
   }
 
   private async askSource(group: Entity, username: string, password: string): Promise<AccessReply | undefined> {
@@ -87,13 +92,16 @@ export class Authentication {
     return avPairs.map((pair) => roles.get(pair)).find(Boolean);
   }
 
-  private recordUser(name: string, role: string, groupId: string): void {
-    const { configuration } = this.device;
+  /** A standby makes no User object, and before 6.6 it needs one that was deployed. */
+  private admitUser(name: string, role: string, groupId: string): boolean {
+    const { configuration, haState, apiVersion } = this.device;
     const known = configuration.ofType(USER).find((user) => user.name === name && user.identitySourceId === groupId);
-    if (known?.userRole === role) return;
+    if (haState === "HA_STANDBY_NODE") return known !== undefined || apiVersion >= 5;
+    if (known?.userRole === role) return true;
     const user = known
       ? { ...known, userRole: role, version: newVersion() }
       : userEntity(randomUUID(), name, role, groupId);
     configuration.staged.set(user.id, user);
+    return true;
   }
 }

@@ -81,6 +81,10 @@ export interface Behaviour {
   auditFilter: "applied" | "ignored" | "refused";
   /** Whether a deployment may be given a name. */
   deploymentName: "kept" | "refused";
+  /** Whether `AFTER` tries the local admin when RADIUS rejects that name, and not only when no server answers. */
+  afterFallsBack: boolean;
+  /** Whether an external user's name is kept as it was typed. */
+  userNameCase: "kept" | "lower";
 }
 
 export const DEFAULT_BEHAVIOUR: Readonly<Behaviour> = {
@@ -123,4 +127,6 @@ export const DEFAULT_BEHAVIOUR: Readonly<Behaviour> = {
   auditOrder: "oldest-first",
   auditFilter: "applied",
   deploymentName: "kept",
+  afterFallsBack: true,
+  userNameCase: "kept",
 };

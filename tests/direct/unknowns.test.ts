@@ -43,6 +43,8 @@ const OTHER_ANSWERS: { [Switch in keyof Behaviour]: Behaviour[Switch][] } = {
   auditOrder: ["newest-first"],
   auditFilter: ["ignored", "refused"],
   deploymentName: ["refused"],
+  afterFallsBack: [false],
+  userNameCase: ["lower"],
 };
 
 const single = Object.entries(OTHER_ANSWERS).flatMap(([name, answers]) =>
