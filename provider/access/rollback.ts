@@ -21,7 +21,12 @@ export interface Restored {
 }
 
 /** Ends the run on this firewall, with `words` on what is staged and live now. */
-export function conclude({ device: { run } }: Call, words: string): string {
+export function conclude({ device: { run, address }, report }: Call, words: string): string {
+  report.record({
+    kind: "outcome",
+    address,
+    edits: words.includes(TAKEN_BACK) ? "taken-back" : words ? "kept" : "none",
+  });
   if (run.policies.current.rollback) run.edits.stop();
   return run.edits.conclude(words);
 }

@@ -17,7 +17,7 @@ export type IsDue = (pending: Pending, lastJobFailed: boolean) => boolean;
  * The caller holds the device's turn. Resolves to the job, or to nothing if none was due.
  */
 export async function publish(
-  { device: { run }, report, metadata }: Call,
+  { device: { run, address }, report, metadata }: Call,
   client: FdmClient,
   policy: Policy,
   isDue: IsDue,
@@ -43,6 +43,9 @@ export async function publish(
   }, name);
   if (!job) return undefined;
   const what = listChanges(shipped) || "what the last job left undone";
-  report.info(deployed(what, client.address, printable(job.id), (Date.now() - started) / 1000));
+  const seconds = (Date.now() - started) / 1000;
+  const objects = shipped.map(({ entityType, name }) => ({ entityType, name }));
+  report.record({ kind: "deployment", address, jobId: job.id, objects, seconds });
+  report.info(deployed(what, client.address, printable(job.id), seconds));
   return job;
 }

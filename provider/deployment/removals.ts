@@ -51,6 +51,8 @@ export class Removals {
     const beforeWrite = async (client: FdmClient): Promise<void> => {
       this.run.edits.requireRunning(device.address);
       if (deploys()) await requireRemovable(call, client, new ReadCache(client), this.policyFor(call));
+      const object = { entityType: removal.entityType, name: removal.name };
+      report.record({ kind: "write", address: device.address, object });
     };
     const staging = await device
       .write(report, (client) => stage(client, () => beforeWrite(client)))

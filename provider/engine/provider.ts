@@ -9,6 +9,7 @@ import { Refusal } from "../refusal";
 import { Inventory } from "../run/inventory";
 import { PLAN_KEY, planDigest } from "../run/plan-digest";
 import { type RemovalPace, USUAL_REMOVAL_PACE } from "../run/policy";
+import { fileRecorder, type Recorder } from "../run/records";
 import { Report, type Sink } from "../run/report";
 import { diff } from "./diff";
 import { asOperationError, HalfDone, onFormerFirewall } from "./errors";
@@ -30,6 +31,7 @@ export class Provider {
     private readonly sources: Sources,
     private readonly sink: Sink,
     pace: Pace & RemovalPace = { ...USUAL_PACE, ...USUAL_REMOVAL_PACE },
+    private readonly recorder: Recorder = fileRecorder(sources.env),
   ) {
     this.inventory = new Inventory(sources, pace);
     this.parallelHint = new ParallelHint(sources.env);
@@ -141,7 +143,7 @@ export class Provider {
     let operation: Operation | undefined;
     try {
       const metadata = parseMetadata(props);
-      const report = new Report(metadata.urn, this.sink, this.sent);
+      const report = new Report(metadata.urn, this.sink, this.sent, this.recorder);
       operation = new Operation(
         resourceOf(metadata.kind),
         metadata,

@@ -73,6 +73,8 @@ export class Save {
       const body = { type: type.collection.type, ...(await this.toWire(fieldNames(type, inputs))) };
       call.device.run.edits.requireRunning(call.device.address);
       await requireDeployable(call, client, new ReadCache(client));
+      const label = { entityType: type.collection.type, name: String(inputs.name) };
+      call.report.record({ kind: "write", address: call.device.address, object: label });
       return { object: await client.post(type.collection.path, type.collection.item, { body }), isOurs: true };
     });
     if (!isOurs) {
@@ -115,6 +117,8 @@ export class Save {
       const earlier = await findEarlier(type, { ...this.turn, lists }, current, Object.keys(fields), prior);
       const sent = { ...current, ...fields };
       attempt = { earlier, sent, isProven: await this.tryFirst(sent, earlier) };
+      const label = { entityType: type.collection.type, name: sent.name };
+      call.report.record({ kind: "write", address: call.device.address, object: label });
       return fields;
     }).catch((error: unknown) => {
       // The device may have taken a write whose reply never came.

@@ -1,3 +1,5 @@
+import type { Fact, Recorder } from "./records";
+
 export interface Message {
   urn: string;
   /** A `progress` line is replaced by the next one. */
@@ -15,7 +17,12 @@ export class Report {
     private readonly urn: string,
     private readonly sink: Sink,
     private readonly sent: Set<string>,
+    private readonly recorder: Recorder,
   ) {}
+
+  record(fact: Fact): void {
+    this.recorder({ urn: this.urn, ...fact });
+  }
 
   readonly progress = (text: string): void => this.send("progress", text);
 
