@@ -53,14 +53,30 @@ export function isAaaChange({ entityType }: PendingChange): boolean {
 }
 
 /** Whether it returns an AAA setting to the local source. */
-export function isReset({ entityType, nowRefersTo }: PendingChange): boolean {
+export function isReset({ entityType, nowRefersTo }: Pick<PendingChange, "entityType" | "nowRefersTo">): boolean {
   return entityType === AAA_SETTINGS.type && nowRefersTo.includes(LOCAL_SOURCES.type);
 }
 
 export const MAX_LISTED = 20;
 
-/** Such as `accessrule "guest-wifi", networkobject "dmz-7"`. */
-export function listChanges(changes: Pick<PendingChange, "entityType" | "name">[]): string {
-  const listed = changes.slice(0, MAX_LISTED).map(({ entityType, name }) => `${printable(entityType)} ${quoted(name)}`);
+/** Any other type keeps FDM's name, which is what `allowPending` takes. */
+const WORDS = new Map([
+  [SERVERS.type, "RADIUS server"],
+  [GROUPS.type, "RADIUS server group"],
+  [AAA_SETTINGS.type, "AAA setting"],
+]);
+
+/** An object, or a pending change of one. */
+type Listed = Pick<PendingChange, "entityType" | "name"> & Partial<Pick<PendingChange, "isDelete" | "nowRefersTo">>;
+
+function inWords({ entityType, name, isDelete, nowRefersTo = [] }: Listed): string {
+  const object = `${WORDS.get(entityType) ?? printable(entityType)} ${quoted(name)}`;
+  if (isReset({ entityType, nowRefersTo })) return `the removal of external login from ${object}`;
+  return isDelete ? `the removal of ${object}` : object;
+}
+
+/** Such as `RADIUS server "ise-1", the removal of accessrule "guest-wifi"`. */
+export function listChanges(changes: Listed[]): string {
+  const listed = changes.slice(0, MAX_LISTED).map(inWords);
   return listed.join(", ") + (changes.length > MAX_LISTED ? ` and ${changes.length - MAX_LISTED} more` : "");
 }

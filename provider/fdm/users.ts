@@ -23,6 +23,11 @@ export interface User {
   external: boolean;
 }
 
+/** Whether two names mean one account. FDM may hold a name in another case than it was typed in. */
+export function sameUser(a: string, b: string): boolean {
+  return a.toLowerCase() === b.toLowerCase();
+}
+
 export async function readUsers(lists: Lists): Promise<User[]> {
   const [users, locals, groups] = await Promise.all([lists.list(USERS), lists.list(LOCAL_SOURCES), lists.list(GROUPS)]);
   const names = new Map([...locals, ...groups].map(({ id, name }) => [id, name]));

@@ -10,10 +10,10 @@ test.each([
   [
     "many edits",
     aaa({ servers: servers(3, { timeout: 5 }), group: { deadTime: 1 }, https: { useLocal: "AFTER" } }),
-    /^(radiusidentitysource "s\d", ){3}radiusidentitysourcegroup "group", aaasetting "HTTPS"$/,
+    /^(RADIUS server "s\d", ){3}RADIUS server group "group", AAA setting "HTTPS"$/,
   ],
-  ["a key rotation alone", aaa({ servers: { s1: { secretKey: "next" } } }), /^radiusidentitysource "s1"$/],
-  ["a resource added later", aaa({ ssh: {} }), /^aaasetting "SSH"$/],
+  ["a key rotation alone", aaa({ servers: { s1: { secretKey: "next" } } }), /^RADIUS server "s1"$/],
+  ["a resource added later", aaa({ ssh: {} }), /^AAA setting "SSH"$/],
 ])("%s: preview announces one deployment", async (_name, program, objects) => {
   const { device, stack, deployments } = await deployed();
   expect(await stack.preview(program)).toMatchObject({ deploy: "update" });
@@ -172,7 +172,7 @@ describe("other people's changes", () => {
     const { device, stack, deployments } = await deployed();
     once(device, /^PUT/, () => once(device, /^GET operational\/deploy$/, () => void stage(device)));
     expect(await failure(stack.up(edited))).toMatch(
-      new RegExp(`1 pending change that this stack did not make: \\w+ "${name}"`),
+      new RegExp(`1 pending change that this stack did not make: [\\w ]+ "${name}"`),
     );
     expect(deployments()).toBe(0);
   });
@@ -212,7 +212,7 @@ describe("other people's changes", () => {
     const { device, stack } = await deployed();
     await failure(stack.up(aaa({ servers: { s1: {}, bad: { secretKey: "wrong", testUser: RW_USER } } })));
     const next = aaa({ servers: servers(2) });
-    expect(await failure(stack.up(next))).toMatch(/radiusidentitysource "bad".*add --refresh/);
+    expect(await failure(stack.up(next))).toMatch(/RADIUS server "bad".*add --refresh/);
     await stack.up(next, { refresh: true });
     expect([namesOf(device, "radiusidentitysource"), device.pending]).toEqual([["s1", "s2"], []]);
   });

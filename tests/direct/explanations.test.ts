@@ -75,7 +75,7 @@ test("an update ends with what it deployed, or with the fact that no job ran", a
   expect(stack.said("info")).toEqual([
     "group: Changes deadTime from 10 to 1.",
     expect.stringMatching(
-      `^deploy: Deployed radiusidentitysourcegroup "group" to ${device.endpoint} in job ${device.jobs[1].id}, which took \\d+ s.$`,
+      `^deploy: Deployed RADIUS server group "group" to ${device.endpoint} in job ${device.jobs[1].id}, which took \\d+ s.$`,
     ),
   ]);
   await stack.up(aaa({ group: { deadTime: 1 }, deploy: { triggers: 1 } }));

@@ -59,7 +59,7 @@ test("an object that was looked up passes its device on, is not ours to deploy, 
   expect(membersOf(device, "ours")).toEqual(["by-hand-server"]);
   expect(await stack.preview(program(1))).toEqual({});
   device.edit("by-hand-server", { timeout: 1 });
-  expect(await failure(stack.up(program(2)))).toMatch(/did not make: radiusidentitysource "by-hand-server"/);
+  expect(await failure(stack.up(program(2)))).toMatch(/did not make: RADIUS server "by-hand-server"/);
   device.discard();
   await stack.destroy();
   expect(namesOf(device, "radiusidentitysource")).toEqual(["by-hand-server"]);

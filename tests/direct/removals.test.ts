@@ -60,9 +60,7 @@ describe.each([true, false])(
       for (let index = 0; index <= step; index++) device.planJob(index === step ? { state: "DEPLOY_FAILED" } : {});
       const message = await failure(stack.destroy());
       expect(message).toMatch(/DEPLOY_FAILED.*Still staged.*FTD_DEPLOY_ON_DELETE=true/);
-      expect(message).toContain(
-        ['aaasetting "HTTPS AAA setting"', 'radiusidentitysourcegroup "group"', `${SERVER} "s2"`][step],
-      );
+      expect(message).toContain(['AAA setting "HTTPS', 'RADIUS server group "group"', 'RADIUS server "s2"'][step]);
       stack.env.FTD_DEPLOY_ON_DELETE = "true";
       await stack.destroy();
       expect([sourceOf(device, "HTTPS"), namesOf(device, SERVER), device.pending]).toEqual([
@@ -116,7 +114,7 @@ test.each([
 ])("a destroy does not ship a colleague's staged edit of %s", async (_name, edit, name) => {
   const { device, stack } = await deployed();
   edit(device);
-  expect(await failure(stack.destroy())).toMatch(new RegExp(`did not make: \\w+ "${name}"`));
+  expect(await failure(stack.destroy())).toMatch(new RegExp(`did not make: [\\w ]+ "${name}"`));
   expect(writes(device)).toEqual([]);
 });
 
@@ -126,7 +124,28 @@ test("a key that failed its test does not go live with a later removal", async (
     aaa({ servers: { s1: { secretKey, testUser: RW_USER } }, ssh: {}, opts, deploy: { rollback: false } });
   const { device, stack, deployments } = await deployed(program(KEY));
   await failure(stack.up(program("typo")));
-  expect(await failure(stack.destroy())).toMatch(/did not make: radiusidentitysource "s1"/);
+  expect(await failure(stack.destroy())).toMatch(/did not make: RADIUS server "s1"/);
   expect(await failure(stack.up(() => undefined, { refresh: true }))).toMatch(/"s1" failed its test/);
   expect([deployments(), device.running("s1")!.serverSecretKey]).toEqual([0, KEY]);
+});
+
+test("a destroy says of each deployment that it was a removal", async () => {
+  const { stack } = await deployed();
+  await stack.destroy();
+  expect(stack.said("info").flatMap((line) => /Deployed (.*) to \S+ in job/.exec(line)?.[1] ?? [])).toEqual([
+    'the removal of external login from AAA setting "HTTPS"',
+    'the removal of RADIUS server group "group"',
+    'the removal of RADIUS server "s1"',
+  ]);
+});
+
+test("a preview announces a staged removal as a removal", async () => {
+  const { device, stack } = await deployed();
+  device.add("accessrule", { name: "guest" });
+  device.deploy();
+  device.remove("guest");
+  await stack.preview(aaa({ group: { deadTime: 1 }, deploy: { foreignChanges: "deploy" } }));
+  expect(stack.said("info")).toContain(
+    `deploy: Will deploy RADIUS server group "group", the removal of accessrule "guest" to ${device.endpoint}.`,
+  );
 });

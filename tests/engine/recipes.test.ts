@@ -57,7 +57,7 @@ test("the key is rotated without an outage", async () => {
     expect(await roleOf(device, RW_USER)).toBe("ROLE_READ_WRITE");
     await set(`${name}Key`, "new-key");
     const printed = await succeeds(pulumi(...UP));
-    for (const words of ["Changes secretKey, which is secret.", 'Deployed radiusidentitysource "first"']) {
+    for (const words of ["Changes secretKey, which is secret.", 'Deployed RADIUS server "first"']) {
       expect([recipe.text, printed]).toEqual([
         expect.stringContaining(words),
         expect.stringContaining(words.replace("first", name)),
