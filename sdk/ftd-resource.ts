@@ -3,10 +3,10 @@ import type { RunFacts } from "../provider/protocol";
 import { checkConfigKeys } from "./config-keys";
 import type { DeviceArgs, OnDevice } from "./device";
 import { type Node, nodes, nodesIn, outputOf, removalPolicies } from "./graph";
-import { ignoredArguments, seeingTransforms, TYPE_PREFIX } from "./ignored";
+import { ignoredArguments, seeingTransforms } from "./ignored";
 import { type Declaration, Program } from "./plan";
 import { keepOutOfDebugEvents, requireListedAsChild, resourcesIn, valueIfKnown } from "./pulumi-internals";
-import { stub } from "./stub";
+import { countAsDynamic, STUB, TYPE_PREFIX } from "./stub";
 
 const SECRET = pulumi.secret("");
 
@@ -36,7 +36,11 @@ export interface Links {
 }
 
 /** What all resources of this package share: the device, secrecy, and the metadata for the provider. */
-export abstract class FtdResource extends pulumi.dynamic.Resource {
+export abstract class FtdResource extends pulumi.CustomResource implements pulumi.dynamic.Resource {
+  static {
+    countAsDynamic(this);
+  }
+
   /** The `device` that was given or inherited, if any. Always secret. */
   declare readonly device: pulumi.Output<pulumi.Unwrap<DeviceArgs> | undefined>;
   declare private readonly __revision: pulumi.Output<string>;
@@ -66,6 +70,7 @@ export abstract class FtdResource extends pulumi.dynamic.Resource {
       ...Object.fromEntries([...properties, ...hidden].map((property) => [property, undefined])),
       ...args,
       device,
+      __provider: STUB,
       // The engine keeps an output secret if the input of the same name is, also when the operation fails.
       __memo: lookUp ? undefined : SECRET,
       // Only a Deploy and an object with a key have a use for it, and each property costs time.
@@ -90,14 +95,10 @@ export abstract class FtdResource extends pulumi.dynamic.Resource {
     const { stackTraceLimit } = Error;
     if (!process.env.PULUMI_DEBUG_PROMISE_LEAKS) Error.stackTraceLimit = 1;
     try {
-      super(
-        stub,
-        name,
-        props,
-        { ...(lookUp ? lookUpOptions(opts, device) : seeingTransforms(opts)), ignoreChanges },
-        "ftd",
-        type,
-      );
+      super(TYPE_PREFIX + type, name, props, {
+        ...(lookUp ? lookUpOptions(opts, device) : seeingTransforms(opts)),
+        ignoreChanges,
+      });
     } finally {
       Error.stackTraceLimit = stackTraceLimit;
     }

@@ -1,7 +1,6 @@
 // The engine does not tell a dynamic provider of ignoreChanges, so the metadata carries them.
 import type * as pulumi from "@pulumi/pulumi";
-
-export const TYPE_PREFIX = "pulumi-nodejs:dynamic/ftd:";
+import { TYPE_PREFIX } from "./stub";
 
 /** The argument that each property path begins with, such as `servers[0]`. In `extraFields`, each field counts. */
 export function ignoredArguments(paths: string[], properties: string[]): string[] {

@@ -1,23 +1,17 @@
-import type { dynamic } from "@pulumi/pulumi";
+import * as pulumi from "@pulumi/pulumi";
 
-type Provider = Required<dynamic.ResourceProvider<object, object>>;
-
-function load(): Provider {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports
-  const { createRequire } = require("module") as typeof import("module");
-  return createRequire(process.cwd() + "/")("pulumi-ftd-aaa/provider") as Provider;
-}
+export const TYPE_PREFIX = "pulumi-nodejs:dynamic/ftd:";
 
 /**
- * Pulumi writes this object's source into every resource's state, and runs that old text for refresh and destroy.
- * So it only forwards to the installed package, and must capture nothing but `load`.
+ * The input `__provider`, which Pulumi's host runs as a module. It is stored twice for each resource, is sent with
+ * every call, and a refresh or destroy runs the stored text. So it only loads the installed package.
  */
-export const stub: Provider = {
-  configure: (request) => load().configure(request),
-  check: (olds, news) => load().check(olds, news),
-  diff: (id, olds, news) => load().diff(id, olds, news),
-  create: (news) => load().create(news),
-  read: (id, props) => load().read(id, props),
-  update: (id, olds, news) => load().update(id, olds, news),
-  delete: (id, props) => load().delete(id, props),
-};
+export const STUB = 'exports.handler=()=>require("module").createRequire(process.cwd()+"/")("pulumi-ftd-aaa/provider")';
+
+/**
+ * Makes the instances of a `CustomResource` class `dynamic.Resource`s. All that the constructor of that class adds is
+ * the type's prefix and `__provider`, for which it would load a serializer and make 2.5 KB of text out of `STUB`.
+ */
+export function countAsDynamic({ prototype }: { prototype: pulumi.dynamic.Resource }): void {
+  Object.setPrototypeOf(prototype, pulumi.dynamic.Resource.prototype);
+}

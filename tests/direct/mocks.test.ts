@@ -1,6 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
 import * as ftd from "../../sdk";
 import { ROOT } from "../../tools/sandbox";
 
@@ -44,15 +43,15 @@ test("a program runs under setMocks without a firewall, and every type token is 
   });
 });
 
-test("the stub that goes into the state is the released one", () => {
-  const stub = inOwnProcess(`
+test("the stub that goes into the state is one line, which loads the installed provider", () => {
+  const [stub, isProvider] = inOwnProcess(`
     require("@pulumi/pulumi").runtime.setMocks({ newResource({ inputs }) {
-      console.log(JSON.stringify(inputs.__provider));
+      const isProvider = require("require-from-string")(inputs.__provider).handler() === require("pulumi-ftd-aaa/provider");
+      console.log(JSON.stringify([inputs.__provider, isProvider]));
       return { id: "id", state: {} };
     } }).then(() => new (require("pulumi-ftd-aaa").Deploy)("deploy"))`);
-  const released = JSON.parse(readFileSync(`${ROOT}/tests/fixtures/format-1/stack.json`, "utf8")).deployment.resources;
-  expect(stub).toBe(released.find(({ type }: any) => type.endsWith(":Deploy")).inputs.__provider);
-  expect(stub).toContain('("pulumi-ftd-aaa/provider")');
+  expect(stub).toMatch(/^.{1,100}$/);
+  expect(isProvider).toBe(true);
 });
 
 test("importing the SDK loads neither the provider, the simulator nor the command", () => {

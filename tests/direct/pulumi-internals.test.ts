@@ -27,6 +27,28 @@ beforeEach(() =>
 
 afterEach(() => require("@pulumi/pulumi/runtime/settings").waitForRPCs());
 
+test("a dynamic.Resource is a CustomResource with a type prefix and __provider, and ours is the same", async () => {
+  const seen: Record<string, pulumi.runtime.MockResourceArgs> = {};
+  await pulumi.runtime.setMocks({
+    newResource: (it) => ((seen[it.name] = it), { id: "", state: {} }),
+    call: () => ({}),
+  });
+  class Theirs extends pulumi.dynamic.Resource {}
+  const closure = require("@pulumi/pulumi/runtime/closure/serializeClosure");
+  const serialize = jest.spyOn(closure, "serializeFunction").mockResolvedValue({ text: "the module" });
+  const theirs = new Theirs({} as any, "theirs", {}, {}, "ftd", "Deploy");
+  const [thing, ours] = [new Thing("thing"), new ftd.Deploy("ours") satisfies pulumi.dynamic.Resource];
+  await valueIfKnown([theirs.urn, thing.urn, ours.urn]);
+  expect(serialize).toHaveBeenCalledTimes(1);
+  serialize.mockRestore();
+
+  expect([seen.theirs.type, seen.theirs.inputs]).toEqual([seen.ours.type, { __provider: "the module" }]);
+  expect(Object.keys(theirs).filter((key) => !(key in thing))).toEqual(["__provider"]);
+  expect(Object.getPrototypeOf(pulumi.dynamic.Resource)).toBe(pulumi.CustomResource);
+  expect(Object.getOwnPropertyNames(pulumi.dynamic.Resource.prototype)).toEqual(["constructor"]);
+  expect(ours instanceof pulumi.dynamic.Resource && pulumi.dynamic.Resource.isInstance(ours)).toBe(true);
+});
+
 test("an output tells its value, and whether it is known", async () => {
   expect([await valueIfKnown(new Thing("old").id), await valueIfKnown(new Thing("new").id)]).toEqual([
     { value: "old" },
