@@ -8,6 +8,7 @@ import {
   type Settings,
   type Sources,
 } from "../provider/arguments/connection-settings";
+import { withLogout } from "./leaving";
 
 export interface ConnectionFlags {
   endpoint?: string;
@@ -38,12 +39,8 @@ export async function withFirewall<T>(
   const settings = resolveSettings(device, ENVIRONMENT);
   if (settings.trust.insecure) console.error("warning: The certificate is not verified. Pin its fingerprint instead.");
   const connections = new Connections(process.env);
-  const interrupt = (): void => void connections.close().finally(() => process.exit(130));
-  process.once("SIGINT", interrupt);
-  try {
-    return await use(connections.open(settings), settings);
-  } finally {
-    await connections.close();
-    process.off("SIGINT", interrupt);
-  }
+  return withLogout(
+    () => connections.close(),
+    () => use(connections.open(settings), settings),
+  );
 }

@@ -2,6 +2,9 @@
 import { Command } from "commander";
 import { addDeviceCommands } from "./device-commands";
 import { addFleetCommands } from "./fleet-commands";
+import { outliveClosedOutput } from "./leaving";
+
+outliveClosedOutput();
 
 const program = new Command("ftd-aaa")
   .description("RADIUS login on Cisco Secure Firewall Threat Defense, from one firewall to a fleet")
