@@ -1,7 +1,7 @@
 import type { Entity, FdmSimulator, Site } from "../simulator";
+import { AUTHOR, listServers, setAnswering, setKey, setUpByHand } from "./rehearsal";
 import { columns } from "./terminal";
 
-const AUTHOR = "colleague";
 const REFERENCE_FIELDS = ["identitySourceGroup", "radiusIdentitySources"];
 const FIXED_FIELDS = ["id", "type", "version"];
 
@@ -39,6 +39,16 @@ const ACTIONS: Record<string, Action> = {
     run: ({ firewall }) => (firewall.discard(), `Discarded. ${pendingCount(firewall)}`),
   },
   login: { usage: "login <user> [password]", meaning: "log in, show the role, log out", words: [1, 2], run: logIn },
+  setup: {
+    usage: "setup",
+    meaning: "set RADIUS login up by hand, for ftd-aaa import",
+    words: [0, 0],
+    run: setUpByHand,
+  },
+  radius: { usage: "radius", meaning: "list the RADIUS servers, with their keys", words: [0, 0], run: listServers },
+  key: { usage: "key <host> <key>", meaning: "change the key on a RADIUS server", words: [2, 2], run: setKey },
+  stop: { usage: "stop <host>", meaning: "stop a RADIUS server", words: [1, 1], run: setAnswering(false) },
+  start: { usage: "start <host>", meaning: "start it again", words: [1, 1], run: setAnswering(true) },
   help: {
     usage: "help",
     meaning: "show this list",
@@ -127,7 +137,7 @@ async function logIn({ firewall, radius }: Site, [username = "", typed]: string[
   const cause =
     username === "admin"
       ? 'The local admin needs its password, and a useLocal other than "NEVER".'
-      : "A RADIUS account needs a deployed HTTPS setting and the right key.";
+      : "A RADIUS account needs a deployed HTTPS setting, and a running server with the right key.";
   if (!role) return `The firewall refused "${username}". ${cause}`;
   firewall.logOut(username);
   return `"${username}" logged in with the role ${role}, and out again. ${pendingCount(firewall)}`;

@@ -17,7 +17,7 @@ export async function simulate({ port, radiusHost = [], deploymentSeconds }: Sim
       throw new Error(`The simulator cannot listen on port ${port} (${error.code}). Choose another with --port.`);
     },
   );
-  const stopped = new Promise((resolve) => process.once("SIGINT", resolve).once("SIGTERM", resolve));
+  const stopped = new Promise((resolve) => process.on("SIGINT", resolve).on("SIGTERM", resolve));
 
   const exports = Object.entries(site.firewall.env).map(([name, value]) => `export ${name}=${value}`);
   if (process.env.HTTPS_PROXY || process.env.https_proxy)
@@ -32,9 +32,9 @@ export async function simulate({ port, radiusHost = [], deploymentSeconds }: Sim
   ]);
   console.error(
     `\nRun these lines in another shell, then pulumi up. Use a new stack: ftd:endpoint in a stack's config, or a\n` +
-      `device argument, wins over them.\n\nThe RADIUS server answers for ${hosts.join(", ")} with the key ` +
-      `${SAMPLE_RADIUS.secret}. Its accounts:\n${columns(accounts)}\n\n` +
-      `Type here to act as a colleague on the firewall:\n${await act(site, "help")}\n\n` +
+      `device argument, wins over them.\n\nRADIUS servers answer at ${hosts.join(", ")} with the key ` +
+      `${SAMPLE_RADIUS.secret}. Their accounts:\n${columns(accounts)}\n\n` +
+      `Type here to act as a colleague, on the firewall or on a RADIUS server:\n${await act(site, "help")}\n\n` +
       "Ctrl-C stops it, and its configuration is lost.",
   );
   const stopReading = readLines(async (line) => {

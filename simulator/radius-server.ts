@@ -24,6 +24,8 @@ export class RadiusSimulator {
   delayMs = 0;
   /** Whether an Access-Accept carries the account's role. Without one, the source test passes and a login fails. */
   sendsRoles = true;
+  /** While this is false, every request is dropped, as if the server were stopped. */
+  isAnswering = true;
   /** Every authentic Access-Request so far. */
   readonly requests: { username: string; accepted: boolean }[] = [];
   readonly port: number;
@@ -37,7 +39,7 @@ export class RadiusSimulator {
     this.users = new Map(Object.entries(options.users));
     this.port = socket.address().port;
     socket.on("message", (request, sender) => {
-      const response = this.answer(request);
+      const response = this.isAnswering ? this.answer(request) : undefined;
       const send = (): void => void (response && !this.stopped && socket.send(response, sender.port, "127.0.0.1"));
       if (this.delayMs > 0) setTimeout(send, this.delayMs).unref();
       else send();

@@ -15,7 +15,10 @@ export const SAMPLE_RADIUS: RadiusSimulatorOptions & { hosts: string[] } = {
 
 export interface Site {
   firewall: FdmSimulator;
+  /** Answers for every host that has no server of its own. */
   radius: RadiusSimulator;
+  /** Gives `host` a server of its own, at first a copy of `radius`, so that it can change or stop alone. */
+  radiusAt(this: void, host: string): Promise<RadiusSimulator>;
   stop(): Promise<void>;
 }
 
@@ -24,5 +27,22 @@ export async function startSite(options: SimulatorOptions = {}, { hosts, ...acco
   const firewall = await FdmSimulator.start(options);
   const radius = await RadiusSimulator.start(accounts);
   for (const host of hosts) firewall.radiusHosts.set(host, radius.port);
-  return { firewall, radius, stop: async () => void (await Promise.all([firewall.stop(), radius.stop()])) };
+  const separate = new Map<string, Promise<RadiusSimulator>>();
+  const copyFor = async (host: string): Promise<RadiusSimulator> => {
+    const copy = await RadiusSimulator.start({ secret: radius.secret, users: Object.fromEntries(radius.users) });
+    firewall.radiusHosts.set(host, copy.port);
+    return copy;
+  };
+  return {
+    firewall,
+    radius,
+    radiusAt(host) {
+      if (!separate.has(host)) separate.set(host, copyFor(host));
+      return separate.get(host)!;
+    },
+    async stop() {
+      const servers = [radius, ...(await Promise.all(separate.values()))];
+      await Promise.all([firewall, ...servers].map((it) => it.stop()));
+    },
+  };
 }

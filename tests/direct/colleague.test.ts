@@ -1,11 +1,13 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { act } from "../../cli/colleague";
+import { startSite } from "../../simulator";
 import { afterTest } from "../support/cleanup";
 import { DirectStack, failure } from "../support/direct-stack";
+import { cli } from "../support/doctor";
 import { aaa } from "../support/programs";
-import { CLI, until } from "../support/project";
-import { configureByHand, RW_USER, site, sourceOf } from "../support/site";
+import { CLI, succeeds, until } from "../support/project";
+import { configureByHand, HOST, KEY, RW_USER, SECOND_HOST, sourceOf } from "../support/site";
 
 /** Starts `ftd-aaa simulate` with an open standard input. `type` resolves to the answer to one line. */
 async function simulate() {
@@ -56,10 +58,27 @@ test("simulate goes on serving after its standard input has ended", async () => 
   expect(child.exitCode).toBeNull();
 });
 
+test("a firewall that is set up by hand can be imported, and each RADIUS server fails and recovers alone", async () => {
+  const { type, stack } = await simulate();
+  const logIn = () => type(`login ${RW_USER.username}`);
+  expect(await type("setup")).toContain("ftd-aaa import");
+  const program = await succeeds(cli(["import"], stack.env));
+  expect(program).toMatch(new RegExp(`${HOST}.*${SECOND_HOST}.*HttpsAaaSetting`, "s"));
+
+  await type(`key ${HOST} changed`);
+  expect(await logIn()).toContain("ROLE_READ_WRITE");
+  await type("stop radius-2");
+  expect(await type("radius")).toMatch(new RegExp(`${HOST} +running +changed\n +${SECOND_HOST} +stopped +${KEY}`));
+  expect(await logIn()).toContain("refused");
+  await type(`start ${SECOND_HOST}`);
+  expect(await logIn()).toContain("ROLE_READ_WRITE");
+});
+
 async function colleague() {
-  const { device, radius } = await site();
-  configureByHand(device);
-  return { device, type: (line: string) => act({ firewall: device, radius, stop: async () => undefined }, line) };
+  const started = await startSite({ radiusWaitMs: 40 });
+  afterTest(started.stop);
+  configureByHand(started.firewall);
+  return { device: started.firewall, type: (line: string) => act(started, line) };
 }
 
 test("an edit keeps each field's type, takes objects by name, and is in the audit log", async () => {
@@ -92,6 +111,10 @@ test.each([
   ["edit by-hand-server timeout=10", /changes nothing/],
   ["show by-hand", /radiusIdentitySources +by-hand-server/],
   ["stage by-hand", /is taken/],
+  ["setup", /has RADIUS objects already/],
+  ["stop 192.0.2.9", /No RADIUS server is at "192.0.2.9".*172.16.246.220, 172.16.246.221/],
+  ["key by-hand new", /No RADIUS server is at "by-hand"/],
+  [`key ${HOST} ""`, /must not be empty/],
   ["login nobody", /no account "nobody"/],
   [`login ${RW_USER.username} wrong`, /refused/],
 ])("%s is answered, and stages nothing", async (line, answer) => {
