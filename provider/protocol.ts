@@ -45,13 +45,24 @@ export interface RunFacts {
   accounts: unknown[];
 }
 
+/** The resource options that only the provider can honour, and that Pulumi does not hand to a dynamic one. */
+export interface Options {
+  /** Arguments, and fields of `extraFields`. */
+  ignoreChanges?: string[];
+  /** The same: those whose change gets no line of its own. */
+  hideDiffs?: string[];
+  /** Property paths, each as its steps. */
+  replaceOnChanges?: string[][];
+  /** `customTimeouts`, in seconds. */
+  timeouts?: { create?: number; update?: number; delete?: number };
+}
+
 /** The hidden input `__ftd`: what the provider needs to know and the engine does not tell it. */
-export interface Metadata {
+export interface Metadata extends Options {
   /** The file in provider/resources that serves the resource. */
   kind: string;
   urn: string;
   lookUp?: boolean;
-  ignoreChanges?: string[];
   /** The arguments that the program gave as secrets, although they need not be. */
   secrets?: string[];
   plan?: Plan;
