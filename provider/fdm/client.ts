@@ -69,6 +69,14 @@ export class FdmClient implements Lists {
     } else await revoke(this.unit, await passwordGrant(this.unit, credentials, radiusMs));
   }
 
+  keepSpareToken(): Promise<void> {
+    return this.login.keepSpare(this.unit);
+  }
+
+  useSpareToken(): void {
+    this.login.useSpare();
+  }
+
   downloadSchema(): Promise<Reply> {
     return this.login.withToken(this.unit, (token) => this.unit.downloadSchema(token));
   }

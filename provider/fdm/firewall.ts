@@ -33,6 +33,12 @@ export class Firewall {
     return this.requireActive(state);
   }
 
+  /** The other unit of a pair, if `haPeer` names it and the active one is not alone. */
+  async standby(): Promise<FdmClient | undefined> {
+    const { client, haState } = await this.reachable();
+    return haState === "HA_ACTIVE_NODE" ? this.units.find((unit) => unit !== client) : undefined;
+  }
+
   private async search(order: FdmClient[]): Promise<UnitState> {
     const answered: UnitState[] = [];
     const failures: Error[] = [];

@@ -1,6 +1,6 @@
 import { quoted } from "./device-text";
-import { AccountLockedError, ApiError, LoginLostError, LoginRefusedError } from "./errors";
-import { type Credentials, passwordGrant, refreshGrant, revoke, type Tokens } from "./tokens";
+import { AccountLockedError, ApiError, FdmError, LoginLostError, LoginRefusedError } from "./errors";
+import { type Credentials, customGrant, passwordGrant, refreshGrant, revoke, type Tokens } from "./tokens";
 import type { Unit } from "./unit";
 
 /** Two runs on one account end each other's login, so each gives up after this many. */
@@ -28,6 +28,8 @@ export class Login {
   private passwordLogins = 0;
   private refusal?: LoginRefusedError;
   private closed = false;
+  private spare?: Tokens;
+  private isOnSpare = false;
 
   constructor(
     readonly credentials: Credentials,
@@ -39,10 +41,11 @@ export class Login {
     for (let isReplay = false; ; isReplay = true) {
       const used = (this.current ??= this.logIn(unit));
       try {
-        return await send((await used).access);
+        return await send(((this.isOnSpare && this.spare) || (await used)).access);
       } catch (error) {
         if (!(error instanceof ApiError && error.isTokenDead)) throw error;
         if (isReplay) throw this.lost(unit);
+        this.isOnSpare = false;
         this.replace(used, async (dead) => (await refreshGrant(unit, dead)) ?? this.logIn(unit));
       }
     }
@@ -61,23 +64,39 @@ export class Login {
    * after a failure the earlier one stays in use.
    */
   async prove(unit: Unit, password: string, radiusMs: number): Promise<void> {
-    const used = (this.current ??= this.logIn(unit));
-    const attempt = used.then(() => passwordGrant(unit, { username: this.credentials.username, password }, radiusMs));
-    this.replace(used, (old) => attempt.catch(() => old));
+    const earlier = await this.current?.catch(() => undefined);
+    const attempt = passwordGrant(unit, { username: this.credentials.username, password }, radiusMs);
+    if (earlier) this.current = attempt.catch(() => earlier);
     try {
-      await attempt;
+      this.current = Promise.resolve(await attempt);
     } catch (error) {
       if (error instanceof LoginRefusedError && password === this.credentials.password) this.refuse(error);
       throw error;
     }
+    [this.unit, this.isOnSpare] = [unit, false];
     if (password === this.credentials.password) this.refusal = undefined;
-    await revoke(unit, await used);
+    if (earlier) await revoke(unit, earlier);
+  }
+
+  /** Keeps the present role within reach, if the device allows, in case the next `prove` gets one that cannot write. */
+  async keepSpare(unit: Unit): Promise<void> {
+    this.spare ??= await this.withToken(unit, (token) => customGrant(unit, token)).catch((error: unknown) => {
+      if (!(error instanceof FdmError)) throw error;
+      return undefined;
+    });
+  }
+
+  /** Until the next `prove`. */
+  useSpare(): void {
+    this.isOnSpare = true;
   }
 
   async close(): Promise<void> {
     this.closed = true;
     const tokens = await this.current?.catch(() => undefined);
-    if (tokens && this.unit) await revoke(this.unit, tokens);
+    if (!tokens || !this.unit) return;
+    if (this.spare) await revoke(this.unit, tokens, this.spare.access);
+    await revoke(this.unit, tokens);
   }
 
   /** Many requests find the same token dead at once; only the first replaces it. */

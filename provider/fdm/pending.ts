@@ -8,9 +8,9 @@ const lowerCase = z
   .nullish()
   .transform((text) => text?.toLowerCase() ?? "unknown");
 
-// Values are left out on purpose: they may hold secrets. Only a former name and a deleted User's source are of use.
+// Values are left out on purpose: they may hold secrets. Only a few former ones are of use.
 const values = z.array(z.object({ fieldName: z.string().nullish(), oldValue: z.unknown().optional() })).catch([]);
-const references = z.array(z.object({ entityType: lowerCase })).catch([]);
+const references = z.array(z.object({ entityType: lowerCase, fieldName: z.string().nullish() })).catch([]);
 
 const pendingChange = z
   .object({
@@ -36,6 +36,17 @@ const pendingChange = z
       item.valuesUpdated?.length === 0 &&
       [item.valuesAdded, item.valuesDeleted, item.referencesAdded, item.referencesDeleted].flat().length === 0,
     updatedFields: (item.valuesUpdated ?? []).map(({ fieldName }) => fieldName),
+    /** The fields in which the staged object differs from the live one. A new order in a list may not show. */
+    changedFields: [
+      item.valuesAdded,
+      item.valuesDeleted,
+      item.valuesUpdated,
+      item.referencesAdded,
+      item.referencesDeleted,
+    ]
+      .flatMap((entries) => entries ?? [])
+      .map(({ fieldName }) => fieldName ?? ""),
+    formerUseLocal: item.valuesUpdated?.find(({ fieldName }) => fieldName === "useLocal")?.oldValue,
     formerName: item.valuesUpdated?.find(({ fieldName }) => fieldName === "name")?.oldValue,
     /** The types of the objects that it newly refers to. */
     nowRefersTo: item.referencesAdded.map(({ entityType }) => entityType),

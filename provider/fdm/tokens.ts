@@ -41,12 +41,21 @@ const grantRequest = z.object({
 });
 type GrantRequest = z.infer<typeof grantRequest>;
 
+/** A run can do without this grant, so it is no part of what a firewall must offer. */
+interface CustomGrantRequest {
+  grant_type: "custom_token";
+  access_token: string;
+  desired_expires_in: number;
+  desired_subject: string;
+  desired_refresh_count: 0;
+}
+
 export const TOKEN = { path: "fdm/token", body: grantRequest, reply: granted };
 
 /** A request that fails after this long was probably still waiting for RADIUS. */
 const SLOW_MS = 5000;
 
-async function grant(unit: Unit, body: GrantRequest, extraMs = 0): Promise<Tokens> {
+async function grant(unit: Unit, body: GrantRequest | CustomGrantRequest, extraMs = 0): Promise<Tokens> {
   const json = await unit.call({ method: "POST", path: TOKEN.path, body, extraMs });
   const reply = parseReply(unit.address, granted, json);
   unit.options.secrets.add(reply.access_token, reply.refresh_token);
@@ -114,9 +123,17 @@ export async function refreshGrant(unit: Unit, { refresh }: Tokens): Promise<Tok
   }
 }
 
+/** A second token with the role of `access`. Only a token from a password can revoke it. */
+export function customGrant(unit: Unit, access: string): Promise<Tokens> {
+  const lifetime = { desired_expires_in: 1800, desired_refresh_count: 0 } as const;
+  return retrying(unit.options.pace, () =>
+    grant(unit, { grant_type: "custom_token", access_token: access, desired_subject: "pulumi-spare", ...lifetime }),
+  );
+}
+
 /** Frees the login's slot. A failure is not worth reporting: the token is dead already, or will expire. */
-export async function revoke(unit: Unit, { access }: Tokens): Promise<void> {
-  const body: GrantRequest = { grant_type: "revoke_token", access_token: access, token_to_revoke: access };
+export async function revoke(unit: Unit, { access }: Tokens, target = access): Promise<void> {
+  const body: GrantRequest = { grant_type: "revoke_token", access_token: access, token_to_revoke: target };
   await retrying(
     unit.options.pace,
     () => unit.call({ method: "POST", path: TOKEN.path, body }),
