@@ -5,6 +5,12 @@ const project = (name) => ({
   modulePathIgnorePatterns: ["<rootDir>/examples"],
   // Pulumi's protobuf code keeps a global that late callbacks still read.
   testEnvironmentOptions: { globalsCleanup: "off" },
+  // As quick-start/preload.js does for child processes.
+  moduleNameMapper: {
+    "^\\.\\./\\.\\./typescript-shim$": "<rootDir>/tests/support/quick-start/typescript.js",
+    "^@npmcli/arborist$": "<rootDir>/tests/support/quick-start/arborist.js",
+  },
+  setupFiles: name === "engine" ? ["<rootDir>/tests/support/quick-start/child-processes.ts"] : [],
   setupFilesAfterEnv: ["<rootDir>/tests/support/setup.ts"],
   ...(name === "direct" ? {} : { globalSetup: "<rootDir>/tests/support/pulumi-on-path.js" }),
 });

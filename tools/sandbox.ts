@@ -14,8 +14,11 @@ export interface Sandbox {
   remove(): void;
 }
 
+/** Finding the CLI costs a run of it. */
+let cliFolder: Promise<string> | undefined;
+
 export async function makeSandbox(): Promise<Sandbox> {
-  const cli = await pulumiFolder();
+  const cli = await (cliFolder ??= pulumiFolder());
   const folder = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "ftd-aaa-")));
   fs.mkdirSync(path.join(folder, "state"));
   const inherited = Object.entries(process.env).filter(

@@ -5,6 +5,9 @@ import { DirectRun, type Entry } from "./direct-run";
 import { aaa, never, type Spec } from "./programs";
 import { ADMIN_USER, fromNow, site } from "./site";
 
+// For its report of leaked promises, Pulumi formats a stack trace for each one: a tenth of a run's time.
+require("@pulumi/pulumi/runtime/debuggable").debuggablePromise = (promise: unknown) => promise;
+
 const QUICK = { backoffMs: 1, pollMs: 3, firstLoginMs: 20_000, gatherMs: 5, straggleMs: 200 };
 
 /** A stack without the engine. Each run has a new provider, resolves to its steps, and throws its errors. */

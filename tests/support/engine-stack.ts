@@ -1,4 +1,4 @@
-import { type EngineEvent, LocalWorkspace, type Stack } from "@pulumi/pulumi/automation";
+import { type EngineEvent, LocalWorkspace, PulumiCommand, type Stack } from "@pulumi/pulumi/automation";
 import type { SimulatorOptions } from "../../simulator";
 import { linkPackages, makeSandbox } from "../../tools/sandbox";
 import { afterTest } from "./cleanup";
@@ -6,6 +6,9 @@ import { aaa } from "./programs";
 import { fromNow, site } from "./site";
 
 const CHANGES = ["create", "update", "replace", "delete"];
+
+/** Each workspace would otherwise ask the CLI for its version. */
+let command: Promise<PulumiCommand> | undefined;
 
 /** A stack under the real engine, with inline programs. Each run resolves to the steps that change something. */
 export class EngineStack {
@@ -26,6 +29,7 @@ export class EngineStack {
       { projectName: "project", stackName: "stack", program: async () => undefined },
       {
         workDir: sandbox.folder,
+        pulumiCommand: await (command ??= PulumiCommand.get()),
         envVars: { ...sandbox.env, ...env },
         projectSettings: { name: "project", runtime: "nodejs" },
       },
