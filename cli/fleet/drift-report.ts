@@ -1,4 +1,4 @@
-import { type Findings, findingsOf, listFindings } from "./findings";
+import { type Findings, findingsOf, listFindings, type Purpose } from "./findings";
 import { asMarkdown } from "./markdown";
 import { asJson, type Format, type Line, notesOf, type Overview, type Status, tabulate, totals } from "./overview";
 import type { StackReport } from "./stack-report";
@@ -29,11 +29,11 @@ export function judge(stack: string, report: StackReport, isUnfinished = false):
   return { status: report.changes.length > 0 || isUnfinished ? "unapplied" : "clean", ...found };
 }
 
-function linesOf(result: StackDrift): Line[] {
+function linesOf(result: StackDrift, purpose: Purpose): Line[] {
   const { stack, status } = result;
   const isUnknown = status === "unchecked" || status === "locked";
   // The resources of a firewall that cannot be read count as changed, which is not a finding.
-  const lines = listFindings(isUnknown ? { ...result, changes: [] } : result).map((finding) => ({
+  const lines = listFindings(isUnknown ? { ...result, changes: [] } : result, purpose).map((finding) => ({
     ...finding,
     stack,
     status: finding.isDrift ? STATUSES.drifted : STATUSES.unapplied,
@@ -42,20 +42,24 @@ function linesOf(result: StackDrift): Line[] {
   return needsOwnLine ? [{ stack, status: STATUSES[status] }, ...lines] : lines;
 }
 
-export function driftOverview(results: StackDrift[]): Overview {
+export function driftOverview(results: StackDrift[], purpose: Purpose): Overview {
   const { unchecked, locked, drifted, unapplied } = STATUSES;
   const found = results.map(({ status }) => STATUSES[status]);
   return {
     title: "Firewall AAA drift",
     lead: [totals(Object.values(STATUSES), found)],
-    ...tabulate(HEADINGS, [unchecked, locked, drifted, unapplied], results.flatMap(linesOf)),
+    ...tabulate(
+      HEADINGS,
+      [unchecked, locked, drifted, unapplied],
+      results.flatMap((result) => linesOf(result, purpose)),
+    ),
     notes: notesOf(results),
   };
 }
 
 export function formatDrift(results: StackDrift[], format: Format, fromState = false): string {
   if (format === "json") return asJson({ stacks: results, fromState });
-  const overview = driftOverview(results);
+  const overview = driftOverview(results, "drift");
   if (fromState) overview.lead.push(FROM_STATE);
   return format === "markdown" ? asMarkdown(overview) : asTable(overview);
 }

@@ -1,22 +1,23 @@
 import { LIST_PENDING } from "../../provider/run/messages";
+import { withLogout } from "../leaving";
 import { Progress } from "../terminal";
 import { drain } from "./batches";
 import { formatDrift, judge, type StackDrift } from "./drift-report";
 import type { Format } from "./overview";
 import { emptyReport, failedReport } from "./stack-report";
-import { fleetEnvironment, runStack } from "./stack-runner";
+import { fleetEnvironment, type PolicyOptions, StackRunner } from "./stack-runner";
 import { chosenStacks, type Selection } from "./stacks";
 import { readStoredStack } from "./stored-stack";
 
-export interface DriftOptions extends Selection {
+export interface DriftOptions extends Selection, PolicyOptions {
   format: Format;
   fromState?: boolean;
 }
 
 type Track = (stack: string, check: Promise<StackDrift>) => Promise<void>;
 
-function byPreview(names: string[], parallel: number, env: NodeJS.ProcessEnv, track: Track): Promise<void> {
-  const check = async (name: string): Promise<StackDrift> => judge(name, await runStack("preview", name, env));
+function byPreview(names: string[], parallel: number, runner: StackRunner, track: Track): Promise<void> {
+  const check = async (name: string): Promise<StackDrift> => judge(name, await runner.run("preview", name));
   return drain(names, parallel, (name) => track(name, check(name)));
 }
 
@@ -24,18 +25,19 @@ function byPreview(names: string[], parallel: number, env: NodeJS.ProcessEnv, tr
 async function byState(names: string[], parallel: number, env: NodeJS.ProcessEnv, track: Track): Promise<void> {
   // It loads the provider, which a run with previews does not need in this process.
   const comparisons = new (await import("./state-comparison.js")).StateComparisons(env);
-  const interrupt = (): void => void comparisons.close().finally(() => process.exit(130));
-  process.once("SIGINT", interrupt).once("SIGTERM", interrupt);
   const checks: Promise<void>[] = [];
-  await drain(names, parallel, async (name) => {
+  const start = async (name: string): Promise<void> => {
     const reading = readStoredStack(name);
     const check = reading
       .then(async (stored) => judge(name, await comparisons.compare(stored), stored.unfinished !== undefined))
       .catch((error: unknown) => judge(name, failedReport(error)));
     checks.push(track(name, check));
     await Promise.allSettled([reading]);
-  });
-  await Promise.all(checks);
+  };
+  await withLogout(
+    () => comparisons.close(),
+    () => drain(names, parallel, start).then(() => Promise.all(checks)),
+  );
 }
 
 /** Prints the report, and resolves to the exit code. */
@@ -51,7 +53,9 @@ export async function drift(options: DriftOptions): Promise<number> {
     if (updateInProgress) await track(name, Promise.resolve(judge(name, locked)));
   }
   const names = stacks.map(({ name }) => name).filter((name) => !found.has(name));
-  await (fromState ? byState : byPreview)(names, parallel, fleetEnvironment({ [LIST_PENDING]: "true" }), track);
+  const env = fleetEnvironment({ [LIST_PENDING]: "true" });
+  if (fromState) await byState(names, parallel, env, track);
+  else await byPreview(names, parallel, new StackRunner(env, options), track);
 
   const results = stacks.flatMap(({ name }) => found.get(name) ?? []);
   console.log(formatDrift(results, format, fromState));

@@ -1,5 +1,6 @@
 import { printable, quoted } from "../../provider/fdm/device-text";
-import { type Change, type Drift, isReadable, NOT_KNOWN, SECRET } from "../../provider/run/messages";
+import { isReadable, NOT_KNOWN, SECRET } from "../../provider/run/messages";
+import type { Change, Drift } from "../../provider/run/records";
 import { nameIn, type StackReport, typeIn } from "./stack-report";
 
 export interface Step {
@@ -29,6 +30,8 @@ export interface Finding {
   changedAt?: string;
 }
 
+export type Purpose = "drift" | "rollout";
+
 /** The resources that follow from other changes and have no object on the device, with what their update does. */
 const FOLLOW_UPS = new Map([
   ["Deploy", "deploy"],
@@ -37,6 +40,10 @@ const FOLLOW_UPS = new Map([
 
 function isFollowUp({ type }: Step): boolean {
   return FOLLOW_UPS.has(type);
+}
+
+function isImplied(step: Step): boolean {
+  return isFollowUp(step) && step.operation === "update" && step.fields.length === 0;
 }
 
 function stepOf({ rows }: StackReport, { urn, operation }: StackReport["changes"][number]): Step {
@@ -67,20 +74,22 @@ function linesOf(step: Step, drift: Findings["drift"]): string[][] {
   const changed = fields
     .filter(({ field }) => !drifted.includes(field))
     .map(({ field, from, to }) => [resource, field, shown(from), shown(to)]);
-  // Repairing drift is itself a step of its resource, of the Deploy and of the AccessCheck.
-  if (drifted.length > 0 || (drift.length > 0 && isFollowUp(step))) return changed;
+  // Repairing drift is itself a step of its resource.
+  if (drifted.length > 0) return changed;
   if (operation !== "update") return [[resource, `(${operation})`], ...changed];
   if (noWrite) return [[resource, "(no write)"], ...changed];
   return changed.length > 0 ? changed : [[resource, `(${FOLLOW_UPS.get(type) ?? operation})`]];
 }
 
-export function listFindings({ drift, changes }: Findings): Finding[] {
+/** Repairing drift takes a deployment and a check of the logins too. Only an account of a rollout lists those. */
+export function listFindings({ drift, changes }: Findings, purpose: Purpose): Finding[] {
   const drifted = drift.map((it) => ({
     isDrift: true,
-    cells: [it.resource, it.field, ...[it.deviceValue, it.wantedValue].map(isReadable(it) ? quoted : String)],
+    cells: [it.resource, it.field, ...[it.deviceValue, it.wantedValue].map(isReadable(it) ? shown : String)],
     changedBy: it.changedBy && printable(it.changedBy),
     changedAt: it.changedAt && printable(it.changedAt),
   }));
-  const unapplied = changes.flatMap((step) => linesOf(step, drift)).map((cells) => ({ isDrift: false, cells }));
+  const steps = changes.filter((step) => purpose === "rollout" || drift.length === 0 || !isImplied(step));
+  const unapplied = steps.flatMap((step) => linesOf(step, drift)).map((cells) => ({ isDrift: false, cells }));
   return [...drifted, ...unapplied];
 }

@@ -9,3 +9,12 @@ export function mapStrings<T>(value: T, change: (text: string) => string): T {
   if (!isRecord(value)) return value;
   return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, mapStrings(item, change)])) as T;
 }
+
+/** Nothing if `text` is not JSON. The parser's own error would quote it, and it may hold secrets. */
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

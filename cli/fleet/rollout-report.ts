@@ -46,7 +46,7 @@ export function resultOf(stack: string, { status, report = emptyReport(), wasApp
 function linesOf(result: StackResult): Line[] {
   if (result.status === "unchanged") return [];
   const whole = { stack: result.stack, status: RESULTS[result.status] };
-  const lines = listFindings(result).map((finding) => ({ ...finding, ...whole }));
+  const lines = listFindings(result, "rollout").map((finding) => ({ ...finding, ...whole }));
   return lines.length > 0 ? lines : [whole];
 }
 

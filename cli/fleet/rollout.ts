@@ -1,16 +1,14 @@
-import { randomBytes } from "node:crypto";
 import { createInterface } from "node:readline";
-import { PLAN_KEY } from "../../provider/run/plan-digest";
 import { Progress } from "../terminal";
 import { driftOverview, judge } from "./drift-report";
 import type { Format } from "./overview";
 import { formatRollout, resultOf } from "./rollout-report";
-import { fleetEnvironment, interruptUpdates, runStack } from "./stack-runner";
+import { fleetEnvironment, type PolicyOptions, StackRunner } from "./stack-runner";
 import { chosenStacks, type Selection } from "./stacks";
 import { asTable } from "./table";
 import { type Limits, Waves } from "./waves";
 
-export interface RolloutOptions extends Selection, Limits {
+export interface RolloutOptions extends Selection, Limits, PolicyOptions {
   format: Format;
   yes?: boolean;
 }
@@ -35,7 +33,7 @@ async function approve(
 ): Promise<void> {
   const { yes, canary, parallel } = options;
   const previews = names.map((name) => judge(name, waves.outcomeOf(name).report!));
-  console.error(`\nThe plan:\n${asTable(driftOverview(previews), process.stderr)}\n`);
+  console.error(`\nThe plan:\n${asTable(driftOverview(previews, "rollout"), process.stderr)}\n`);
   const { length } = waves.planned;
   const question =
     length === 1
@@ -48,8 +46,8 @@ async function approve(
 /** Prints the report, and resolves to the exit code. */
 export async function rollout(options: RolloutOptions): Promise<number> {
   const names = (await chosenStacks(options)).map(({ name }) => name);
-  const env = fleetEnvironment({ [PLAN_KEY]: randomBytes(32).toString("hex") });
-  const waves = new Waves(names, options, (action, name) => runStack(action, name, env));
+  const runner = new StackRunner(fleetEnvironment({}), options);
+  const waves = new Waves(names, options, (action, name) => runner.run(action, name));
 
   let progress = new Progress(names.length);
   const interruption = new AbortController();
@@ -60,7 +58,7 @@ export async function rollout(options: RolloutOptions): Promise<number> {
         ? "Cancelling the running stacks."
         : "Letting the running stacks finish. Ctrl-C again cancels them.",
     );
-    if (signal.aborted) interruptUpdates();
+    if (signal.aborted) runner.interruptUpdates();
     waves.stop();
     interruption.abort();
   };

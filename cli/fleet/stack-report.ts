@@ -1,17 +1,8 @@
-import type { EngineEvent } from "@pulumi/pulumi/automation";
-import { createHash } from "node:crypto";
 import { printable } from "../../provider/fdm/device-text";
+import { listChanges } from "../../provider/fdm/pending";
 import { logicalName } from "../../provider/protocol";
-import {
-  type Change,
-  type Drift,
-  isDeployed,
-  parseChange,
-  parseDrift,
-  parseNoWrite,
-  parseUnreadable,
-} from "../../provider/run/messages";
-import { isPlanDigest } from "../../provider/run/plan-digest";
+import { deployed } from "../../provider/run/messages";
+import type { Change, Drift, RunRecord } from "../../provider/run/records";
 
 /** What a run said about one resource. */
 export interface Row {
@@ -29,22 +20,23 @@ export interface Row {
 export interface StackReport {
   drift: (Drift & { resource: string })[];
   /** The steps that the engine planned or began, apart from those that change nothing. */
-  changes: { urn: string; operation: string }[];
+  changes: { urn: string; operation: string; isComponent?: boolean }[];
   /** By URN. */
   rows: Record<string, Row>;
-  /** The provider's sentence on each deployment that it made. */
+  /** A sentence on each deployment that was made. */
   deployments: string[];
+  /** What has become of the run's edits, for each firewall that has any. They are `kept` unless it saw otherwise. */
+  edits: Record<string, "kept" | "taken-back">;
   /** What else this package warned of, such as other people's pending changes. */
   warnings: string[];
   errors: string[];
   locked: boolean;
 }
 
-const CHANGES = ["create", "update", "delete", "replace", "import"];
 const MAX_MESSAGE = 4000;
 
 export function emptyReport(): StackReport {
-  return { drift: [], changes: [], rows: {}, deployments: [], warnings: [], errors: [], locked: false };
+  return { drift: [], changes: [], rows: {}, deployments: [], edits: {}, warnings: [], errors: [], locked: false };
 }
 
 export function failedReport(error: unknown): StackReport {
@@ -71,60 +63,44 @@ export function oneLine(text: string): string {
   return line.length > MAX_MESSAGE ? `${line.slice(0, MAX_MESSAGE / 2)} ... ${line.slice(-MAX_MESSAGE / 2)}` : line;
 }
 
-function rowOf({ rows }: StackReport, urn: string): Row {
+export function rowOf({ rows }: StackReport, urn: string): Row {
   return (rows[urn] ??= { fields: [], digests: [] });
 }
 
-/** Adds what one engine event says to `report`. */
-export function record(report: StackReport, { diagnosticEvent, resourcePreEvent, resOutputsEvent }: EngineEvent): void {
-  const step = (resourcePreEvent ?? resOutputsEvent)?.metadata;
-  if (step && CHANGES.includes(step.op) && !step.type.startsWith("pulumi:")) {
-    const row = rowOf(report, step.urn);
-    if (resOutputsEvent) row.isComplete = true;
-    else report.changes.push({ urn: step.urn, operation: step.op });
-    if (resourcePreEvent && !isOurs(step.urn)) {
-      row.digests.push(
-        createHash("sha256")
-          .update(JSON.stringify(step.new?.inputs ?? null))
-          .digest("hex"),
-      );
-    }
-  }
-  if (diagnosticEvent)
-    recordMessage(report, diagnosticEvent.urn ?? "", diagnosticEvent.severity, diagnosticEvent.message);
+export function addError({ errors }: StackReport, text: string): void {
+  const line = oneLine(text);
+  if (!errors.includes(line)) errors.push(line);
 }
 
-/** Adds one message on a resource's row, whether the engine passed it on or the provider ran in this process. */
-export function recordMessage(report: StackReport, urn: string, severity: string, message: string): void {
-  const text = message.trim();
-  const error = severity === "error" ? text : parseUnreadable(text);
-  if (error) {
-    const line = oneLine(error.replace(/^\d+ errors? occurred:\s*\*/, "").replace(/\n\s+at .*/g, ""));
-    if (!/^(preview|update) failed$/.test(line) && !report.errors.includes(line)) report.errors.push(line);
-    return;
-  }
-  if (!isOurs(urn) || severity === "debug") return;
-  const drift = tolerantly(parseDrift, text);
-  const change = tolerantly(parseChange, text);
-  const noWrite = parseNoWrite(text);
-  if (drift) report.drift.push({ resource: nameIn(urn), ...drift });
-  else if (change) rowOf(report, urn).fields.push(change);
-  else if (noWrite) rowOf(report, urn).noWrite = oneLine(noWrite);
-  else if (isPlanDigest(text)) rowOf(report, urn).digests.push(text);
-  else if (isDeployed(text)) report.deployments.push(oneLine(text));
-  else if (severity === "warning") report.warnings.push(`${nameIn(urn)}: ${oneLine(text)}`);
-}
-
-/** The engine puts a bare `[secret]` in place of a secret number, which is no longer JSON. */
-function tolerantly<T>(parse: (text: string) => T | undefined, text: string): T | undefined {
-  for (const attempt of [text, text.replace(/ \d*\[secret\]\d*(?=[ .])/g, ' "[secret]"')]) {
-    try {
-      return parse(attempt);
-    } catch {
-      continue;
+/** Adds one of the provider's records, whether it came through a file or the provider ran in this process. */
+export function addRecord(report: StackReport, record: RunRecord): void {
+  const { urn } = record;
+  const firewall = "address" in record ? (record.firewall ?? record.address) : "";
+  switch (record.kind) {
+    case "declared":
+      return void rowOf(report, urn).digests.push(record.digest);
+    case "drift": {
+      const { kind, urn: _, ...drift } = record;
+      return void report.drift.push({ resource: nameIn(urn), ...drift });
     }
+    case "change":
+      return void rowOf(report, urn).fields.push({ field: record.field, from: record.from, to: record.to });
+    case "no-write":
+      return void (rowOf(report, urn).noWrite = oneLine(record.text));
+    case "unreadable":
+      return addError(report, record.text);
+    case "warning":
+      return void report.warnings.push(`${nameIn(urn)}: ${oneLine(record.text)}`);
+    case "write":
+      return void (report.edits[firewall] = "kept");
+    case "deployment": {
+      const what = listChanges(record.objects) || "what the last job left undone";
+      report.edits[firewall] = "kept";
+      return void report.deployments.push(oneLine(deployed(what, record.address, record.jobId, record.seconds)));
+    }
+    case "outcome":
+      if (record.edits !== "none") report.edits[firewall] = record.edits;
   }
-  return undefined;
 }
 
 /** The gist of a failed `pulumi` command's output, which is also the message of an Automation API error. */

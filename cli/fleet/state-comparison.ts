@@ -6,7 +6,7 @@ import { Provider } from "../../provider/engine/provider";
 import { LoginRefusedError } from "../../provider/fdm/errors";
 import { groupBy } from "./batches";
 import { isRecord, mapStrings } from "./json-values";
-import { emptyReport, recordMessage, type StackReport } from "./stack-report";
+import { addError, addRecord, emptyReport, type StackReport } from "./stack-report";
 import type { StoredResource, StoredStack } from "./stored-stack";
 
 const STORED_PASSWORD =
@@ -56,7 +56,12 @@ export class StateComparisons {
   async compare({ resources, config, secrets, unfinished }: StoredStack): Promise<StackReport> {
     const report = emptyReport();
     const sources = { config: (key: string) => config[key], env: this.env };
-    const provider = new Provider(sources, async ({ urn, level, text }) => recordMessage(report, urn, level, text));
+    const provider = new Provider(
+      sources,
+      async () => undefined,
+      undefined,
+      (record) => addRecord(report, record),
+    );
     this.providers.add(provider);
     const firewalls = groupBy(resources, (resource) => connection("endpoint", resource, sources));
     const turns = [...firewalls].map(([address, itsResources]) => {
@@ -93,7 +98,7 @@ export class StateComparisons {
       const { urn, id, inputs, outputs } = resource;
       const username = connection("username", resource, sources) || "admin";
       const login = JSON.stringify([address, username, connection("password", resource, sources)]);
-      if (this.refusedLogins.has(login)) return recordMessage(report, urn, "error", `${address}: ${NOT_AGAIN}`);
+      if (this.refusedLogins.has(login)) return addError(report, `${address}: ${NOT_AGAIN}`);
       try {
         const operation = await nextStep(provider, resource, unknown);
         if (operation) report.changes.push({ urn, operation });
@@ -104,7 +109,7 @@ export class StateComparisons {
         const isRefused = cause instanceof LoginRefusedError;
         if (isRefused) this.refusedLogins.add(login);
         const isStored = isRefused && isRecord(inputs.device) && !!inputs.device.password;
-        return recordMessage(report, urn, "error", message + (isStored ? STORED_PASSWORD : ""));
+        return addError(report, message + (isStored ? STORED_PASSWORD : ""));
       }
     }
   }

@@ -20,7 +20,8 @@ export function asTable(
     const status = column === 1 ? rows.find((row) => row.status.label === cell)?.status : undefined;
     return status ? paint(status.colour, cell, stream) : cell;
   };
-  const cells = rows.map(({ stacks, status, cells }) => [label(stacks).inline, status.label, ...cells]);
+  // A row's last cell may overrun its column, so an empty one follows.
+  const cells = rows.map(({ stacks, status, cells }) => [label(stacks).inline, status.label, ...cells, ""]);
   const [head, ...lines] = columns([headings, ...cells], style).split("\n");
   const table = rows.flatMap(({ stacks }, index) => [lines[index], ...label(stacks).below]);
   const remarks = notes.flatMap(({ stacks, text }) => [`${label(stacks).inline}: ${text}`, ...label(stacks).below]);

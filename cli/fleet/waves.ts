@@ -1,4 +1,3 @@
-import { TAKEN_BACK } from "../../provider/run/messages";
 import { drain } from "./batches";
 import { isOurs, type StackReport, typeIn } from "./stack-report";
 
@@ -37,10 +36,11 @@ function hasChangedFirewall(report: StackReport): boolean {
   return report.changes.some(({ urn }) => isOurs(urn) && !report.rows[urn]?.noWrite);
 }
 
-/** In a stack with many firewalls, each error that the provider raised must say so for its own. */
-function isTakenBack({ errors }: StackReport): boolean {
-  const saysSo = (error: string): boolean => error.includes(TAKEN_BACK);
-  return errors.some(saysSo) && errors.filter((error) => error.startsWith("Cannot ")).every(saysSo);
+/** It must hold for each firewall that the run wrote to, and nothing can take another provider's steps back. */
+function isTakenBack({ edits, changes }: StackReport): boolean {
+  const outcomes = Object.values(edits);
+  const isOthers = changes.some(({ urn, isComponent }) => !isOurs(urn) && !isComponent);
+  return outcomes.length > 0 && outcomes.every((outcome) => outcome === "taken-back") && !isOthers;
 }
 
 /** Decides which stack runs when, and what became of each. */

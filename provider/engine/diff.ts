@@ -1,12 +1,17 @@
 import type { dynamic } from "@pulumi/pulumi";
 import type { Properties } from "../arguments/parse";
 import { isRemovalOutdated } from "../deployment/removals";
-import { fieldChange, NOT_KNOWN, noWrite, SECRET } from "../run/messages";
+import { NOT_KNOWN, noWrite, SECRET } from "../run/messages";
+import { asksForReplacement, isDiffHidden } from "../run/options";
 import type { Wanted } from "../run/resource";
 import type { Arguments, Operation, Stored } from "./operation";
 import { parseMetadata } from "./state";
 
 const UPDATE: dynamic.DiffResult = { changes: true };
+const REPLACE: dynamic.DiffResult = { changes: true, replaces: ["id"] };
+const FOR_REMOVAL =
+  "this resource stays as it is. Its ExternalAaa has new names or deployment options, and Pulumi saves a copy of " +
+  "them here, for the day when this resource is deleted.";
 const ALWAYS_SECRET = ["secretKey", "testUser", "users", "device"];
 
 /** Compares one resource with the device, and says on its row why it is not the same. */
@@ -36,13 +41,14 @@ export async function diff(
       call = { ...(await operation.onStoredDevice(prior)), covers: named.covers };
     }
     const verdict = await resource.diff(call, prior, wanted);
-    if (verdict === "replace") return { changes: true, replaces: ["id"] };
+    if (verdict === "replace") return REPLACE;
     explainOptions(operation, prior, wanted);
+    if (asksForReplacement(metadata, prior.applied, wanted)) return REPLACE;
     if (verdict === "update") return UPDATE;
     if (wanted.changed.size > 0) {
       report.info(noWrite(`only the stack's record of ${[...wanted.changed].join(" and ")} changes.`));
     } else if (isRemovalOutdated(parseMetadata(olds), metadata)) {
-      report.info(noWrite("only Pulumi's state changes, to record the servers and policy of its ExternalAaa."));
+      report.info(noWrite(FOR_REMOVAL));
     } else return { changes: false };
     return UPDATE;
   });
@@ -51,8 +57,7 @@ export async function diff(
 function explainOptions({ resource, report, metadata }: Operation, prior: Stored, wanted: Wanted<Arguments>): void {
   for (const field of wanted.changed) {
     if (resource.explained.includes(field)) continue;
-    const isSecret = ALWAYS_SECRET.includes(field) || metadata.secrets?.includes(field);
-    const to = isSecret ? SECRET : field in wanted.unknown ? NOT_KNOWN : wanted.inputs[field];
-    report.info(fieldChange({ field, from: prior.applied[field], to }));
+    const to = ALWAYS_SECRET.includes(field) ? SECRET : field in wanted.unknown ? NOT_KNOWN : wanted.inputs[field];
+    report.change({ field, from: prior.applied[field], to }, isDiffHidden(metadata, field));
   }
 }

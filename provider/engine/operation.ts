@@ -5,13 +5,14 @@ import { quoted } from "../fdm/device-text";
 import { FdmError, LoginRefusedError } from "../fdm/errors";
 import { type Endpoints, logicalName, type Metadata } from "../protocol";
 import { Refusal } from "../refusal";
+import type { Concealment } from "../run/concealment";
 import type { Device, FirewallRecord } from "../run/device";
 import type { Inventory } from "../run/inventory";
-import { LIST_PENDING, unreadable } from "../run/messages";
+import { LIST_PENDING, sentence } from "../run/messages";
 import type { Report } from "../run/report";
 import type { Call, Prior, Resource, Wanted } from "../run/resource";
 import type { ProgramFacts } from "./program-facts";
-import { parseRecord, plain } from "./state";
+import { parseMetadata, parseRecord, plain } from "./state";
 
 export type Arguments = Properties & { device?: DeviceArgument };
 export type Stored = Prior<Arguments, unknown> & { firewall: FirewallRecord };
@@ -30,6 +31,7 @@ export class Operation {
     private readonly inventory: Inventory,
     private readonly sources: Sources,
     private readonly program: ProgramFacts,
+    private readonly concealment: Concealment,
   ) {}
 
   get isFromProgram(): boolean {
@@ -38,6 +40,7 @@ export class Operation {
 
   parse(raw: Properties): Parsed<Arguments> {
     this.noteSecrets(raw);
+    this.concealment.noteArguments(this.metadata.urn, this.metadata.secrets, raw);
     const skipped = (this.isFromProgram && this.metadata.skipped) || [];
     const parsed = parseInputs<Arguments>({ ...this.resource.inputs, device: deviceArgument }, raw);
     // The engine drops the ids of such resources, which would pass for a shorter list or a missing argument.
@@ -63,6 +66,7 @@ export class Operation {
   stored(id: string, outputs: Properties): Stored {
     const { firewall, applied, state } = parseRecord(outputs);
     this.noteSecrets([applied, state]);
+    this.concealment.noteArguments(this.metadata.urn, parseMetadata(outputs).secrets, applied);
     // An argument that is newer than the state had its default all along.
     const defaults = parseInputs(this.resource.inputs, {}).known;
     return {
@@ -120,13 +124,14 @@ export class Operation {
     } catch (error) {
       const isTolerated = error instanceof FdmError && !(error instanceof LoginRefusedError);
       if (!isTolerated || device.settings.whenUnreachable !== "warn") throw error;
-      this.report.warn(unreadable(error.message));
+      this.report.tell("warning", { kind: "unreadable", text: error.message }, sentence);
       return fallback;
     }
   }
 
   private call(device: Device, withCovers = true): Call {
     const { metadata, report } = this;
+    this.concealment.noteCredential(device.settings.password);
     if (device.settings.trust.insecure && device.run.isFirstMention("insecure")) {
       report.warn(`The certificate of ${device.address} is not verified, since insecure is set. Pin its fingerprint.`);
     }
@@ -144,8 +149,10 @@ export class Operation {
   private noteSecrets(value: unknown): void {
     if (typeof value !== "object" || !value) return;
     for (const [name, field] of Object.entries(value)) {
-      if (SECRET_ARGUMENT.test(name)) this.inventory.connections.secrets.add(field);
-      else this.noteSecrets(field);
+      if (SECRET_ARGUMENT.test(name)) {
+        this.inventory.connections.secrets.add(field);
+        this.concealment.noteCredential(field);
+      } else this.noteSecrets(field);
     }
   }
 }

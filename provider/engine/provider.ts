@@ -6,11 +6,12 @@ import { USUAL_PACE } from "../fdm/connections";
 import { quoted } from "../fdm/device-text";
 import type { Pace } from "../fdm/retry";
 import { Refusal } from "../refusal";
+import { Concealment } from "../run/concealment";
 import { Inventory } from "../run/inventory";
 import { PLAN_KEY, planDigest } from "../run/plan-digest";
 import { type RemovalPace, USUAL_REMOVAL_PACE } from "../run/policy";
 import { fileRecorder, type Recorder } from "../run/records";
-import { Report, type Sink } from "../run/report";
+import { type Channels, Report, type Sink } from "../run/report";
 import { diff } from "./diff";
 import { asOperationError, HalfDone, onFormerFirewall } from "./errors";
 import { FailedRun } from "./failed-run";
@@ -23,16 +24,17 @@ import { LOOK_UP_FORMAT, parseMetadata, parseRecord, plain, recordOutputs, STATE
 export class Provider {
   private readonly inventory: Inventory;
   private readonly program: ProgramFacts;
-  private readonly sent = new Set<string>();
+  private readonly channels: Channels;
   private readonly failedRun = new FailedRun();
   private readonly parallelHint: ParallelHint;
 
   constructor(
     private readonly sources: Sources,
-    private readonly sink: Sink,
+    sink: Sink,
     pace: Pace & RemovalPace = { ...USUAL_PACE, ...USUAL_REMOVAL_PACE },
-    private readonly recorder: Recorder = fileRecorder(sources.env),
+    recorder: Recorder = fileRecorder(sources.env),
   ) {
+    this.channels = { sink, recorder, concealment: new Concealment(sources), sent: new Set() };
     this.inventory = new Inventory(sources, pace);
     this.parallelHint = new ParallelHint(sources.env);
     this.program = new ProgramFacts(this.inventory.connections.secrets);
@@ -50,7 +52,7 @@ export class Provider {
       const planKey = this.sources.env[PLAN_KEY];
       if (planKey) {
         const address = "device" in unknown ? "" : operation.on(known.device).device.address;
-        operation.report.progress(planDigest(planKey, address, known));
+        operation.report.record({ kind: "declared", digest: planDigest(planKey, address, known) });
       }
       if (!("device" in unknown)) {
         const call = operation.on(known.device);
@@ -143,7 +145,7 @@ export class Provider {
     let operation: Operation | undefined;
     try {
       const metadata = parseMetadata(props);
-      const report = new Report(metadata.urn, this.sink, this.sent, this.recorder);
+      const report = new Report(metadata.urn, this.channels);
       operation = new Operation(
         resourceOf(metadata.kind),
         metadata,
@@ -151,6 +153,7 @@ export class Provider {
         this.inventory,
         this.sources,
         this.program,
+        this.channels.concealment,
       );
       return await run(operation);
     } catch (error) {

@@ -4,17 +4,9 @@ import { UNKNOWN } from "../arguments/schemas";
 import type { Edit } from "../fdm/audit";
 import { quoted } from "../fdm/device-text";
 import type { WireObject } from "../fdm/objects";
-import {
-  about,
-  type Drift,
-  fieldAdoption,
-  fieldChange,
-  fieldDrift,
-  KEY_DRIFT,
-  NOT_KNOWN,
-  OBJECT_GONE,
-  SECRET,
-} from "../run/messages";
+import { about, adoptionSentence, KEY_DRIFT, NOT_KNOWN, OBJECT_GONE, sentence } from "../run/messages";
+import { isDiffHidden } from "../run/options";
+import type { Change, Drift } from "../run/records";
 import type { Call, Prior, Wanted } from "../run/resource";
 import { actualValue, Comparison } from "./comparison";
 import { EXTRA_FIELDS, fieldNames, fieldOf, valueOf } from "./extra-fields";
@@ -35,8 +27,8 @@ export class Explanation {
     this.comparison = new Comparison(type, call, state);
   }
 
-  async gone(prior: Prior<Properties, ObjectState>): Promise<void> {
-    this.call.report.warn(OBJECT_GONE + (await this.about(prior, "deleted")));
+  gone(prior: Prior<Properties, ObjectState>): Promise<void> {
+    return this.warnOf([OBJECT_GONE], prior, "deleted");
   }
 
   /** Warns of what people changed on the device. */
@@ -45,13 +37,12 @@ export class Explanation {
     const { secret } = comparison;
     const drifted = comparison.differences(object, prior.applied);
     const differing = comparison.differences(object, inputs);
-    const warnings: string[] = [];
+    const found: Drift[] = [];
     for (const name of differing.filter((field) => drifted.includes(field))) {
-      warnings.push(fieldDrift(await this.describe(name, object, inputs)));
+      found.push(await this.describe(name, object, inputs));
     }
-    if (comparison.suspectsSecret(object, inputs) && inputs[secret] === prior.applied[secret]) warnings.push(KEY_DRIFT);
-    const ending = warnings.length > 0 ? await this.about(prior, "edited") : "";
-    for (const warning of warnings) this.call.report.warn(warning + ending);
+    if (comparison.suspectsSecret(object, inputs) && inputs[secret] === prior.applied[secret]) found.push(KEY_DRIFT);
+    if (found.length > 0) await this.warnOf(found, prior, "edited");
 
     const overwrites = secret in inputs && comparison.isIgnored(secret) && object.version !== this.state.secretVersion;
     if (overwrites && differing.length > 0) {
@@ -69,18 +60,18 @@ export class Explanation {
     applied: Properties,
   ): Promise<void> {
     const { comparison, call } = this;
+    const say = (change: Change): void => call.report.change(change, isDiffHidden(call.metadata, change.field));
     const all = { ...inputs, ...unknown };
     const isNewOrder = (name: string): boolean => this.state.unordered.includes(name) && changed.has(name);
     if (all[EXTRA_FIELDS] === UNKNOWN) {
-      call.report.info(fieldChange({ field: EXTRA_FIELDS, from: applied[EXTRA_FIELDS], to: NOT_KNOWN }));
+      say({ field: EXTRA_FIELDS, from: applied[EXTRA_FIELDS], to: NOT_KNOWN });
       delete all[EXTRA_FIELDS];
     }
     const differing = comparison.differences(object, all);
     for (const name of fieldNames(this.type, all).filter((it) => differing.includes(it) || isNewOrder(it))) {
       if (isDeepStrictEqual(valueOf(all, name), valueOf(applied, name))) continue;
-      const { deviceValue: from, wantedValue } = await this.describe(name, object, all);
-      const to = call.metadata.secrets?.includes(name) ? SECRET : wantedValue;
-      call.report.info(fieldChange({ field: name, from, to }));
+      const { deviceValue: from, wantedValue: to } = await this.describe(name, object, all);
+      say({ field: name, from, to });
     }
   }
 
@@ -91,7 +82,8 @@ export class Explanation {
     const key = secret in inputs ? ` Its ${secret} cannot be read, so the program's is sent.` : "";
     report.info(`${this.label(object.name)} exists on ${device.address}, and is taken over.${key}`);
     for (const name of this.comparison.differences(object, inputs)) {
-      report.warn(fieldAdoption(await this.describe(name, object, inputs)));
+      const { deviceValue: from, wantedValue: to } = await this.describe(name, object, inputs);
+      report.tell("warning", { kind: "change", field: name, from, to }, adoptionSentence);
     }
   }
 
@@ -99,12 +91,21 @@ export class Explanation {
     return this.type.permanent ? this.type.title : `${this.type.title} ${quoted(name)}`;
   }
 
-  private async about({ id, applied }: Prior<Properties, ObjectState>, verb: Edit["verb"]): Promise<string> {
+  private async warnOf(
+    found: Drift[],
+    { id, applied }: Prior<Properties, ObjectState>,
+    verb: Edit["verb"],
+  ): Promise<void> {
     const { firewall, settings } = this.call.device;
     const edit = await (await firewall.active()).audit.lastEdit(id);
     // After a discard or a restore, the log's last word on the object is still our own write.
     const isOurs = edit?.user === settings.username && Date.parse(edit.time) <= this.state.writtenAt + CLOCK_SLACK_MS;
-    return about(this.label(applied.name), edit?.verb === verb && !isOurs ? edit : undefined);
+    const last = edit?.verb === verb && !isOurs ? edit : undefined;
+    const editor = last && { changedBy: last.user, changedAt: last.time };
+    const ending = about(this.label(applied.name), last);
+    for (const drift of found) {
+      this.call.report.tell("warning", { kind: "drift", ...drift, ...editor }, (it) => sentence(it) + ending);
+    }
   }
 
   private async describe(name: string, object: WireObject, inputs: Properties): Promise<Drift> {

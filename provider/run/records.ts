@@ -7,7 +7,31 @@ export const RECORDS_FILE = "FTD_RECORDS_FILE";
 
 const object = z.object({ entityType: z.string(), name: z.string() });
 
+/** A field that someone changed on the device. `changedBy` and `changedAt` are there if the audit log tells. */
+const drift = z.object({
+  field: z.string(),
+  deviceValue: z.unknown(),
+  wantedValue: z.unknown(),
+  changedBy: z.string().optional(),
+  changedAt: z.string().optional(),
+});
+export type Drift = z.infer<typeof drift>;
+
+/** A field that the program changes. */
+const change = z.object({ field: z.string(), from: z.unknown(), to: z.unknown() });
+export type Change = z.infer<typeof change>;
+
 const fact = z.discriminatedUnion("kind", [
+  /** The program has declared the resource. `digest` differs whenever its arguments do. */
+  z.object({ kind: z.literal("declared"), digest: z.string() }),
+  drift.extend({ kind: z.literal("drift") }),
+  change.extend({ kind: z.literal("change") }),
+  /** The resource is updated, but the firewall gets no write. */
+  z.object({ kind: z.literal("no-write"), text: z.string() }),
+  /** The firewall could not be read, and `whenUnreachable` lets the run go on. */
+  z.object({ kind: z.literal("unreadable"), text: z.string() }),
+  /** Any other warning, to be passed on as it is. */
+  z.object({ kind: z.literal("warning"), text: z.string() }),
   /** The object is about to be created, edited or deleted. */
   z.object({ kind: z.literal("write"), address: z.string(), object }),
   /** A job has ended as `DEPLOYED`. */
@@ -27,7 +51,11 @@ const fact = z.discriminatedUnion("kind", [
 
 export type Fact = z.infer<typeof fact>;
 
-export const runRecord = z.intersection(z.object({ urn: z.string() }), fact);
+/** `firewall` tells firewalls apart whose addresses are secret, and so read the same. */
+const envelope = z.object({ urn: z.string(), firewall: z.string().optional() });
+export type Envelope = z.infer<typeof envelope>;
+
+export const runRecord = z.intersection(envelope, fact);
 export type RunRecord = z.infer<typeof runRecord>;
 
 /** It returns only once the record is kept, so that a killed provider still leaves the truth. */
@@ -35,5 +63,12 @@ export type Recorder = (record: RunRecord) => void;
 
 export function fileRecorder(env: NodeJS.ProcessEnv): Recorder {
   const file = env[RECORDS_FILE];
-  return (record) => void (file && appendFileSync(file, `${JSON.stringify(record)}\n`));
+  return (record) => {
+    try {
+      if (file) appendFileSync(file, `${JSON.stringify(record)}\n`, { mode: 0o600 });
+    } catch (error) {
+      // The command has ended and removed its folder. The run must still be able to put its edits back.
+      if ((error as NodeJS.ErrnoException).code !== "ENOENT") throw error;
+    }
+  };
 }

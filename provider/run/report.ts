@@ -1,4 +1,6 @@
-import type { Fact, Recorder } from "./records";
+import type { Concealment } from "./concealment";
+import { type Finding, sentence } from "./messages";
+import type { Change, Fact, Recorder } from "./records";
 
 export interface Message {
   urn: string;
@@ -9,29 +11,50 @@ export interface Message {
 
 export type Sink = (message: Message) => Promise<void>;
 
-/** Messages on one resource's row. The engine may ask the same question twice, so each is sent once in a run. */
+/** Where the reports of one run go. */
+export interface Channels {
+  sink: Sink;
+  recorder: Recorder;
+  concealment: Concealment;
+  /** The engine may ask the same question twice, so each message is sent once in a run. */
+  sent: Set<string>;
+}
+
+/** What a run says on one resource's row, and records about it. */
 export class Report {
   private sending = Promise.resolve();
 
   constructor(
     private readonly urn: string,
-    private readonly sink: Sink,
-    private readonly sent: Set<string>,
-    private readonly recorder: Recorder,
+    private readonly channels: Channels,
   ) {}
 
   record(fact: Fact): void {
-    this.recorder({ urn: this.urn, ...fact });
+    const { recorder, concealment } = this.channels;
+    recorder(concealment.record(this.urn, fact));
   }
 
-  readonly progress = (text: string): void => this.send("progress", text);
+  readonly progress = (text: string): void => void this.send("progress", text);
 
-  info(text: string): void {
-    this.send("info", text);
+  info(said: string | Finding): void {
+    if (typeof said === "string") this.send("info", said);
+    else this.tell("info", said, sentence);
+  }
+
+  /** A change that `isHidden` from Pulumi's display is still part of the plan that `ftd-aaa` shows. */
+  change(change: Change, isHidden: boolean): void {
+    if (isHidden) this.record({ kind: "change", ...change });
+    else this.info({ kind: "change", ...change });
   }
 
   warn(text: string): void {
-    this.send("warning", text);
+    if (this.send("warning", text)) this.record({ kind: "warning", text });
+  }
+
+  /** Records a finding, and says it in `words`, which get it without its secrets. */
+  tell<Kind extends Finding>(level: Message["level"], finding: Kind, words: (finding: Kind) => string): void {
+    const record = this.channels.concealment.record(this.urn, finding);
+    if (this.send(level, words(record))) this.channels.recorder(record);
   }
 
   /** Resolves once the engine has every message. */
@@ -39,10 +62,13 @@ export class Report {
     return this.sending;
   }
 
-  private send(level: Message["level"], text: string): void {
+  /** Returns whether the message is new. */
+  private send(level: Message["level"], text: string): boolean {
+    const { sink, sent, concealment } = this.channels;
     const key = `${this.urn} ${text}`;
-    if (this.sent.has(key)) return;
-    this.sent.add(key);
-    this.sending = this.sending.then(() => this.sink({ urn: this.urn, level, text }));
+    if (sent.has(key)) return false;
+    sent.add(key);
+    this.sending = this.sending.then(() => sink({ urn: this.urn, level, text: concealment.message(text) }));
+    return true;
   }
 }

@@ -1,7 +1,8 @@
 import { formatDrift, judge, type StackDrift } from "../../cli/fleet/drift-report";
-import { emptyReport, recordMessage } from "../../cli/fleet/stack-report";
+import { addError, addRecord, emptyReport } from "../../cli/fleet/stack-report";
 import { choose } from "../../cli/fleet/stacks";
-import { fieldChange, fieldDrift, noWrite, parseDrift, SECRET } from "../../provider/run/messages";
+import { noWrite, SECRET } from "../../provider/run/messages";
+import type { Fact } from "../../provider/run/records";
 
 const stacks = ["prod-b", "dev", "prod-a", "org/prod-c", "prod.d"].map((name) => ({ name }));
 const names = (selection: object) => choose(stacks, selection).map(({ name }) => name);
@@ -24,14 +25,6 @@ test.each([1, 2, 3, 7])("%i shards serve each stack once", (count) => {
   const shares = Array.from({ length: count }, (_, index) => names({ shard: { index: index + 1, count } }));
   expect(shares.flat().sort()).toEqual(names({}));
 });
-
-test.each([30, null, "", " ", ["a b", 'c"'], '" on the device; the program wants "x'])(
-  "the value %j survives a warning",
-  (deviceValue) => {
-    const drift = { field: "description", deviceValue, wantedValue: "plain" };
-    expect(parseDrift(fieldDrift(drift))).toEqual(drift);
-  },
-);
 
 const result = (stack: string, status: StackDrift["status"], found: Partial<StackDrift> = {}): StackDrift => ({
   ...{ stack, status, drift: [], changes: [], warnings: [], errors: [] },
@@ -57,10 +50,10 @@ test("markdown keeps device text inside one code span of one cell", () => {
 test("an editor's name, a key of an object and an error stay text in each format", () => {
   const odd = "@all|\u001b[2J\u009b\u202e\n# <b>";
   const report = emptyReport();
-  const suffix = ` Object: RADIUS server "s1". Last changed by ${JSON.stringify(odd)} at 2026-03-01T09:30:00.000Z.`;
-  const warning = fieldDrift({ field: "extra", deviceValue: { [odd]: 1 }, wantedValue: 2 }) + suffix;
-  recordMessage(report, urn("RadiusServer", "s1"), "warning", warning);
-  recordMessage(report, urn("Deploy", "deploy"), "error", odd);
+  const drift = { field: "extra", deviceValue: { [odd]: 1 }, wantedValue: 2 };
+  const edit = { changedBy: odd, changedAt: "2026-03-01T09:30:00.000Z" };
+  addRecord(report, { urn: urn("RadiusServer", "s1"), kind: "drift", ...drift, ...edit });
+  addError(report, odd);
   const [table, markdown, json] = (["table", "markdown", "json"] as const).map((format) =>
     formatDrift([judge("fw", report)], format),
   );
@@ -71,22 +64,22 @@ test("an editor's name, a key of an object and an error stay text in each format
 
 test("a program change shows each field with both values, and a step without a write says so", () => {
   const report = emptyReport();
-  const step = (type: string, name: string, operation: string, ...messages: string[]) => {
-    for (const text of messages) recordMessage(report, urn(type, name), "info", text);
+  const step = (type: string, name: string, operation: string, ...facts: Fact[]) => {
+    for (const fact of facts) addRecord(report, { urn: urn(type, name), ...fact });
     report.changes.push({ urn: urn(type, name), operation });
   };
   step("Deploy", "deploy", "update");
-  step("RadiusServerGroup", "group", "update", fieldChange({ field: "servers", from: ["s1"], to: ["s1", "s2"] }));
-  step("RadiusServer", "s1", "update", fieldChange({ field: "secretKey", from: SECRET, to: SECRET }));
+  step("RadiusServerGroup", "group", "update", { kind: "change", field: "servers", from: ["s1"], to: ["s1", "s2"] });
+  step("RadiusServer", "s1", "update", { kind: "change", field: "secretKey", from: SECRET, to: SECRET });
   step("RadiusServer", "s2", "create");
   step("HttpsAaaSetting", "https", "update", noWrite("only its record changes."));
   expect(formatDrift([judge("fw", report)], "table").split("\n")).toEqual([
     "Stacks: 1 not yet applied.",
     "",
-    "Stack  Status           Resource  Field      On the device  Wanted",
-    'fw     not yet applied  group     servers    ["s1"]         ["s1","s2"]',
+    "Stack  Status           Resource  Field       On the device  Wanted",
+    'fw     not yet applied  group     servers     ["s1"]         ["s1","s2"]',
     "fw     not yet applied  https     (no write)",
-    "fw     not yet applied  s1        secretKey  (secret)       (secret)",
+    "fw     not yet applied  s1        secretKey   (secret)       (secret)",
     "fw     not yet applied  s2        (create)",
     "fw     not yet applied  deploy    (deploy)",
   ]);
@@ -98,15 +91,16 @@ test("a program change shows each field with both values, and a step without a w
   });
 });
 
-test("drift in a number that the engine hides as a secret is still drift", () => {
-  const report = emptyReport();
-  recordMessage(
-    report,
-    urn("RadiusServer", "s1"),
-    "warning",
-    "Drift: port is 1645 on the device; the program wants [secret].",
-  );
-  expect(report.drift).toEqual([{ resource: "s1", field: "port", deviceValue: 1645, wantedValue: "[secret]" }]);
+test("a stack that was never applied keeps the table's columns", () => {
+  expect(
+    formatDrift([drifted("fw"), result("new", "unapplied")], "table")
+      .split("\n")
+      .slice(2),
+  ).toEqual([
+    "Stack  Status           Resource  Field    On the device  Wanted",
+    "fw     drifted          s1        timeout  30             10",
+    "new    not yet applied",
+  ]);
 });
 
 test("500 stacks: totals first, one row for identical findings, and the clean ones only counted", () => {
@@ -125,10 +119,10 @@ test("500 stacks: totals first, one row for identical findings, and the clean on
   expect(table.filter((line) => !below.includes(line))).toEqual([
     totals,
     "",
-    "Stack       Status   Resource  Field    On the device  Wanted  Changed by",
+    "Stack       Status                Resource  Field    On the device  Wanted  Changed by",
     "dead        could not be checked",
-    "40 stacks   drifted  s1        timeout  30             10      operator last at 2026-03-01 09:49 UTC",
-    "odd0, odd1  drifted  s1        timeout  5              10",
+    "40 stacks   drifted               s1        timeout  30             10      operator last at 2026-03-01 09:49 UTC",
+    "odd0, odd1  drifted               s1        timeout  5              10",
     "",
     "dead: No answer.",
   ]);

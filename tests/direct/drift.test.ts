@@ -1,9 +1,9 @@
-import { KEY_DRIFT } from "../../provider/run/messages";
+import { KEY_DRIFT, sentence } from "../../provider/run/messages";
 import { deployed, failure, fresh } from "../support/direct-stack";
 import { aaa, servers } from "../support/programs";
 import { fromNow, HOST, KEY, membersOf, namesOf, once, refTo, runningAaa, sourceOf, writes } from "../support/site";
 
-const KEY_WARNING = `s1: ${KEY_DRIFT} Object: RADIUS server "s1".`;
+const KEY_WARNING = `s1: ${sentence({ kind: "drift", ...KEY_DRIFT })} Object: RADIUS server "s1".`;
 const program = aaa({ servers: servers(2) });
 const set = (key: string, fields: object) => (device: any) => device.edit(key, fields);
 const members =

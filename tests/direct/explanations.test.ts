@@ -1,23 +1,25 @@
 // What a run says on each row: what will change, what it deployed, and who changed what.
 import * as pulumi from "@pulumi/pulumi";
-import { LIST_PENDING, parseChange, parseDrift } from "../../provider/run/messages";
+import { LIST_PENDING } from "../../provider/run/messages";
 import * as ftd from "../../sdk";
+import { reportOf } from "../support/direct-report";
 import { deployed, DirectStack, failure, fresh } from "../support/direct-stack";
 import { aaa, servers } from "../support/programs";
 import { at, configureByHand, HOST, KEY, refTo, RO_USER, RW_USER, site, writes } from "../support/site";
 
 const auditReads = (device: any) =>
   device.requests.filter(({ path }: any) => path === "operational/auditevents").length;
-const textOf = (line: string) => line.replace(/^.*?: /, "");
 
 describe("a preview", () => {
   test("names each changed field with both values, names in place of ids, and a secret without its value", async () => {
     const { stack } = await deployed(aaa({ servers: servers(2) }));
     const s1 = { secretKey: "MARK", timeout: 5, description: pulumi.secret("MARK") };
-    await stack.preview(
+    const { rows } = await reportOf(
+      stack,
+      "preview",
       aaa({ servers: { s1, s2: {}, s3: {} }, members: ["s2", "s1", "s3"], deploy: { triggers: "MARK" } }),
     );
-    expect(stack.said("info").flatMap((line) => parseChange(textOf(line)) ?? [])).toEqual([
+    expect(Object.values(rows).flatMap(({ fields }) => fields)).toEqual([
       { field: "timeout", from: 10, to: 5 },
       { field: "description", from: "(secret)", to: "(secret)" },
       { field: "secretKey", from: "(secret)", to: "(secret)" },
@@ -102,12 +104,12 @@ describe("the last editor", () => {
   ])("follows a drift warning, within three requests (%j, %i more entries)", async (behaviour, noise) => {
     const { device, stack } = await drifted(behaviour, noise);
     const changedAt = new Date(device.audit.at(-1)!.timeStamp).toISOString();
-    await stack.preview(aaa());
+    const { drift } = await reportOf(stack, "preview", aaa());
     expect(stack.warnings).toEqual([
       "group: Drift: deadTime is 1440 on the device; the program wants 10. " +
         `Object: RADIUS server group "group". Last changed by "last-editor" from "192.0.2.10" at ${changedAt}.`,
     ]);
-    expect(parseDrift(textOf(stack.warnings[0]))).toMatchObject({
+    expect(drift[0]).toMatchObject({
       deviceValue: 1440,
       changedBy: "last-editor",
       changedAt,

@@ -1,7 +1,6 @@
 import { formatRollout, resultOf } from "../../cli/fleet/rollout-report";
-import { emptyReport, recordMessage } from "../../cli/fleet/stack-report";
+import { addError, emptyReport } from "../../cli/fleet/stack-report";
 import { type Limits, Waves } from "../../cli/fleet/waves";
-import { TAKEN_BACK } from "../../provider/run/messages";
 import { PLAN_KEY } from "../../provider/run/plan-digest";
 import { reportOf } from "../support/direct-report";
 import { deployed } from "../support/direct-stack";
@@ -115,6 +114,6 @@ test("a change that fails its test is reported as taken back, and ends the rollo
 
 test("a long error keeps its end, which says what is live", () => {
   const report = emptyReport();
-  recordMessage(report, "", "error", `${"word ".repeat(2000)}${TAKEN_BACK} logins work as before.`);
+  addError(report, `${"word ".repeat(2000)}Taken back: logins work as before.`);
   expect(report.errors).toEqual([expect.stringMatching(/^word .{3900,4000}Taken back: logins work as before\.$/)]);
 });

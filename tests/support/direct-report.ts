@@ -1,17 +1,27 @@
-import { emptyReport, recordMessage } from "../../cli/fleet/stack-report";
+import { RunFolder, readLines } from "../../cli/fleet/run-folder";
+import { addError, addRecord, emptyReport } from "../../cli/fleet/stack-report";
+import { RECORDS_FILE, runRecord } from "../../provider/run/records";
 import type { DirectStack } from "./direct-stack";
 
-/** Runs a stack without the engine, and gives what `ftd-aaa` would have made of the engine's events. */
-export async function reportOf(stack: DirectStack, action: "preview" | "up", program: () => any) {
+/** Runs a stack without the engine, and gives the provider's records, and what `ftd-aaa` makes of the run. */
+export async function recorded(stack: DirectStack, action: "preview" | "up", program: () => any) {
   const report = emptyReport();
+  const folder = new RunFolder();
+  stack.env[RECORDS_FILE] = folder.records;
   const steps = await stack[action](program).catch((error) => {
-    recordMessage(report, "", "error", error.message);
+    addError(report, error.message);
     return {};
   });
-  for (const { urn, level, text } of stack.messages) recordMessage(report, urn, level, text);
-  const urns = [...stack.state, ...stack.messages].map(({ urn }) => urn);
+  const { items: records, isWhole } = readLines(folder.records, runRecord);
+  folder.remove();
+  delete stack.env[RECORDS_FILE];
+  expect(isWhole).toBe(true);
+  for (const record of records) addRecord(report, record);
+  const urns = [...stack.state, ...records, ...stack.messages].map(({ urn }) => urn);
   for (const [name, operation] of Object.entries(steps)) {
     report.changes.push({ urn: urns.find((urn) => urn.endsWith(`::${name}`))!, operation });
   }
-  return report;
+  return { records, report };
 }
+
+export const reportOf = async (...run: Parameters<typeof recorded>) => (await recorded(...run)).report;

@@ -1,13 +1,16 @@
-import { type EngineEvent, LocalWorkspace, type Stack } from "@pulumi/pulumi/automation";
+import { LocalWorkspace, type Stack } from "@pulumi/pulumi/automation";
 import { randomBytes } from "node:crypto";
 import * as path from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { withFirewall } from "../../cli/connection";
-import { commandFailure, emptyReport, record, type StackReport } from "../../cli/fleet/stack-report";
+import { addEvents, type EngineEvent, engineEvent } from "../../cli/fleet/engine-events";
+import { readLines, RunFolder } from "../../cli/fleet/run-folder";
+import { addRecord, commandFailure, emptyReport, type StackReport } from "../../cli/fleet/stack-report";
 import { survey } from "../../cli/survey";
 import type { FdmClient } from "../../provider/fdm/client";
 import { Jobs } from "../../provider/fdm/jobs";
 import { PENDING_CHANGES } from "../../provider/fdm/pending";
+import { RECORDS_FILE, runRecord } from "../../provider/run/records";
 import * as ftd from "../../sdk";
 import { linkPackages, type Sandbox } from "../sandbox";
 import { editByHand } from "./probes";
@@ -107,10 +110,18 @@ export class Story {
     const program = async (): Promise<void> =>
       void new ftd.ExternalAaa(this.name, { servers, secretKey: this.key, useLocal: "BEFORE" });
     const report = emptyReport();
-    const onEvent = (event: EngineEvent): void => record(report, event);
-    await this.stack[operation]({ program, onEvent, color: "never" }).catch((error: unknown) => {
-      throw new Error(report.errors.join("\n") || commandFailure(error));
-    });
+    const events: EngineEvent[] = [];
+    const onEvent = (event: unknown): void => void events.push(engineEvent.parse(event));
+    const folder = new RunFolder();
+    this.stack.workspace.envVars[RECORDS_FILE] = folder.records;
+    try {
+      await this.stack[operation]({ program, onEvent, color: "never" }).finally(() => addEvents(report, events));
+      for (const record of readLines(folder.records, runRecord).items) addRecord(report, record);
+    } catch (error) {
+      throw new Error(report.errors.join("\n") || commandFailure(error), { cause: error });
+    } finally {
+      folder.remove();
+    }
     return report;
   }
 }
