@@ -18,6 +18,7 @@ function whenChanged(stamp, files, work) {
   for (const file of files) hash.update(file).update(fs.readFileSync(file));
   const digest = hash.digest("hex");
   if (fs.existsSync(stamp) && fs.readFileSync(stamp, "utf8") === digest) return;
+  fs.rmSync(stamp, { force: true });
   work();
   fs.writeFileSync(stamp, digest);
 }
@@ -32,6 +33,18 @@ function run(command, args) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
+/**
+ * @param {string[]} folders
+ * @param {RegExp} ending
+ */
+function filesIn(folders, ending) {
+  return folders
+    .flatMap((folder) =>
+      fs.readdirSync(folder, { recursive: true, encoding: "utf8" }).map((file) => path.join(folder, file)),
+    )
+    .filter((file) => ending.test(file));
+}
+
 process.chdir(path.join(__dirname, ".."));
 
 if (!process.argv.includes("--installed")) {
@@ -41,13 +54,17 @@ if (!process.argv.includes("--installed")) {
   });
 }
 
-const sources = SOURCES.flatMap((folder) =>
-  fs.readdirSync(folder, { recursive: true, encoding: "utf8" }).map((file) => path.join(folder, file)),
-).filter((file) => file.endsWith(".ts"));
+const sources = filesIn(SOURCES, /\.ts$/);
 
 whenChanged("dist/.ready", [...sources.sort(), "package.json", "tsconfig.json", "tsconfig.build.json"], () => {
   console.error("Building...");
-  fs.rmSync("dist", { recursive: true, force: true });
   run(process.execPath, [require.resolve("typescript/bin/tsc"), "-p", "tsconfig.build.json"]);
+  // The compiler builds only what has changed, and leaves the output of a deleted file behind.
+  for (const output of filesIn(
+    SOURCES.map((folder) => path.join("dist", folder)),
+    /\.(js|d\.ts)$/,
+  )) {
+    if (!sources.includes(path.relative("dist", output).replace(/\.(js|d\.ts)$/, ".ts"))) fs.rmSync(output);
+  }
   fs.chmodSync("dist/cli/index.js", 0o755);
 });
