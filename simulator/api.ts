@@ -43,7 +43,11 @@ function route(device: Device, request: ApiRequest): Reply | Promise<Reply> {
   // The version list and the alias "latest" both came after 6.3.
   const numbered = Array.from({ length: device.apiVersion }, (_, index) => `v${index + 1}`);
   const versions = device.apiVersion > 2 ? [...numbered.slice(2), "latest"] : numbered.slice(-1);
-  if (url.pathname === "/api/versions" && device.apiVersion > 2) return ok({ supportedVersions: versions });
+  if (url.pathname === "/api/versions") {
+    const { oldVersionListStatus } = device.behaviour;
+    if (device.apiVersion > 2) return ok({ supportedVersions: versions });
+    if (oldVersionListStatus !== null) throw flat(oldVersionListStatus, "No such resource");
+  }
   if (method === "GET" && url.pathname === "/apispec/ngfw.json" && device.schema !== false) {
     device.sessions.authorize(request.token);
     return ok(device.schema ?? ownSchema(device, Object.keys(ROUTES)));

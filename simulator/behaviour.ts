@@ -67,6 +67,8 @@ export interface Behaviour {
   undoneEditStaysPending: boolean;
   /** The status of a path that does not exist, on a release without a version list. */
   oldMissingPathStatus: 401 | 404;
+  /** What such a release answers when asked for that list. With null, it is a missing path like any other. */
+  oldVersionListStatus: number | null;
   /** Whether a host is stored in lower case, an IPv6 address in its short form, and text without outer spaces. */
   respells: boolean;
   /** Whether the identity source test takes another route than a login, and so never reaches a server. */
@@ -120,6 +122,7 @@ export const DEFAULT_BEHAVIOUR: Readonly<Behaviour> = {
   staleVersionCode: "mismatchedVersion",
   undoneEditStaysPending: true,
   oldMissingPathStatus: 401,
+  oldVersionListStatus: null,
   respells: false,
   testIsBlind: false,
   cutOffJobEnds: false,

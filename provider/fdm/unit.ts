@@ -49,7 +49,10 @@ export class Unit {
 
   /** Finds the newest API version, and so makes sure that this is FDM before a password is sent. */
   apiVersion(): Promise<string> {
-    return (this.version ??= this.discover());
+    return (this.version ??= this.discover().catch((error: unknown) => {
+      this.version = undefined;
+      throw error;
+    }));
   }
 
   /** Asks for the API's own schema. Any status is a reply: on 6.3, a 401 can mean that there is none. */
@@ -69,18 +72,17 @@ export class Unit {
   private async discover(): Promise<string> {
     const reply = await this.probe("/api/versions");
     const listed = versionList.safeParse(reply.json).data?.supportedVersions;
-    const version = listed ? newest(listed) : await this.unlistedVersion(reply);
+    const version = listed ? newest(listed) : await this.unlistedVersion();
     if (!version) throw notFdm(this.address, reply);
     if (version !== "v1") return version;
     throw new UnexpectedReplyError(`${this.address} runs FTD older than 6.3, which has no RADIUS login. Upgrade it.`);
   }
 
-  /** Old releases have no version list. Some answer 401 to every path that they lack, so only the token path tells. */
-  private async unlistedVersion({ status }: Reply): Promise<string | undefined> {
-    for (const version of status === 404 || status === 401 ? ["latest", "v2", "v1"] : []) {
+  /** Old releases have no version list, and may answer 401 to every path that they lack. Only the token path tells. */
+  private async unlistedVersion(): Promise<string | undefined> {
+    for (const version of ["latest", "v2", "v1"]) {
       const base = `/api/fdm/${version}`;
       if ((await this.probe(`${base}/operational/systeminfo/default`)).status !== 401) continue;
-      if (status === 404) return version;
       // Where the path exists, a made-up refresh token gets 400. It names no account, so it counts against none.
       const body = { grant_type: "refresh_token", refresh_token: "none" };
       const reply = await this.probe(`${base}/fdm/token`, body);

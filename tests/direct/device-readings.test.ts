@@ -5,9 +5,18 @@ import { adminOf, once, passwordLogins, sourceOf } from "../support/site";
 
 const edited = aaa({ group: { deadTime: 1 } });
 
-describe.each([401, 404] as const)("an old release that answers %i to a path that it lacks", (oldMissingPathStatus) => {
+describe.each([
+  [401, 401],
+  [404, 404],
+  [404, 401],
+  [401, 404],
+  [403, 401],
+  [400, 404],
+] as const)("an old release that answers %i for its versions, and %i to other paths that it lacks", (list, other) => {
+  const behaviour = { oldVersionListStatus: list, oldMissingPathStatus: other };
+
   test("is served on 6.3, with one password", async () => {
-    const { device, stack } = await fresh({ softwareVersion: "6.3.0-83", behaviour: { oldMissingPathStatus } });
+    const { device, stack } = await fresh({ softwareVersion: "6.3.0-83", behaviour });
     await stack.up(aaa());
     expect([sourceOf(device, "HTTPS"), passwordLogins(device)]).toEqual(["group", ["admin"]]);
     stack.env.FTD_PASSWORD = "wrong";
@@ -15,7 +24,7 @@ describe.each([401, 404] as const)("an old release that answers %i to a path tha
   });
 
   test("gets no password on 6.2", async () => {
-    const { device, stack } = await fresh({ softwareVersion: "6.2.3-83", behaviour: { oldMissingPathStatus } });
+    const { device, stack } = await fresh({ softwareVersion: "6.2.3-83", behaviour });
     expect([await failure(stack.up(aaa())), passwordLogins(device)]).toEqual([expect.stringMatching(/older than/), []]);
   });
 });

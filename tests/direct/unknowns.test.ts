@@ -36,6 +36,7 @@ const OTHER_ANSWERS: { [Switch in keyof Behaviour]: Behaviour[Switch][] } = {
   staleVersionCode: ["invalidVersion"],
   undoneEditStaysPending: [false],
   oldMissingPathStatus: [404],
+  oldVersionListStatus: [404],
   respells: [true],
   testIsBlind: [true],
   cutOffJobEnds: [true],
