@@ -49,9 +49,7 @@ export class Comparison {
   }
 
   differences(object: WireObject, inputs: Properties): string[] {
-    return this.managedFields(inputs).filter(
-      (name) => !this.isSame(name, actualValue(this.type, object, name), valueOf(inputs, name)),
-    );
+    return this.managedFields(inputs).filter((name) => !this.isSame(name, object, valueOf(inputs, name)));
   }
 
   /** A masked secret cannot be compared, but any edit of it shows in the version. */
@@ -72,13 +70,24 @@ export class Comparison {
     return hasNewSecret || hasNewOrder || !this.matches(object, inputs);
   }
 
-  private isSame(name: string, actual: unknown, wanted: unknown): boolean {
-    if (this.state.unordered.includes(name)) return sameMembers(actual, wanted);
+  private isSame(name: string, object: WireObject, wanted: unknown): boolean {
+    const actual = actualValue(this.type, object, name);
+    if (this.hasOwnOrder(name, object)) return sameMembers(actual, wanted);
     if (typeof actual !== "string" || typeof wanted !== "string") return isDeepStrictEqual(actual, wanted);
     // What the device returned right after our write is our write.
     if (isDeepStrictEqual(this.state.respelled[name], { sent: wanted, stored: actual })) return true;
     const field = fieldOf(this.type, name);
     return actual === wanted || (field.meaning !== undefined && field.meaning(actual) === field.meaning(wanted));
+  }
+
+  /** Whether a list's order is the device's doing: nobody has edited it since our write, or it is as it was then. */
+  private hasOwnOrder(name: string, object: WireObject): boolean {
+    const { unordered, returnedOrders, secretVersion: writtenVersion } = this.state;
+    if (!unordered.includes(name)) return false;
+    return (
+      object.version === writtenVersion ||
+      isDeepStrictEqual(returnedOrders?.[name], actualValue(this.type, object, name))
+    );
   }
 
   private managesSecret(inputs: Properties): boolean {

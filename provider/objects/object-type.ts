@@ -21,6 +21,8 @@ export interface ObjectType<Fields = Properties, Options = Properties, Wire exte
   /** An option that the device stores but masks. */
   secret?: { option: string; wire: string };
   problems?: Resource<Fields & Options>["problems"];
+  /** By argument: why FDM will probably refuse a value. No source is sure, so the device decides. */
+  doubts?: Record<string, (value: string) => string | undefined>;
   /** For an object that always exists, and so is taken and given back instead of created and deleted. */
   permanent?: {
     /** Its name on the device. */
@@ -61,7 +63,7 @@ const schema = z.object({
   revision: z.string(),
   /** Its version when the secret was last sent. */
   secretVersion: z.string(),
-  /** Lists whose order the device has shown that it does not keep. */
+  /** Lists that the device returned in another order after the last write. */
   unordered: z.array(z.string()),
   /** The fields of a permanent object before it was taken. */
   found: z.record(z.string(), z.unknown()),
@@ -69,6 +71,8 @@ const schema = z.object({
   // Format 1 lacks the rest, and their defaults are its migration.
   /** Text that the device stored in another spelling than we sent, by field. */
   respelled: z.record(z.string(), z.object({ sent: z.string(), stored: z.string() })).default({}),
+  /** The order in which it returned each of `unordered`. */
+  returnedOrders: z.record(z.string(), z.unknown()).optional(),
   /** When the last write was, in epoch milliseconds. */
   writtenAt: z.number().default(0),
   /** What was live at the last write, as far as it was known, and the job that had made it so. */
