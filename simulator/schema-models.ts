@@ -32,7 +32,7 @@ export function models(device: Device): Properties {
     return model({ ...common, ...fields, ...Object.fromEntries(later) }, "type", ...required);
   };
   const references = listOf(model(texts("fieldName", "entityName", "entityType")));
-  const values = listOf(model({ fieldName: text, oldValue: {}, newValue: {} }));
+  const values = (sides: object): object => listOf(model({ fieldName: text, ...sides }));
   const nodeState = choice("SINGLE_NODE", "HA_ACTIVE_NODE", "HA_STANDBY_NODE", device.haState);
 
   return {
@@ -103,7 +103,9 @@ export function models(device: Device): Properties {
     ),
     Change: model({
       ...texts("type", "entityId", "entityType", "entityName"),
-      ...{ valuesAdded: values, valuesDeleted: values, valuesUpdated: values },
+      valuesAdded: values({ newValue: {} }),
+      valuesDeleted: values({ oldValue: {} }),
+      valuesUpdated: values({ oldValue: {}, newValue: {} }),
       ...{ referencesAdded: references, referencesDeleted: references },
     }),
     JobRequest: model({ name: text }),

@@ -4,7 +4,7 @@ import { quoted } from "../../provider/fdm/device-text";
 import type { Firewall } from "../../provider/fdm/firewall";
 import { AAA_SETTINGS } from "../../provider/fdm/objects";
 import { HA_STATUS, SYSTEM_INFO } from "../../provider/fdm/system";
-import { readUsers } from "../../provider/fdm/users";
+import { readUsers, sameUser } from "../../provider/fdm/users";
 import { type Check, failed, note, ok } from "./check";
 import type { Readings } from "./readings";
 
@@ -60,7 +60,7 @@ export async function checkRole(lists: Lists, username: string): Promise<Check> 
 async function rolesOf(lists: Lists, username: string): Promise<string[]> {
   const https = (await lists.list(AAA_SETTINGS)).find(({ protocolType }) => protocolType.toUpperCase() === "HTTPS");
   const users = (await readUsers(lists))
-    .filter((user) => user.username === username)
+    .filter((user) => sameUser(user.username, username))
     .filter(({ external, sourceId }) =>
       external ? sourceId === https?.identitySourceGroup.id : https?.useLocal !== "NEVER",
     );

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { printable, quoted } from "./device-text";
-import { ApiError, FdmError } from "./errors";
+import { ApiError, FdmError, isOutage } from "./errors";
+import { FAILURE_KEPT_MS } from "./memo";
 import { listing } from "./paging";
 import { textOrEmpty } from "./replies";
 
@@ -50,7 +51,7 @@ export function lastEditSentence(edit: Edit | undefined): string {
  */
 export class AuditLog {
   private canFilter = true;
-  private isReadable = true;
+  private unreadableUntil = 0;
   private lastRead: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly get: <T>(path: string, schema: z.ZodType<T>) => Promise<T>) {}
@@ -58,12 +59,12 @@ export class AuditLog {
   lastEdit(entityId: string): Promise<Edit | undefined> {
     // One after another, so that a log which cannot be read is asked only once.
     const read = this.lastRead.then(async () => {
-      if (!this.isReadable || !/^[\w-]+$/.test(entityId)) return undefined;
+      if (Date.now() < this.unreadableUntil || !/^[\w-]+$/.test(entityId)) return undefined;
       try {
         return newestEdit((await this.newestEvents(entityId)).filter((it) => it.entityId === entityId));
       } catch (error) {
         if (!(error instanceof FdmError)) throw error;
-        this.isReadable = false;
+        this.unreadableUntil = isOutage(error) ? Date.now() + FAILURE_KEPT_MS : Infinity;
       }
     });
     return (this.lastRead = read);

@@ -64,9 +64,8 @@ export class FdmClient implements Lists {
 
   /** Logs in with `credentials` and out again, and throws if that fails. RADIUS may take `radiusMs`. */
   async tryLogin(credentials: Credentials, radiusMs: number): Promise<void> {
-    if (credentials.username === this.login.credentials.username) {
-      await this.login.prove(this.unit, credentials.password, radiusMs);
-    } else await revoke(this.unit, await passwordGrant(this.unit, credentials, radiusMs));
+    if (this.login.isFor(credentials)) await this.login.prove(this.unit, credentials, radiusMs);
+    else await revoke(this.unit, await passwordGrant(this.unit, credentials, radiusMs));
   }
 
   keepSpareToken(): Promise<void> {

@@ -7,6 +7,7 @@ import type { Pace } from "./retry";
 import type { Credentials } from "./tokens";
 import type { Trust } from "./trust";
 import { Unit } from "./unit";
+import { userKey } from "./user-names";
 
 /** A first login may meet the longest group that the defaults allow: 16 servers, 3 attempts, 10 seconds each. */
 export const USUAL_PACE: Pace = { backoffMs: 500, pollMs: 1000, firstLoginMs: 480_000 };
@@ -34,7 +35,7 @@ export class Connections {
   open({ addresses, username, password, passwordOrigin, trust, timeoutMs }: Connection): Firewall {
     const { env, pace, secrets } = this;
     const clients = addresses.map((address) => {
-      const key = JSON.stringify([address, username, password]);
+      const key = JSON.stringify([address, userKey(username), password]);
       const login = this.logins.get(key) ?? new Login({ username, password }, passwordOrigin);
       const unit = new Unit(address, { trust, timeoutMs, env, pace, secrets });
       this.logins.set(key, login);

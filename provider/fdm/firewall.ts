@@ -1,6 +1,7 @@
 import type { FdmClient } from "./client";
 import { printable } from "./device-text";
 import { isOutage, NotActiveError, UnreachableError } from "./errors";
+import { Memo } from "./memo";
 import { readHaState } from "./system";
 
 export interface UnitState {
@@ -10,13 +11,13 @@ export interface UnitState {
 
 /** One firewall: a single unit, or an HA pair of which the active unit is used. */
 export class Firewall {
-  private found?: Promise<UnitState>;
+  private readonly found = new Memo<UnitState>((state) => this.isActive(state));
 
   constructor(private readonly units: FdmClient[]) {}
 
-  /** The active unit if there is one, else any that answers. A failure is kept, so a dead device costs one wait. */
+  /** The active unit if there is one, else any that answers. */
   reachable(): Promise<UnitState> {
-    return (this.found ??= this.search(this.units));
+    return this.found.get(() => this.search(this.units));
   }
 
   async active(): Promise<FdmClient> {
@@ -25,12 +26,11 @@ export class Firewall {
 
   /** The unit that is active at this moment, asked anew: for use right before a write. */
   async confirmActive(): Promise<FdmClient> {
-    const wasKnown = this.found !== undefined;
+    const wasKnown = !this.found.isEmpty;
     const { client } = await this.reachable();
     if (!wasKnown) return this.active();
     const state = await this.search([client, ...this.units.filter((unit) => unit !== client)]);
-    this.found = Promise.resolve(state);
-    return this.requireActive(state);
+    return this.requireActive(await this.found.set(Promise.resolve(state)));
   }
 
   /** The other unit of a pair, if `haPeer` names it and the active one is not alone. */

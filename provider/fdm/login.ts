@@ -1,7 +1,16 @@
 import { quoted } from "./device-text";
-import { AccountLockedError, ApiError, FdmError, LoginLostError, LoginRefusedError } from "./errors";
-import { type Credentials, customGrant, passwordGrant, refreshGrant, revoke, type Tokens } from "./tokens";
+import { AccountLockedError, ApiError, FdmError, LoginLostError, LoginRefusedError, SlowLoginError } from "./errors";
+import {
+  type Credentials,
+  customGrant,
+  mayHaveCounted,
+  passwordGrant,
+  refreshGrant,
+  revoke,
+  type Tokens,
+} from "./tokens";
 import type { Unit } from "./unit";
+import { sameUser } from "./user-names";
 
 /** Two runs on one account end each other's login, so each gives up after this many. */
 const MAX_PASSWORD_LOGINS = 6;
@@ -26,7 +35,8 @@ export class Login {
   private current?: Promise<Tokens>;
   private unit?: Unit;
   private passwordLogins = 0;
-  private refusal?: LoginRefusedError;
+  /** Why the password is not sent again. No other failure outlives the request that met it. */
+  private refusal?: FdmError;
   private closed = false;
   private spare?: Tokens;
   private isOnSpare = false;
@@ -39,7 +49,7 @@ export class Login {
   /** Calls `send` with the token. If that has died, renews it once and calls again. */
   async withToken<T>(unit: Unit, send: (token: string) => Promise<T>): Promise<T> {
     for (let isReplay = false; ; isReplay = true) {
-      const used = (this.current ??= this.logIn(unit));
+      const used = this.current ?? this.attempt(this.logIn(unit));
       try {
         return await send(((this.isOnSpare && this.spare) || (await used)).access);
       } catch (error) {
@@ -53,28 +63,36 @@ export class Login {
 
   /** Renews an ageing token while that is still easy, before a change that may stop new logins. */
   async freshen(unit: Unit): Promise<void> {
-    const used = (this.current ??= this.logIn(unit));
+    const used = this.current ?? this.attempt(this.logIn(unit));
     if (Date.now() < (await used).freshUntil) return;
     this.replace(used, async (old) => (await refreshGrant(unit, old).catch(() => undefined)) ?? old);
     await this.current;
+  }
+
+  /** Whether these are this login's account. Under another spelling, only the same password shows that. */
+  isFor({ username, password }: Credentials): boolean {
+    const own = this.credentials;
+    return username === own.username || (sameUser(username, own.username) && password === own.password);
   }
 
   /**
    * Proves that this account can log in now. A success ends the earlier login, so the new token takes its place;
    * after a failure the earlier one stays in use.
    */
-  async prove(unit: Unit, password: string, radiusMs: number): Promise<void> {
+  async prove(unit: Unit, credentials: Credentials, radiusMs: number): Promise<void> {
+    const isAsGiven =
+      credentials.username === this.credentials.username && credentials.password === this.credentials.password;
     const earlier = await this.current?.catch(() => undefined);
-    const attempt = passwordGrant(unit, { username: this.credentials.username, password }, radiusMs);
+    const attempt = passwordGrant(unit, credentials, radiusMs);
     if (earlier) this.current = attempt.catch(() => earlier);
     try {
       this.current = Promise.resolve(await attempt);
     } catch (error) {
-      if (error instanceof LoginRefusedError && password === this.credentials.password) this.refuse(error);
+      if (error instanceof LoginRefusedError && isAsGiven) this.refuse(error);
       throw error;
     }
     [this.unit, this.isOnSpare] = [unit, false];
-    if (password === this.credentials.password) this.refusal = undefined;
+    if (isAsGiven) this.refusal = undefined;
     if (earlier) await revoke(unit, earlier);
   }
 
@@ -101,20 +119,34 @@ export class Login {
 
   /** Many requests find the same token dead at once; only the first replaces it. */
   private replace(used: Promise<Tokens>, next: (old: Tokens) => Promise<Tokens>): void {
-    if (this.current === used && !this.closed) this.current = used.then(next);
+    if (this.current === used && !this.closed) void this.attempt(used.then(next));
+  }
+
+  /** Lets all requests wait for `tokens`. If none come, the next request starts from the earlier ones again. */
+  private attempt(tokens: Promise<Tokens>): Promise<Tokens> {
+    const earlier = this.current;
+    tokens.catch(() => {
+      if (this.current === tokens) this.current = earlier;
+    });
+    return (this.current = tokens);
   }
 
   private async logIn(unit: Unit): Promise<Tokens> {
     if (this.closed) throw new LoginLostError(`The run is ending, so ${unit.address} is not logged in to again.`);
     if (this.refusal) throw this.refusal;
     if (this.passwordLogins >= MAX_PASSWORD_LOGINS) throw this.lost(unit);
+    await unit.apiVersion();
     try {
       const tokens = await passwordGrant(unit, this.credentials, unit.options.pace.firstLoginMs);
       this.passwordLogins++;
       this.unit = unit;
       return tokens;
     } catch (error) {
-      throw error instanceof LoginRefusedError ? this.refuse(error) : error;
+      if (error instanceof LoginRefusedError) throw this.refuse(error);
+      // A password that has never been accepted may be wrong, and each lost verdict may have counted against it.
+      const mayLockOut = !this.unit && error instanceof FdmError && mayHaveCounted(error);
+      if (mayLockOut || error instanceof SlowLoginError) this.refusal = error;
+      throw error;
     }
   }
 
@@ -125,7 +157,7 @@ export class Login {
   }
 
   private firstRefusal(): string {
-    const advice = this.origin.advice ?? (this.credentials.username === "admin" ? ADMIN_ADVICE : RADIUS_ADVICE);
+    const advice = this.origin.advice ?? (sameUser(this.credentials.username, "admin") ? ADMIN_ADVICE : RADIUS_ADVICE);
     return `${NOT_AGAIN} The password came from ${this.origin.name}. ${advice}`;
   }
 

@@ -20,7 +20,7 @@ const pendingChange = z
     entityName: z.string().nullish(),
     referencesAdded: references,
     referencesDeleted: references,
-    valuesAdded: values,
+    valuesAdded: z.array(z.object({})).catch([]),
     valuesDeleted: values,
     valuesUpdated: values.nullish(),
   })

@@ -4,6 +4,8 @@ import { GROUPS, LOCAL_SOURCES } from "./objects";
 import { listing } from "./paging";
 import { textOrEmpty } from "./replies";
 
+export { sameUser } from "./user-names";
+
 const user = z.object({
   id: textOrEmpty,
   name: z.string().nullish(),
@@ -21,11 +23,6 @@ export interface User {
   /** The name of the source, or its id if it is neither local nor a RADIUS group. */
   source: string;
   external: boolean;
-}
-
-/** Whether two names mean one account. FDM may hold a name in another case than it was typed in. */
-export function sameUser(a: string, b: string): boolean {
-  return a.toLowerCase() === b.toLowerCase();
 }
 
 export async function readUsers(lists: Lists): Promise<User[]> {

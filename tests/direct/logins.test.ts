@@ -115,3 +115,26 @@ test("a read-only account can preview, and its first write fails once and clearl
   expect(await failure(stack.up(edited))).toMatch(/does not allow this account .* read-only account/);
   expect(writes(device)).toHaveLength(1);
 });
+
+describe("two spellings of one account", () => {
+  async function asBoss() {
+    const made = await deployed(aaa(), { behaviour: { userNameCase: "lower" } });
+    for (const name of ["Boss", "boss"])
+      made.radius.users.set(name, { password: "pw", avPair: "fdm.userrole.authority.admin" });
+    Object.assign(made.stack.env, { FTD_USERNAME: "Boss", FTD_PASSWORD: "pw" });
+    return made;
+  }
+
+  test("do not end each other's login", async () => {
+    const { device, stack } = await asBoss();
+    await stack.up(aaa({ servers: { s1: {}, s2: { device: { username: "boss" } } } }));
+    expect(device.requests.filter(({ status }) => status === 401)).toEqual([]);
+  });
+
+  test("do not cost the run its login when one of them is checked", async () => {
+    const { device, stack } = await asBoss();
+    await stack.up(aaa({ users: [{ username: "boss", password: "pw" }] }));
+    expect(passwordLogins(device)).toContain("boss");
+    expect([device.requests.filter(({ status }) => status === 401), device.logins]).toEqual([[], []]);
+  });
+});

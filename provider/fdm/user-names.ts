@@ -1,0 +1,8 @@
+/** The same for all spellings of one account. FDM may hold a name in another case than it was typed in. */
+export function userKey(username: string): string {
+  return username.toLowerCase();
+}
+
+export function sameUser(a: string, b: string): boolean {
+  return userKey(a) === userKey(b);
+}
