@@ -17,6 +17,12 @@ function deviceCommand(program: Command, name: string): Command {
     .addHelpText("after", "\nThe password comes from FTD_PASSWORD. Nothing is written to the firewall.");
 }
 
+/** `doctor` says the same in a note. */
+async function warnOfUnusedTrust(command: Command): Promise<void> {
+  const { unusedTrust } = await import("./unused-trust.js");
+  for (const text of unusedTrust(command.opts())) console.error(`warning: ${text}`);
+}
+
 function formatOption(): Option {
   return new Option("--format <format>", "the output's form").choices(["table", "json"]).default("table");
 }
@@ -35,12 +41,14 @@ export function addDeviceCommands(program: Command): void {
   deviceCommand(program, "inspect")
     .description("show a firewall's certificate and, with trust and a password, its AAA configuration")
     .addOption(formatOption())
+    .hook("preAction", warnOfUnusedTrust)
     .action(async (endpoint: string | undefined, options: InspectOptions) => {
       await (await import("./inspect.js")).inspect({ ...options, endpoint });
     });
 
   deviceCommand(program, "import")
     .description("print a TypeScript program that adopts a firewall's RADIUS configuration")
+    .hook("preAction", warnOfUnusedTrust)
     .action(async (endpoint: string | undefined, flags: ConnectionFlags) => {
       await (await import("./import.js")).importProgram({ ...flags, endpoint });
     });

@@ -11,6 +11,7 @@ import type { Trust } from "../../provider/fdm/trust";
 import { Unit } from "../../provider/fdm/unit";
 import { type Presented, readCertificate } from "../certificate";
 import { ENVIRONMENT } from "../connection";
+import { unusedTrust } from "../unused-trust";
 import { type Check, fail, failed, note, ok } from "./check";
 
 const WARNING_DAYS = 30;
@@ -27,6 +28,7 @@ export async function checkConnection(device: DeviceArgument): Promise<{ checks:
     const isTolerated = answering !== undefined && result.reason instanceof UnreachableError;
     return { ...failed("connection", result.reason), status: isTolerated ? "note" : "fail" };
   });
+  checks.push(...unusedTrust(device).map((text) => note("certificate", text)));
   if (!answering || checks.some(({ status }) => status === "fail")) return { checks };
 
   const timeoutMs = resolveTimeoutMs(device, ENVIRONMENT);

@@ -1,6 +1,7 @@
 import { createPrivateKey, X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { homedir } from "node:os";
+import { resolve } from "node:path";
 import { Refusal } from "../refusal";
 
 const PEM_START = /-----BEGIN (?:(?:TRUSTED |X509 )?CERTIFICATE|PKCS7|CMS|PKCS #7 SIGNED DATA)-----/g;
@@ -42,14 +43,19 @@ export function parseCertificates(typed: string): string {
 }
 
 /** Reads a file of certificates in PEM, DER, bare Base64 or PKCS#7, and returns them as PEM text. */
-export function readCertificates(file: string, env: NodeJS.ProcessEnv): string {
+export function readCertificates(file: string, env: NodeJS.ProcessEnv, folder = process.cwd()): string {
   let bytes: Buffer;
   try {
     // No shell expands the ~ in a config file or a program.
-    bytes = readFileSync(file.replace(/^~(?=[/\\])/, () => env.HOME || homedir()));
+    bytes = readFileSync(
+      resolve(
+        folder,
+        file.replace(/^~(?=[/\\])/, () => env.HOME || homedir()),
+      ),
+    );
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
-    throw new Refusal(`caCert is neither PEM text nor a readable file (${code}). A path starts at ${process.cwd()}.`);
+    throw new Refusal(`caCert is neither PEM text nor a readable file (${code}). A path starts at ${folder}.`);
   }
   try {
     return parseFile(bytes);

@@ -30,6 +30,8 @@ export type DeviceArgument = NonNullable<z.infer<typeof deviceArgument>>;
 export interface Sources {
   config(key: string): unknown;
   env: NodeJS.ProcessEnv;
+  /** Where a relative path starts. Default: the working directory. */
+  folder?: string;
   /** Why `config` may not be what the user has set, and what to do about that. */
   configAdvice?(): string | undefined;
 }
@@ -93,8 +95,16 @@ export function resolveTrust(device: DeviceArgument, sources: Sources): Trust {
   const pins = setting("fingerprint", device, sources);
   if (pins) return { pins };
   const caCert = setting("caCert", device, sources);
-  if (caCert) return { ca: isPem(caCert) ? caCert : readCertificates(caCert, sources.env) };
+  if (caCert) return { ca: isPem(caCert) ? caCert : readCertificates(caCert, sources.env, sources.folder) };
   return setting("insecure", device, sources) ? { insecure: true } : {};
+}
+
+export type TrustArguments = Partial<Record<"fingerprint" | "caCert" | "insecure", unknown>>;
+
+/** The ways to trust a certificate that are set: first the one that `resolveTrust` uses, then those that it beats. */
+export function trustFields(device: TrustArguments, sources: Sources): (keyof TrustArguments)[] {
+  const given = (["fingerprint", "caCert"] as const).filter((field) => find(field, device, sources));
+  return flag.safeParse(find("insecure", device, sources)?.value).data ? [...given, "insecure"] : given;
 }
 
 export function resolveTimeoutMs(device: DeviceArgument, sources: Sources): number {

@@ -69,11 +69,28 @@ export function hasNoRepeats(values: string[]): boolean {
 
 export const username = text.trim().min(1, "must not be empty").max(128, "must have at most 128 characters");
 
-/** A line break is nearly always a paste error, and would cost one of the three attempts before a lock-out. */
-export const password = filledText.regex(/^[^\r\n]*$/, "must not contain a line break; check for one at its end");
+const AS_UTF8 = "Save it as UTF-8 without a byte order mark, or type it in";
+
+/**
+ * A password or a key, without what a file or a pipe adds to one unseen. In a password, that would cost one of the
+ * three attempts before a lock-out.
+ */
+export const password = filledText
+  .refine((typed) => !typed.includes("\0"), { error: `has zero bytes, as UTF-16 text does. ${AS_UTF8}`, abort: true })
+  .refine((typed) => !/^(\uFEFF|\u00EF\u00BB\u00BF|\uFFFD{2})/.test(typed), {
+    error: `starts with an invisible byte order mark, which Windows tools add to files and pipes. ${AS_UTF8}`,
+    abort: true,
+  })
+  .regex(/^[^\r\n]*$/, { error: "must not contain a line break; check for one at its end", abort: true });
 
 export const objectName = filledText
   .max(128, "must have at most 128 characters")
-  .regex(/^\P{Cc}*$/u, "must not contain control characters");
+  .regex(/^[^\p{Cc}\uFEFF]*$/u, "must not contain control characters or a byte order mark");
+
+/** Cisco's rule for its other object types. */
+export function nameDoubt(name: string): string | undefined {
+  if (!/\s/.test(name)) return undefined;
+  return "has a space, which FDM will probably refuse, as it does for other objects. Use - or _ in its place.";
+}
 
 export const description = text.regex(/^[^;\r\n]*$/, "must not contain a semicolon or a line break");

@@ -1,5 +1,6 @@
-import { byWhom } from "../fdm/audit";
+import { byWhom, type Edit } from "../fdm/audit";
 import type { FdmClient, Lists } from "../fdm/client";
+import { quoted } from "../fdm/device-text";
 import { LOCAL_SOURCES } from "../fdm/objects";
 import { isAaaChange, listChanges, MAX_LISTED, PENDING_CHANGES, type PendingChange } from "../fdm/pending";
 import { readUsers } from "../fdm/users";
@@ -46,20 +47,44 @@ export async function objection(
     foreign.length === 1 ? ["1 pending change", "it"] : [`${foreign.length} pending changes`, "them"];
   // Of a resource that is not in the program, the provider hears only when it is deleted, or refreshed.
   const hint = foreign.some(isAaaChange) ? " If a failed run of this stack left one, add --refresh." : "";
+  const edits = await lastEdits(client, foreign);
   return (
     `${client.address} has ${count} that this stack did not make: ${listChanges(foreign)}. A deployment would publish ` +
-    `${them} too. Deploy or discard ${them} in FDM, or set foreignChanges: "deploy".${hint}${await editors(client, foreign)}`
+    `${them} too. Deploy or discard ${them} in FDM, or ${allowance(foreign, edits, policy)}${hint}${editorSentence(edits)}`
   );
 }
 
+/** The narrowest setting that lets `foreign` through. */
+function allowance(foreign: PendingChange[], edits: Map<PendingChange, Edit>, { allowPending }: Policy): string {
+  // The device stages its own updates, such as sruversion for the intrusion rules.
+  const own = foreign.filter(
+    (change) => !isAaaChange(change) && (change.entityType.endsWith("version") || edits.get(change)?.user === "SYSTEM"),
+  );
+  if (own.length === 0) return 'set foreignChanges: "deploy".';
+  const types = [...new Set([...allowPending, ...own.map(({ entityType }) => entityType)])];
+  const narrow = `allowPending: [${types.map(quoted).join(", ")}]`;
+  return own.length === foreign.length
+    ? `set ${narrow} to let the firewall's own updates go with this stack's deployments.`
+    : `set foreignChanges: "deploy". To let only the firewall's own updates through, set ${narrow}.`;
+}
+
 /** A sentence, with its leading space, on who made the listed `changes`; empty if the audit log names nobody. */
-export async function editors({ audit }: FdmClient, changes: PendingChange[]): Promise<string> {
-  const named: string[] = [];
+export async function editors(client: FdmClient, changes: PendingChange[]): Promise<string> {
+  return editorSentence(await lastEdits(client, changes));
+}
+
+async function lastEdits({ audit }: FdmClient, changes: PendingChange[]): Promise<Map<PendingChange, Edit>> {
+  const edits = new Map<PendingChange, Edit>();
   for (const change of changes.slice(0, MAX_LISTED)) {
     const edit = await audit.lastEdit(change.id);
     // The log's last word is about another change if only one of the two is a deletion.
-    if (edit && (edit.verb === "deleted") === change.isDelete) named.push(`${listChanges([change])} ${byWhom(edit)}`);
+    if (edit && (edit.verb === "deleted") === change.isDelete) edits.set(change, edit);
   }
+  return edits;
+}
+
+function editorSentence(edits: Map<PendingChange, Edit>): string {
+  const named = [...edits].map(([change, edit]) => `${listChanges([change])} ${byWhom(edit)}`);
   return named.length > 0 ? ` Last changed: ${named.join("; ")}.` : "";
 }
 

@@ -1,5 +1,5 @@
 import { settingsUsing } from "../access/aaa-setting";
-import { description, filledText, hasNoRepeats, integer, list } from "../arguments/schemas";
+import { description, filledText, hasNoRepeats, integer, list, nameDoubt } from "../arguments/schemas";
 import { quoted } from "../fdm/device-text";
 import { GROUPS, SERVERS } from "../fdm/objects";
 import { readUsers } from "../fdm/users";
@@ -23,6 +23,7 @@ export default managedObject({
   },
   hasExtraFields: true,
   options: {},
+  doubts: { name: nameDoubt },
   usedBy: settingsUsing,
 
   async deleteAdvice(lists, id) {

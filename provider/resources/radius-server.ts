@@ -1,7 +1,7 @@
 import { isIP, isIPv6 } from "node:net";
 import { settingsUsing } from "../access/aaa-setting";
 import { accountsThrough, testServer, WHAT_TO_CHECK } from "../access/server-test";
-import { description, filledText, integer, password, record, text, username } from "../arguments/schemas";
+import { description, integer, nameDoubt, password, record, text, username } from "../arguments/schemas";
 import { quoted } from "../fdm/device-text";
 import { GROUPS, SERVERS } from "../fdm/objects";
 import { descriptionField, freeText, nameField, scalar } from "../objects/fields";
@@ -24,11 +24,19 @@ function hostMeaning(typed: string): string {
   return isIPv6(typed) && !typed.includes("%") ? new URL(`https://[${typed}]`).hostname : typed.toLowerCase();
 }
 
-const secretKey = filledText
-  .regex(/^[^\r\n]*$/, { error: "must not contain a line break; check for one at its end", abort: true })
-  .regex(/^\S*$/, "must not contain a space")
+const secretKey = password
+  .regex(/^[^ ]*$/, { error: "must not contain a space", abort: true })
+  .regex(
+    /^[^\s\p{Cc}\p{Cf}]*$/u,
+    "must not contain an invisible character, such as a tab or a no-break space; type it in",
+  )
   .max(64, "must have at most 64 characters")
   .refine((key) => !/^\*+$/.test(key), "is only asterisks, which is how FDM hides a key; give the real one");
+
+function keyDoubt(key: string): string | undefined {
+  if (/^\w[\w$&.+@-]*$/.test(key)) return undefined;
+  return "may be refused by FDM. Cisco allows letters, digits and _, and after the first character also $ & - . + @.";
+}
 
 export default managedObject({
   title: "RADIUS server",
@@ -42,6 +50,7 @@ export default managedObject({
   },
   hasExtraFields: true,
   options: { secretKey: secretKey.optional(), testUser: record({ username, password }).optional() },
+  doubts: { name: nameDoubt, secretKey: keyDoubt },
   secret: { option: "secretKey", wire: "serverSecretKey" },
   problems: (_inputs, given) => (given.has("testUser") && !given.has("secretKey") ? ["testUser needs secretKey"] : []),
 

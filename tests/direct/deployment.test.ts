@@ -234,3 +234,29 @@ test("a job is followed through an outage that outlasts the retries", async () =
   await stack.up(edited);
   expect([failures < 0, stack.entry("deploy").outputs.jobId]).toEqual([true, device.jobs.at(-1)!.id]);
 });
+
+describe("a refusal suggests the narrowest setting that helps", () => {
+  test.each([
+    ["sruversion", undefined],
+    ["intrusionpolicy", "SYSTEM"],
+  ])("allowPending alone for the firewall's own %s", async (type, by) => {
+    const { device, stack } = await deployed();
+    device.add(type, { name: "update" }, by);
+    const program = (allowPending: string[]) => aaa({ group: { deadTime: 1 }, deploy: { allowPending } });
+    const message = await failure(stack.up(program(["vdbversion"])));
+    expect(message).toContain(`or set allowPending: ["vdbversion", "${type}"] to let`);
+    expect(message).not.toContain("foreignChanges");
+    await stack.up(program(["vdbversion", type]));
+    expect(device.pending).toEqual([]);
+  });
+
+  test("and never for a colleague's work", async () => {
+    const { device, stack } = await deployed();
+    device.add("accessrule", { name: "guest" }, "kim");
+    expect(await failure(stack.up(edited))).not.toContain("allowPending");
+    device.add("sruversion", { name: "update" });
+    expect(await failure(stack.up(edited))).toMatch(
+      /foreignChanges: "deploy"\. .* set allowPending: \["sruversion"\]\./,
+    );
+  });
+});

@@ -265,3 +265,32 @@ describe("--report", () => {
     expect([code, ok, all]).toEqual([1, true, expect.stringContaining("cannot be saved")]);
   });
 });
+
+describe("a way to trust the certificate that has no effect is named", () => {
+  test("in a note of doctor", async () => {
+    const { device } = await site();
+    const file = path.join(scratchFolder(), "ca.pem");
+    fs.writeFileSync(file, device.certificate);
+    const { code, said } = await doctor({ ...device.env, FTD_INSECURE: "true" }, ["--ca-cert", file]);
+    expect([code, said("note", "certificate")]).toEqual([
+      0,
+      matching(/--ca-cert is not used, since FTD_FINGERPRINT takes/, /FTD_INSECURE is not used, since FTD_FINGERPRINT/),
+    ]);
+  });
+
+  test.each(["inspect", "import"])("in a warning of %s", async (command) => {
+    const { device } = await site();
+    configureByHand(device);
+    const env = { ...device.env, FTD_FINGERPRINT: "", FTD_CA_CERT: device.certificate };
+    const { code, stderr } = await cli([command, "--insecure"], env);
+    expect([code, stderr]).toEqual([0, expect.stringContaining("warning: --insecure is not used, since FTD_CA_CERT")]);
+  });
+});
+
+test("the role is found under another spelling of the name", async () => {
+  const { device, radius } = await site({ behaviour: { userNameCase: "lower" } });
+  configureByHand(device);
+  radius.users.set("Boss", { password: "pw", avPair: "fdm.userrole.authority.rw" });
+  const { said } = await doctor({ ...device.env, FTD_USERNAME: "Boss", FTD_PASSWORD: "pw" });
+  expect(said("ok", "role")).toEqual(['role: "Boss" has the role read-write.']);
+});
