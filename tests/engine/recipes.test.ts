@@ -86,3 +86,21 @@ test("a firewall that was set up by hand is taken over, and a wrong key is caugh
   expect([device.export("staged"), device.jobs.length]).toEqual([before, 1]);
   await succeeds(pulumi("preview", "--expect-no-changes"));
 });
+
+test("logins are checked, and the key of a single server is rotated", async () => {
+  const { device, radius } = await site({ radiusWaitMs: 150 });
+  const { pulumi, set } = await stackOf(section("docs/tasks.md", "## Check logins").block("ts"), device.env);
+  await set("radiusKey", KEY);
+  await set("userPassword", ADMIN_USER.password);
+  await succeeds(pulumi(...UP));
+  expect(device.running(ADMIN_USER.username)).toMatchObject({ userRole: "ROLE_ADMIN" });
+
+  await set("radiusKey", "new-key");
+  expect([(await pulumi(...UP)).code === 0, device.running("ise")!.serverSecretKey]).toEqual([false, KEY]);
+  radius.secret = "new-key";
+  await succeeds(pulumi(...UP));
+  expect([device.running("ise")!.serverSecretKey, await roleOf(device, RW_USER)]).toEqual([
+    "new-key",
+    "ROLE_READ_WRITE",
+  ]);
+});

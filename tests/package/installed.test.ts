@@ -1,6 +1,7 @@
 // The package as users get it: installed outside the checkout. This needs the npm registry.
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
+import * as path from "node:path";
 import { ROOT } from "../../tools/sandbox";
 import { DESTROY, project, start, succeeds, UP, USUAL_TSCONFIG } from "../support/project";
 import { site, sourceOf } from "../support/site";
@@ -34,12 +35,38 @@ beforeAll(async () => {
 
 afterAll(() => fs.rmSync(scratch, { recursive: true }));
 
-test("the tarball holds only what runs, and every export has types", async () => {
+test("the tarball holds only what runs and its manual, and every export has types", async () => {
   const files = (await succeeds(start("tar", ["-tzf", sources.tarball]))).trim().split("\n");
-  const expected = /^package\/(package\.json|README\.md|dist\/(cli|provider|sdk|simulator)\/.*\.(js|d\.ts))$/;
+  const expected =
+    /^package\/(package\.json|README\.md|docs\/.*\.md|examples\/.*|dist\/(cli|provider|sdk|simulator)\/.*\.(js|d\.ts))$/;
   expect(files.filter((file) => !expected.test(file))).toEqual([]);
   await succeeds(start(bin("publint"), ["run", "--strict", sources.tarball]));
   await succeeds(start(bin("attw"), [sources.tarball]));
+});
+
+test("the packed README and docs have no dead link", async () => {
+  await succeeds(start("tar", ["-xzf", sources.tarball, "-C", scratch]));
+  const top = `${scratch}/package`;
+  const prose = (page: string) => fs.readFileSync(page, "utf8").replace(/^ *```.*?^ *```/gms, "");
+  const anchors = (page: string) =>
+    [...prose(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const pages = ["README.md", ...fs.readdirSync(`${top}/docs`).map((name) => `docs/${name}`)];
+  const links = pages.flatMap((page) =>
+    [...prose(`${top}/${page}`).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].map(([, file, anchor]) => ({
+      page,
+      target: file ? path.join(path.dirname(page), file) : page,
+      anchor,
+    })),
+  );
+  expect(links).toContainEqual({ page: "README.md", target: "docs/reference.md", anchor: "" });
+  const isDead = ({ target, anchor }: (typeof links)[0]) =>
+    !fs.existsSync(`${top}/${target}`) || (anchor !== "" && !anchors(`${top}/${target}`).includes(anchor));
+  expect(links.filter(isDead)).toEqual([]);
 });
 
 test("as a transitive dependency under pnpm, it says in one line to make it a direct one", async () => {
