@@ -4,22 +4,36 @@ import * as path from "node:path";
 import { promisify } from "node:util";
 import { drain } from "../../cli/fleet/batches";
 import { FdmSimulator } from "../../simulator";
-import { linkPackages, makeSandbox, ROOT, type Sandbox } from "../sandbox";
+import { linkPackages, makeSandbox, type Sandbox } from "../sandbox";
 import { PASSWORD } from "./bench-stack";
 
-const EXAMPLE = path.join(ROOT, "examples/fleet/stack-per-firewall");
 const PROJECT = "ftd-fleet";
 const LATENCY_MS = 20;
 /** Short, so that a firewall which never answers does not make a round take minutes. */
 const REQUEST_TIMEOUT = 10;
 
+/** Not an example's, whose next edit would make the figures of two commits differ. */
+function program(deadTime: number): string {
+  return `import * as pulumi from "@pulumi/pulumi";
+import * as ftd from "pulumi-ftd-aaa";
+
+new ftd.ExternalAaa("radius", {
+  servers: [{ host: "172.16.246.220" }, { host: "172.16.246.221" }],
+  secretKey: new pulumi.Config().requireSecret("radiusKey"),
+  deadTime: ${deadTime},
+});
+`;
+}
+
 export function stackName(index: number): string {
   return `fw${String(index).padStart(3, "0")}`;
 }
 
-/** The stack-per-firewall example, with secret config, applied to one simulator for each stack. */
+/** A TypeScript program with secret config, applied to one simulator for each stack. */
 export class BenchFleet {
   readonly firewalls: FdmSimulator[] = [];
+
+  private deadTime = 10;
 
   private constructor(readonly sandbox: Sandbox) {}
 
@@ -27,7 +41,8 @@ export class BenchFleet {
     const fleet = new BenchFleet(await makeSandbox());
     const { folder } = fleet.sandbox;
     linkPackages(folder);
-    for (const name of ["Pulumi.yaml", "index.ts"]) fs.copyFileSync(path.join(EXAMPLE, name), path.join(folder, name));
+    fs.writeFileSync(path.join(folder, "Pulumi.yaml"), `name: ${PROJECT}\nruntime: nodejs\n`);
+    fleet.changeProgram();
     fs.writeFileSync(path.join(folder, "package.json"), "{}");
     const compilerOptions = { strict: true, target: "es2020", skipLibCheck: true };
     fs.writeFileSync(path.join(folder, "tsconfig.json"), JSON.stringify({ compilerOptions }));
@@ -36,6 +51,16 @@ export class BenchFleet {
 
   get names(): string[] {
     return this.firewalls.map((_, index) => stackName(index));
+  }
+
+  /** Gives each stack one field to change. */
+  changeProgram(): void {
+    fs.writeFileSync(path.join(this.sandbox.folder, "index.ts"), program(++this.deadTime));
+  }
+
+  /** Whether every firewall runs the program as it is now. */
+  get isUpToDate(): boolean {
+    return this.firewalls.every((firewall) => firewall.running("radius")?.deadTime === this.deadTime);
   }
 
   /** Only the first stack is really applied. The others are copies of it and of its firewall, which is far quicker. */

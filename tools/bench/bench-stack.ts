@@ -62,13 +62,21 @@ export class BenchStack {
     return { seconds, providerMegabytes: maxRSS / 1024 };
   }
 
-  async pulumi(args: string[], variables: object = {}): Promise<void> {
+  /** The stack's state as Pulumi exports it, over the resources that a provider serves. */
+  async kilobytesPerResource(): Promise<number> {
+    const state = await this.pulumi(["stack", "export"]);
+    const { resources } = (JSON.parse(state) as { deployment: { resources: { type: string }[] } }).deployment;
+    return Buffer.byteLength(state) / 1000 / resources.filter(({ type }) => !type.startsWith("pulumi:")).length;
+  }
+
+  async pulumi(args: string[], variables: object = {}): Promise<string> {
     const env = { ...this.sandbox.env, FTD_PASSWORD: PASSWORD, ...variables };
-    await promisify(execFile)("pulumi", [...args, "--non-interactive"], {
+    const { stdout } = await promisify(execFile)("pulumi", [...args, "--non-interactive"], {
       cwd: this.sandbox.folder,
       env,
       maxBuffer: 2 ** 26,
     });
+    return stdout;
   }
 
   remove(): void {

@@ -6,6 +6,8 @@ type Runs = Record<string, () => Promise<FleetSample>>;
 
 const FROM_STATE = "drift --from-state";
 const PULUMI = "its pulumi commands alone";
+const IDLE_ROLLOUT = "rollout with nothing to do";
+const ROLLOUT = "rollout of one change";
 const SILENT = "drift --from-state, one firewall in ten silent";
 
 /** Runs each in turn, and in the other order every second round. Prints a row for each, and returns the medians. */
@@ -43,26 +45,51 @@ async function withSilence(fleet: BenchFleet): Promise<FleetSample> {
   }
 }
 
-/** The cases are named "small fleet" and "large fleet". */
-export async function measureFleets(rounds: number, filter: string): Promise<void> {
-  const [wantsSmall, wantsLarge] = ["small fleet", "large fleet"].map((name) => name.includes(filter));
-  if (!wantsSmall && !wantsLarge) return;
+async function withChange(fleet: BenchFleet): Promise<FleetSample> {
+  fleet.changeProgram();
+  const sample = await timeCommand(fleet.sandbox, "rollout --yes");
+  if (!fleet.isUpToDate) throw new Error("The rollout did not reach every firewall.");
+  return sample;
+}
+
+async function withoutWrites(fleet: BenchFleet, args: string): Promise<FleetSample> {
+  for (const { requests } of fleet.firewalls) requests.length = 0;
+  const sample = await timeCommand(fleet.sandbox, args);
+  const hasWritten = fleet.firewalls.some(({ requests }) => requests.some(({ write }) => write));
+  if (hasWritten) throw new Error("A run with nothing to do wrote to a firewall.");
+  return sample;
+}
+
+export const FLEET_CASES = {
+  fromState: "small fleet, from-state",
+  drift: "small fleet, plain drift",
+  idleRollout: "small fleet, rollout with nothing to do",
+  rollout: "small fleet, rollout of one change",
+  large: "large fleet",
+};
+
+export async function measureFleets(rounds: number, isChosen: (name: string) => boolean): Promise<void> {
+  if (!Object.values(FLEET_CASES).some(isChosen)) return;
+  const wants = (name: keyof typeof FLEET_CASES): boolean => isChosen(FLEET_CASES[name]);
   const fleet = await BenchFleet.create();
-  const command = (args: string) => () => timeCommand(fleet.sandbox, args);
+  const command = (args: string) => () => withoutWrites(fleet, args);
   try {
     console.log("\n| Stacks | Work | Time | CPU time | Peak memory |\n| --- | --- | --- | --- | --- |");
     await fleet.growTo(12);
     const small = await compare(12, rounds, {
-      [PULUMI]: () => timeUnavoidable(fleet.sandbox, fleet.names),
-      [FROM_STATE]: command(FROM_STATE),
-      ...(wantsSmall && { drift: command("drift"), rollout: command("rollout --yes") }),
+      ...(wants("fromState") && { [PULUMI]: () => timeUnavoidable(fleet.sandbox, fleet.names) }),
+      ...((wants("fromState") || wants("large")) && { [FROM_STATE]: command(FROM_STATE) }),
+      ...(wants("drift") && { drift: command("drift") }),
+      ...(wants("idleRollout") && { [IDLE_ROLLOUT]: command("rollout --yes") }),
+      ...(wants("rollout") && { [ROLLOUT]: () => withChange(fleet) }),
     });
     const lines = [
       ...ratio("drift over drift --from-state", small.drift, small[FROM_STATE]),
       ...ratio("drift --from-state over its pulumi commands", small[FROM_STATE], small[PULUMI]),
-      ...ratio("rollout with nothing to do over drift", small.rollout, small.drift),
+      ...ratio(`${IDLE_ROLLOUT} over drift`, small[IDLE_ROLLOUT], small.drift),
+      ...ratio(`${ROLLOUT} over drift`, small[ROLLOUT], small.drift),
     ];
-    if (wantsLarge) {
+    if (wants("large")) {
       await fleet.growTo(120);
       const large = await compare(120, rounds, {
         [FROM_STATE]: command(FROM_STATE),
@@ -73,8 +100,6 @@ export async function measureFleets(rounds: number, filter: string): Promise<voi
       lines.push(`The last clean stack was reported after ${silent} s with silent firewalls, and ${usual} s without.`);
     }
     console.log(`\n${lines.join("\n")}`);
-    const writes = fleet.firewalls.slice(1).flatMap(({ requests }) => requests.filter(({ write }) => write));
-    if (writes.length > 0) throw new Error("A run with nothing to do wrote to a firewall.");
   } finally {
     await fleet.remove();
   }

@@ -1,8 +1,8 @@
-// Usage: npm run bench -- [rounds] [a word of the cases to run]. See docs/performance.md.
+// Usage: npm run bench -- [rounds] [words of the cases to run].... See docs/performance.md.
 import { cpus } from "node:os";
 import { FdmSimulator, type SimulatorOptions } from "../../simulator";
 import { BenchStack, PASSWORD, type Sample } from "./bench-stack";
-import { measureFleets } from "./fleet-cases";
+import { FLEET_CASES, measureFleets } from "./fleet-cases";
 import { median } from "./median";
 
 interface Case {
@@ -12,8 +12,7 @@ interface Case {
   latencyMs?: number;
   /** Other people's RADIUS servers on the firewall, and as many pending changes. */
   unrelated?: number;
-  /** The values of PULUMI_PARALLEL_DIFF to measure. */
-  parallelDiff?: boolean[];
+  isParallel?: boolean;
 }
 
 const CASES: Case[] = [
@@ -21,12 +20,19 @@ const CASES: Case[] = [
   { name: "1 firewall, 16 servers", firewalls: 1, servers: 16 },
   { name: "1 firewall, 100 unrelated", firewalls: 1, servers: 2, unrelated: 100 },
   { name: "1 firewall, 1,000 unrelated", firewalls: 1, servers: 2, unrelated: 1000 },
-  { name: "10 firewalls", firewalls: 10, servers: 2, latencyMs: 20, parallelDiff: [true, false] },
-  { name: "100 firewalls", firewalls: 100, servers: 2, latencyMs: 20, parallelDiff: [true, false] },
+  { name: "10 firewalls, parallel diffs", firewalls: 10, servers: 2, latencyMs: 20, isParallel: true },
+  { name: "10 firewalls, serial diffs", firewalls: 10, servers: 2, latencyMs: 20 },
+  { name: "100 firewalls, parallel diffs", firewalls: 100, servers: 2, latencyMs: 20, isParallel: true },
+  { name: "100 firewalls, serial diffs", firewalls: 100, servers: 2, latencyMs: 20 },
 ];
 
 const ROUNDS = Number(process.argv[2] ?? 5);
-const FILTER = process.argv[3] ?? "";
+const WORDS = process.argv.slice(3);
+const DEPLOYMENT = "deployment";
+
+function isChosen(name: string): boolean {
+  return WORDS.length === 0 || WORDS.some((words) => name.includes(words));
+}
 
 /** Runs `use` with running simulators and a way to make stacks for them, and clears both away. */
 async function withFirewalls(
@@ -56,7 +62,7 @@ function measure({
   servers,
   latencyMs,
   unrelated = 0,
-  parallelDiff = [false],
+  isParallel = false,
 }: Case): Promise<void> {
   return withFirewalls(count, { latencyMs }, async (firewalls, makeStack) => {
     const [floor, ours] = [await makeStack(true, servers), await makeStack(false, servers)];
@@ -64,30 +70,29 @@ function measure({
       for (let n = 0; n < unrelated; n++)
         firewall.add("radiusidentitysource", { name: `other-${n}`, host: "192.0.2.1" });
     }
-    for (const isParallel of parallelDiff) {
-      const samples = new Map<BenchStack, Sample[]>([
-        [floor, []],
-        [ours, []],
-      ]);
-      for (const firewall of firewalls) firewall.requests.length = 0;
-      for (let round = 0; round < ROUNDS; round++) {
-        for (const stack of round % 2 ? [ours, floor] : [floor, ours])
-          samples.get(stack)?.push(await stack.preview(isParallel));
-      }
-      const of = (stack: BenchStack, key: keyof Sample): number =>
-        median(samples.get(stack)!.map((sample) => sample[key]));
-      const requests = firewalls.flatMap((firewall) => firewall.requests);
-      const cells = [
-        name + (isParallel ? ", parallel diffs" : ""),
-        `${of(floor, "seconds").toFixed(2)} s`,
-        `${of(ours, "seconds").toFixed(2)} s`,
-        (of(ours, "seconds") / of(floor, "seconds")).toFixed(2),
-        requests.length / ROUNDS,
-        requests.filter(({ write }) => write).length,
-        `${of(ours, "providerMegabytes").toFixed(0)} MB`,
-      ];
-      console.log(`| ${cells.join(" | ")} |`);
+    const samples = new Map<BenchStack, Sample[]>([
+      [floor, []],
+      [ours, []],
+    ]);
+    for (const firewall of firewalls) firewall.requests.length = 0;
+    for (let round = 0; round < ROUNDS; round++) {
+      for (const stack of round % 2 ? [ours, floor] : [floor, ours])
+        samples.get(stack)?.push(await stack.preview(isParallel));
     }
+    const of = (stack: BenchStack, key: keyof Sample): number =>
+      median(samples.get(stack)!.map((sample) => sample[key]));
+    const requests = firewalls.flatMap((firewall) => firewall.requests);
+    const cells = [
+      name,
+      `${of(floor, "seconds").toFixed(2)} s`,
+      `${of(ours, "seconds").toFixed(2)} s`,
+      (of(ours, "seconds") / of(floor, "seconds")).toFixed(2),
+      requests.length / ROUNDS,
+      requests.filter(({ write }) => write).length,
+      `${of(ours, "providerMegabytes").toFixed(0)} MB`,
+      `${(await ours.kilobytesPerResource()).toFixed(1)} KB`,
+    ];
+    console.log(`| ${cells.join(" | ")} |`);
   });
 }
 
@@ -104,17 +109,22 @@ function measureDeployment(): Promise<void> {
 
 async function main(): Promise<void> {
   if (!Number.isInteger(ROUNDS) || ROUNDS < 1) throw new Error("The number of rounds must be a whole number from 1.");
+  const names = [...CASES.map(({ name }) => name), DEPLOYMENT, ...Object.values(FLEET_CASES)];
+  const stray = WORDS.find((words) => !names.some((name) => name.includes(words)));
+  if (stray) throw new Error(`No case has "${stray}" in its name. The cases are:\n${names.join("\n")}`);
   console.log(
     `Medians of ${ROUNDS} interleaved rounds; Node ${process.version}; ${cpus().length} x ${cpus()[0]?.model}\n`,
   );
-  const cases = CASES.filter(({ name }) => name.includes(FILTER));
+  const cases = CASES.filter(({ name }) => isChosen(name));
   if (cases.length > 0) {
-    console.log("| Clean preview | Floor | Ours | Ratio | Requests | Writes | Provider's peak memory |");
-    console.log("| --- | --- | --- | --- | --- | --- | --- |");
+    console.log(
+      "| Clean preview | Floor | Ours | Ratio | Requests | Writes | Provider's peak memory | State for each resource |",
+    );
+    console.log("| --- | --- | --- | --- | --- | --- | --- | --- |");
   }
   for (const item of cases) await measure(item);
-  if ("deployment".includes(FILTER)) await measureDeployment();
-  await measureFleets(ROUNDS, FILTER);
+  if (isChosen(DEPLOYMENT)) await measureDeployment();
+  await measureFleets(ROUNDS, isChosen);
 }
 
 main().catch((error: Error) => {

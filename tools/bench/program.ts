@@ -8,11 +8,9 @@ export interface Workload {
   devices: { endpoint: string; fingerprint: string }[];
 }
 
-const nothing: pulumi.dynamic.ResourceProvider<object, object> = {
-  check: (_olds, inputs) => Promise.resolve({ inputs }),
-  diff: () => Promise.resolve({ changes: false }),
-  create: (outs) => Promise.resolve({ id: "id", outs }),
-};
+/** One line of text, as this package stores. Pulumi's serializer would make the floor slower, and its state larger. */
+const NOTHING =
+  'exports.handler=()=>({check:async(_,inputs)=>({inputs}),diff:async()=>({changes:false}),create:async(outs)=>({id:"id",outs})})';
 
 /** The public arguments and outputs of each resource, with their defaults. */
 const OBJECT = { description: "", adopt: false, version: "v" };
@@ -25,18 +23,19 @@ const PROPERTIES = {
     foreignChanges: "fail",
     allowPending: [],
     timeout: 900,
+    rollback: true,
     jobId: "job",
     deployedAt: "now",
   },
 };
 
-class Idle extends pulumi.dynamic.Resource {
+class Idle extends pulumi.CustomResource {
   constructor(kind: keyof typeof PROPERTIES, name: string, args: pulumi.Inputs) {
     // The SDK shortens Pulumi's stack traces too. Without this, that saving would hide the provider's cost.
     const { stackTraceLimit } = Error;
     Error.stackTraceLimit = 1;
     try {
-      super(nothing, name, { ...PROPERTIES[kind], ...args });
+      super("pulumi-nodejs:dynamic:Resource", name, { ...PROPERTIES[kind], ...args, __provider: NOTHING });
     } finally {
       Error.stackTraceLimit = stackTraceLimit;
     }
