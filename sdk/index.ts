@@ -1,3 +1,5 @@
+import "./approval";
+
 export type { Role } from "../provider/protocol";
 export type { AaaSettingArgs, UseLocal } from "./aaa-setting";
 export * from "./access-check";

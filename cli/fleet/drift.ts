@@ -17,7 +17,7 @@ export interface DriftOptions extends Selection, PolicyOptions {
 type Track = (stack: string, check: Promise<StackDrift>) => Promise<void>;
 
 function byPreview(names: string[], parallel: number, runner: StackRunner, track: Track): Promise<void> {
-  const check = async (name: string): Promise<StackDrift> => judge(name, await runner.run("preview", name));
+  const check = async (name: string): Promise<StackDrift> => judge(name, await runner.preview(name));
   return drain(names, parallel, (name) => track(name, check(name)));
 }
 

@@ -1,7 +1,7 @@
 // What Pulumi's own log of a run adds to the provider's records: the steps, the errors, and the verdicts of policies.
 import { createHash } from "node:crypto";
 import { z } from "zod";
-import { addError, isOurs, nameIn, oneLine, rowOf, type StackReport } from "./stack-report";
+import { addError, isOthers, isOurs, nameIn, oneLine, rowOf, type StackReport } from "./stack-report";
 
 const state = z.object({ custom: z.boolean().optional(), inputs: z.unknown().optional() }).nullish();
 const step = z.object({
@@ -18,6 +18,7 @@ type Step = z.infer<typeof step>["metadata"];
 export const engineEvent = z.object({
   resourcePreEvent: step.optional(),
   resOutputsEvent: step.optional(),
+  summaryEvent: z.object({ PolicyPacks: z.record(z.string(), z.unknown()).nullish() }).optional(),
   diagnosticEvent: z.object({ severity: z.string(), message: z.string() }).optional(),
   policyEvent: z
     .object({
@@ -49,24 +50,32 @@ function isChange({ op, type, urn }: Step): boolean {
   return !NO_CHANGE.includes(op) && !isImplicit;
 }
 
+function isComponent(step: Step): boolean {
+  return !(step.new ?? step.old)?.custom;
+}
+
 function addSteps(report: StackReport, events: EngineEvent[]): void {
   const stepsIn = (kind: "resourcePreEvent" | "resOutputsEvent"): Step[] =>
     events.flatMap((event) => event[kind]?.metadata ?? []).filter(isChange);
   const begun = stepsIn("resourcePreEvent");
   const ended = new Set(stepsIn("resOutputsEvent").map(({ urn }) => urn));
   const replaced = new Set(begun.filter(({ op }) => op === "replace").map(({ urn }) => urn));
-  for (const { op, urn, old, new: wanted } of begun) {
+  for (const step of begun) {
+    const { op, urn } = step;
     if (PARTS.has(op) && replaced.has(urn)) continue;
-    report.changes.push({ urn, operation: PARTS.get(op) ?? op, isComponent: !(wanted ?? old)?.custom });
+    report.changes.push({ urn, operation: PARTS.get(op) ?? op, isComponent: isComponent(step) });
     const row = Object.assign(rowOf(report, urn), { isComplete: ended.has(urn) });
-    const inputs = JSON.stringify(wanted?.inputs ?? null);
+    const inputs = JSON.stringify(step.new?.inputs ?? null);
     if (!isOurs(urn)) row.digests.push(createHash("sha256").update(inputs).digest("hex"));
   }
 }
 
 export function addEvents(report: StackReport, events: EngineEvent[]): void {
   addSteps(report, events);
-  for (const { diagnosticEvent, policyEvent } of events) {
+  for (const { resourcePreEvent, summaryEvent, diagnosticEvent, policyEvent } of events) {
+    const step = resourcePreEvent?.metadata;
+    if (step && isOthers({ urn: step.urn, isComponent: isComponent(step) })) report.involvesOthers = true;
+    if (Object.keys(summaryEvent?.PolicyPacks ?? {}).length > 0) report.involvesOthers = true;
     if (diagnosticEvent?.severity === "error") {
       // The text is only passed on, without Pulumi's framing and stack traces.
       const text = diagnosticEvent.message.trim().replace(/^\d+ errors? occurred:\s*\*|\n\s+at .*/g, "");

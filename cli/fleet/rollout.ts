@@ -47,7 +47,7 @@ async function approve(
 export async function rollout(options: RolloutOptions): Promise<number> {
   const names = (await chosenStacks(options)).map(({ name }) => name);
   const runner = new StackRunner(fleetEnvironment({}), options);
-  const waves = new Waves(names, options, (action, name) => runner.run(action, name));
+  const waves = new Waves(names, options, runner);
 
   let progress = new Progress(names.length);
   const interruption = new AbortController();
@@ -60,6 +60,7 @@ export async function rollout(options: RolloutOptions): Promise<number> {
     );
     if (signal.aborted) runner.interruptUpdates();
     waves.stop();
+    runner.stop();
     interruption.abort();
   };
   process.on("SIGINT", interrupt).on("SIGTERM", interrupt);

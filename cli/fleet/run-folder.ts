@@ -2,7 +2,18 @@ import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node
 import { constants, tmpdir } from "node:os";
 import * as path from "node:path";
 import type { z } from "zod";
+import { type RunRecord, runRecord } from "../../provider/run/records";
+import { addEvents, engineEvent } from "./engine-events";
 import { parseJson } from "./json-values";
+import { addError, addRecord, commandFailure, emptyReport, type StackReport } from "./stack-report";
+
+/** Pulumi tells of a lock in words only. Its Automation API looks for the same. */
+const LOCKED = ["[409] Conflict: Another update is currently in progress.", "the stack is currently locked by"];
+
+const UNREADABLE = "Part of this run's report could not be read. Use the ftd-aaa that is installed in the project.";
+const OUTDATED = "The program or the firewall changed during the update. Run the rollout again.";
+
+const UNKNOWN_WRITE: RunRecord = { urn: "", kind: "write", address: "", object: { entityType: "", name: "" } };
 
 const inUse = new Set<RunFolder>();
 let isWatching = false;
@@ -35,7 +46,25 @@ export class RunFolder {
   }
 
   get hasRecords(): boolean {
-    return statSync(this.records).size > 0;
+    return Boolean(statSync(this.records, { throwIfNoEntry: false })?.size);
+  }
+
+  /** `failure` says how Pulumi ended, unless it succeeded. */
+  report(failure?: string): StackReport {
+    const report = emptyReport();
+    const records = readLines(this.records, runRecord);
+    const events = readLines(this.events, engineEvent);
+    for (const record of records.items) addRecord(report, record);
+    if (report.isOutdated) addError(report, OUTDATED);
+    addEvents(report, events.items);
+    // The line that is missing may be a write.
+    if (!records.isWhole) addRecord(report, UNKNOWN_WRITE);
+    if (failure) {
+      const stderr = readFileSync(this.stderr, "utf8");
+      report.locked = LOCKED.some((words) => stderr.includes(words));
+      if (report.locked || report.errors.length === 0) addError(report, commandFailure(stderr) || failure);
+    } else if (!records.isWhole || !events.isWhole) addError(report, UNREADABLE);
+    return report;
   }
 
   remove(): void {

@@ -27,16 +27,33 @@ export interface StackReport {
   deployments: string[];
   /** What has become of the run's edits, for each firewall that has any. They are `kept` unless it saw otherwise. */
   edits: Record<string, "kept" | "taken-back">;
+  hasWritten?: boolean;
   /** What else this package warned of, such as other people's pending changes. */
   warnings: string[];
   errors: string[];
   locked: boolean;
+  /** The digests of what a rollout's preview started from. One that is missing could not be taken. */
+  basis: { program: (string | undefined)[]; firewall: string[]; state?: string };
+  /** Whether anything but this package had a say in the run: another provider, or a policy pack. */
+  involvesOthers?: boolean;
+  /** Whether an update ended because it did not find the basis of its plan. */
+  isOutdated?: boolean;
 }
 
 const MAX_MESSAGE = 4000;
 
 export function emptyReport(): StackReport {
-  return { drift: [], changes: [], rows: {}, deployments: [], edits: {}, warnings: [], errors: [], locked: false };
+  return {
+    drift: [],
+    changes: [],
+    rows: {},
+    deployments: [],
+    edits: {},
+    warnings: [],
+    errors: [],
+    locked: false,
+    basis: { program: [], firewall: [] },
+  };
 }
 
 export function failedReport(error: unknown): StackReport {
@@ -55,6 +72,11 @@ export function typeIn(urn: string): string {
 /** Whether the resource is one that this package's provider serves. */
 export function isOurs(urn: string): boolean {
   return typeIn(urn).startsWith("pulumi-nodejs:dynamic/ftd:");
+}
+
+/** Whether a provider other than this package's acts on the resource. */
+export function isOthers({ urn, isComponent }: { urn: string; isComponent?: boolean }): boolean {
+  return !isOurs(urn) && !isComponent && !typeIn(urn).startsWith("pulumi:");
 }
 
 /** Safe to print, like `printable`. A long message loses its middle, since its end says what is live now. */
@@ -77,6 +99,14 @@ export function addRecord(report: StackReport, record: RunRecord): void {
   const { urn } = record;
   const firewall = "address" in record ? (record.firewall ?? record.address) : "";
   switch (record.kind) {
+    case "started":
+      return;
+    case "program":
+      return void report.basis.program.push(record.digest);
+    case "firewall":
+      return void report.basis.firewall.push(record.digest);
+    case "outdated":
+      return void (report.isOutdated = true);
     case "declared":
       return void rowOf(report, urn).digests.push(record.digest);
     case "drift": {
@@ -92,9 +122,11 @@ export function addRecord(report: StackReport, record: RunRecord): void {
     case "warning":
       return void report.warnings.push(`${nameIn(urn)}: ${oneLine(record.text)}`);
     case "write":
+      report.hasWritten = true;
       return void (report.edits[firewall] = "kept");
     case "deployment": {
       const what = listChanges(record.objects) || "what the last job left undone";
+      report.hasWritten = true;
       report.edits[firewall] = "kept";
       return void report.deployments.push(oneLine(deployed(what, record.address, record.jobId, record.seconds)));
     }

@@ -1,17 +1,20 @@
 // Runs `pulumi preview` and `pulumi up` as the Automation API does. That API would cost each stack a process to load it
 // in, and further commands whose answers are of no use here.
 import { type ChildProcess, spawn } from "node:child_process";
-import { randomBytes } from "node:crypto";
-import { closeSync, openSync, readFileSync } from "node:fs";
-import { PLAN_KEY } from "../../provider/run/plan-digest";
-import { RECORDS_FILE, runRecord } from "../../provider/run/records";
+import { createHash, randomBytes } from "node:crypto";
+import { closeSync, openSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { z } from "zod";
+import { APPROVAL, type Approval, PLAN_KEY } from "../../provider/run/plan-digest";
+import { RECORDS_FILE } from "../../provider/run/records";
 import { STACK_RUN, type StackRun } from "../../provider/run/secret-config";
-import { addEvents, engineEvent } from "./engine-events";
-import { NO_PULUMI, QUICK_START } from "./pulumi-command";
-import { readLines, RunFolder } from "./run-folder";
-import { addError, addRecord, commandFailure, emptyReport, failedReport, type StackReport } from "./stack-report";
+import type { Approved } from "./plans";
+import { askPulumi, NO_PULUMI, QUICK_START } from "./pulumi-command";
+import { RunFolder } from "./run-folder";
+import { failedReport, type StackReport } from "./stack-report";
+import { type Attempt, TypeCheck } from "./type-check";
 
-export type Action = "preview" | "up";
+type Action = "preview" | "up";
 
 export interface PolicyOptions {
   policyPack?: string[];
@@ -23,42 +26,35 @@ const COMMANDS = {
   up: ["up", "--yes", "--skip-preview"],
 };
 
-/** Pulumi tells of a lock in words only. Its Automation API looks for the same. */
-const LOCKED = ["[409] Conflict: Another update is currently in progress.", "the stack is currently locked by"];
+/** Whether a rollout's run records or compares the basis of a plan. */
+type Basis = Pick<Approval, "approved"> | undefined;
 
-const UNREADABLE = "Part of this run's report could not be read. Use the ftd-aaa that is installed in the project.";
+const POLL_MS = 200;
 
 /** The environment of a stack's run. Parallel diffs are on unless the user has said otherwise. */
 export function fleetEnvironment(variables: Record<string, string>): NodeJS.ProcessEnv {
   return { PULUMI_PARALLEL_DIFF: "true", ...process.env, ...variables };
 }
 
-/** `failure` says how the command ended, unless it succeeded. */
-function reportIn(folder: RunFolder, failure: string | undefined): StackReport {
-  const report = emptyReport();
-  const records = readLines(folder.records, runRecord);
-  const events = readLines(folder.events, engineEvent);
-  for (const record of records.items) addRecord(report, record);
-  addEvents(report, events.items);
-  // The line that is missing may be a write.
-  if (!records.isWhole) report.edits.unknown = "kept";
-  if (failure) {
-    const stderr = readFileSync(folder.stderr, "utf8");
-    report.locked = LOCKED.some((words) => stderr.includes(words));
-    if (report.locked || report.errors.length === 0) addError(report, commandFailure(stderr) || failure);
-  } else if (!records.isWhole || !events.isWhole) addError(report, UNREADABLE);
-  return report;
+/** It does not wait for the run's end, which a silent firewall can put off for minutes. */
+async function recordsAppear(folder: RunFolder, ended: Promise<unknown>): Promise<boolean> {
+  const isOver = ended.then(() => true);
+  while (!folder.hasRecords && !(await Promise.race([isOver, sleep(POLL_MS, false, { ref: false })])));
+  return folder.hasRecords;
 }
 
 /** Runs the stacks of one command. */
 export class StackRunner {
   private readonly updates = new Set<ChildProcess>();
+  private readonly key = randomBytes(32).toString("hex");
   private readonly env: NodeJS.ProcessEnv;
   private readonly flags: string[];
+  private readonly typeCheck: TypeCheck;
 
   constructor(env: NodeJS.ProcessEnv, { policyPack = [], policyPackConfig = [] }: PolicyOptions) {
     // PULUMI_DEBUG_COMMANDS unlocks --event-log.
-    this.env = { ...QUICK_START, ...env, PULUMI_DEBUG_COMMANDS: "true", [PLAN_KEY]: randomBytes(32).toString("hex") };
+    this.env = { ...QUICK_START, ...env, PULUMI_DEBUG_COMMANDS: "true", [PLAN_KEY]: this.key };
+    this.typeCheck = new TypeCheck(env);
     this.flags = [
       ...["--non-interactive", "--color=never", "--exec-kind=auto.local"],
       ...policyPack.map((pack) => `--policy-pack=${pack}`),
@@ -66,16 +62,29 @@ export class StackRunner {
     ];
   }
 
-  async run(action: Action, stack: string): Promise<StackReport> {
-    let folder: RunFolder | undefined;
-    try {
-      folder = new RunFolder();
-      return reportIn(folder, await this.pulumi(action, stack, folder));
-    } catch (error) {
-      return failedReport(error);
-    } finally {
-      folder?.remove();
-    }
+  preview(stack: string): Promise<StackReport> {
+    return this.run("preview", stack, undefined);
+  }
+
+  plan(stack: string): Promise<StackReport> {
+    return this.run("preview", stack, {});
+  }
+
+  up(stack: string, approved?: Approved): Promise<StackReport> {
+    return this.run("up", stack, approved && { approved });
+  }
+
+  /** Nothing if the state cannot be read, which the stack's next run will explain. */
+  stateDigest(stack: string): Promise<string | undefined> {
+    return askPulumi(["stack", "export", "--stack", stack], z.object({ deployment: z.unknown().optional() })).then(
+      (state) => createHash("sha256").update(JSON.stringify(state)).digest("hex"),
+      () => undefined,
+    );
+  }
+
+  /** Runs nothing a second time. */
+  stop(): void {
+    this.typeCheck.stop();
   }
 
   /** Passes a Ctrl-C on to the updates that run. */
@@ -83,10 +92,30 @@ export class StackRunner {
     for (const { pid } of this.updates) if (pid) process.kill(-pid, "SIGINT");
   }
 
-  /** An update gets its own process group, so that the terminal's Ctrl-C does not reach it during a deployment. */
-  private pulumi(action: Action, stack: string, folder: RunFolder): Promise<string | undefined> {
+  private run(action: Action, stack: string, basis: Basis): Promise<StackReport> {
+    const start = (variables: Record<string, string>): Attempt => {
+      const folder = new RunFolder();
+      const approval: Approval | undefined = basis && { key: this.key, recordsFile: folder.records, ...basis };
+      const ended = this.pulumi(action, stack, folder, { ...variables, [APPROVAL]: JSON.stringify(approval) });
+      const hasRun = recordsAppear(folder, ended);
+      const report = Promise.all([ended, hasRun]).then(([failure]) => folder.report(failure));
+      return { hasRun, report: report.finally(() => folder.remove()) };
+    };
+    return this.typeCheck.run(start, action === "up").catch(failedReport);
+  }
+
+  /**
+   * Resolves to how the command ended, unless it succeeded. An update gets its own process group, so that the
+   * terminal's Ctrl-C does not reach it during a deployment.
+   */
+  private pulumi(
+    action: Action,
+    stack: string,
+    folder: RunFolder,
+    variables: NodeJS.ProcessEnv,
+  ): Promise<string | undefined> {
     const run: StackRun = { stack, folder: process.cwd(), eventLog: folder.events };
-    const env = { ...this.env, [RECORDS_FILE]: folder.records, [STACK_RUN]: JSON.stringify(run) };
+    const env = { ...this.env, ...variables, [RECORDS_FILE]: folder.records, [STACK_RUN]: JSON.stringify(run) };
     const args = [...COMMANDS[action], `--stack=${stack}`, `--event-log=${folder.events}`, ...this.flags];
     // Not a pipe, which the helpers of a killed engine would hold open.
     const stderr = openSync(folder.stderr, "a");

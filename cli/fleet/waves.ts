@@ -1,5 +1,6 @@
 import { drain } from "./batches";
-import { isOurs, type StackReport, typeIn } from "./stack-report";
+import { approvalOf, type Approved, isDeploy, isSamePlan } from "./plans";
+import { failedReport, isOthers, isOurs, type StackReport } from "./stack-report";
 
 export interface Limits {
   canary: number;
@@ -16,31 +17,24 @@ export interface Outcome {
   wasApplied?: boolean;
 }
 
-export type Runner = (action: "preview" | "up", stack: string) => Promise<StackReport>;
-
-/** All that an approval covers: the steps, their arguments, the drift that they overwrite, and the warnings. */
-function planOf({ changes, rows, drift, warnings }: StackReport): string {
-  const steps = changes.map(({ urn, operation }) => {
-    const { digests = [], fields = [] } = rows[urn] ?? {};
-    return [urn, operation, [...new Set(digests)].sort(), fields.filter(({ field }) => field !== "triggers")];
-  });
-  const overwritten = drift.map(({ resource, field, deviceValue }) => [resource, field, deviceValue]);
-  // A warning about a whole firewall lands on whichever resource comes first.
-  const warned = warnings.map((warning) => warning.replace(/^.*?: /, ""));
-  return JSON.stringify([...steps, ...overwritten, ...warned].map((part) => JSON.stringify(part)).sort());
+export interface Runner {
+  /** A preview that also records its basis. */
+  plan(stack: string): Promise<StackReport>;
+  /** With `approved`, the update ends before its first step unless the program and the firewall are as approved. */
+  up(stack: string, approved?: Approved): Promise<StackReport>;
+  stateDigest(stack: string): Promise<string | undefined>;
 }
 
 /** An update that took nothing live says nothing about the change. A stack without a `Deploy` can only write. */
 function hasChangedFirewall(report: StackReport): boolean {
-  if (Object.keys(report.rows).some((urn) => typeIn(urn).endsWith("/ftd:Deploy"))) return report.deployments.length > 0;
+  if (Object.keys(report.rows).some(isDeploy)) return report.deployments.length > 0;
   return report.changes.some(({ urn }) => isOurs(urn) && !report.rows[urn]?.noWrite);
 }
 
 /** It must hold for each firewall that the run wrote to, and nothing can take another provider's steps back. */
 function isTakenBack({ edits, changes }: StackReport): boolean {
   const outcomes = Object.values(edits);
-  const isOthers = changes.some(({ urn, isComponent }) => !isOurs(urn) && !isComponent);
-  return outcomes.length > 0 && outcomes.every((outcome) => outcome === "taken-back") && !isOthers;
+  return outcomes.length > 0 && outcomes.every((outcome) => outcome === "taken-back") && !changes.some(isOthers);
 }
 
 /** Decides which stack runs when, and what became of each. */
@@ -54,7 +48,7 @@ export class Waves {
   constructor(
     private readonly stacks: string[],
     private readonly limits: Limits,
-    private readonly run: Runner,
+    private readonly runner: Runner,
   ) {
     this.outcomes = new Map(stacks.map((stack) => [stack, { status: "not-reached" }]));
   }
@@ -80,7 +74,7 @@ export class Waves {
   /** Previews each stack. One whose preview fails is not run again, so a refused password is sent once. */
   plan(track: (stack: string, preview: Promise<StackReport>) => Promise<StackReport>): Promise<void> {
     const preview = async (stack: string): Promise<void> => {
-      const report = await track(stack, this.run("preview", stack));
+      const report = await track(stack, this.firstPreview(stack));
       if (this.settles(stack, report)) return;
       this.plans.set(stack, report);
       this.outcomes.set(stack, { status: "not-reached", report });
@@ -99,14 +93,30 @@ export class Waves {
     if (isSound()) await drain(queue, parallel, turn, () => this.mayGoOn);
   }
 
-  /** The Automation API's up skips the preview, so this one also makes the checks that come before any write. */
-  private async takeTurn(stack: string): Promise<Outcome> {
-    const preview = await this.run("preview", stack);
-    if (this.settles(stack, preview)) return this.outcomeOf(stack);
-    if (planOf(preview) !== planOf(this.plans.get(stack)!)) return this.end(stack, "plan-changed", preview);
-    if (!this.mayGoOn) return this.outcomeOf(stack);
+  /** The state is read first, so that a run which changes it during the preview is noticed too. */
+  private async firstPreview(stack: string): Promise<StackReport> {
+    const state = await this.runner.stateDigest(stack);
+    if (this.isStopped) return failedReport("The rollout was stopped.");
+    const report = await this.runner.plan(stack);
+    return { ...report, basis: { ...report.basis, state } };
+  }
 
-    const report = await this.run("up", stack);
+  /** Where the update cannot vouch for the plan, a second preview does, and makes the checks that precede any write. */
+  private async takeTurn(stack: string): Promise<Outcome> {
+    const shown = this.plans.get(stack)!;
+    const approved = approvalOf(shown);
+    if (approved && (await this.runner.stateDigest(stack)) === shown.basis.state && this.mayGoOn) {
+      const report = await this.runner.up(stack, approved);
+      if (!report.isOutdated || report.hasWritten) return this.conclude(stack, report);
+    }
+    if (this.isStopped) return this.outcomeOf(stack);
+    const preview = await this.runner.plan(stack);
+    if (this.settles(stack, preview)) return this.outcomeOf(stack);
+    if (!isSamePlan(shown, preview)) return this.end(stack, "plan-changed", preview);
+    return this.mayGoOn ? this.conclude(stack, await this.runner.up(stack)) : this.outcomeOf(stack);
+  }
+
+  private conclude(stack: string, report: StackReport): Outcome {
     if (report.locked) return this.end(stack, "locked", report);
     if (report.errors.length > 0) return this.end(stack, isTakenBack(report) ? "taken-back" : "failed", report, true);
     if (hasChangedFirewall(report)) this.canaries++;

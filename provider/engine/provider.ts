@@ -8,13 +8,13 @@ import type { Pace } from "../fdm/retry";
 import { Refusal } from "../refusal";
 import { Concealment } from "../run/concealment";
 import { Inventory } from "../run/inventory";
-import { PLAN_KEY, planDigest } from "../run/plan-digest";
 import { type RemovalPace, USUAL_REMOVAL_PACE } from "../run/policy";
 import { fileRecorder, type Recorder } from "../run/records";
 import { type Channels, Report, type Sink } from "../run/report";
 import { diff } from "./diff";
-import { asOperationError, HalfDone, onFormerFirewall } from "./errors";
+import { asOperationError, HalfDone, onFormerFirewall, type OperationError } from "./errors";
 import { FailedRun } from "./failed-run";
+import { FleetRun } from "./fleet-run";
 import { Operation } from "./operation";
 import { ParallelHint } from "./parallel-hint";
 import { ProgramFacts } from "./program-facts";
@@ -26,6 +26,7 @@ export class Provider {
   private readonly program: ProgramFacts;
   private readonly channels: Channels;
   private readonly failedRun = new FailedRun();
+  private readonly fleetRun: FleetRun;
   private readonly parallelHint: ParallelHint;
 
   constructor(
@@ -36,6 +37,7 @@ export class Provider {
   ) {
     this.channels = { sink, recorder, concealment: new Concealment(sources), sent: new Set() };
     this.inventory = new Inventory(sources, pace);
+    this.fleetRun = new FleetRun(sources.env);
     this.parallelHint = new ParallelHint(sources.env);
     this.program = new ProgramFacts(this.inventory.connections.secrets);
   }
@@ -47,19 +49,23 @@ export class Provider {
       if (problems.length > 0) {
         const closing = await this.failedRun.closingWords(operation.callIfPossible(known, news));
         // The engine prints the value of any property that a failure names, even a secret one.
-        return { failures: [...problems, ...(closing ? [closing] : [])].map((reason) => ({ property: "", reason })) };
+        return {
+          failures: [...problems, ...(closing ? [closing] : [])].map((reason) => ({
+            property: "",
+            reason: this.channels.concealment.message(reason),
+          })),
+        };
       }
-      const planKey = this.sources.env[PLAN_KEY];
-      if (planKey) {
-        const address = "device" in unknown ? "" : operation.on(known.device).device.address;
-        operation.report.record({ kind: "declared", digest: planDigest(planKey, address, known) });
-      }
-      if (!("device" in unknown)) {
-        const call = operation.on(known.device);
+      const call = "device" in unknown ? undefined : operation.on(known.device);
+      this.fleetRun.noteDeclared(operation, call?.device.address ?? "", known);
+      if (call) {
         this.inventory.prefer(call.device);
         this.program.announce(call.device.run, operation.metadata, news, olds);
         const isNew = Object.keys(olds).length === 0;
-        await operation.tolerating(call, undefined, async () => operation.resource.check?.(call, known, isNew));
+        await operation.tolerating(call, undefined, async () => {
+          await this.fleetRun.inspect(call);
+          await operation.resource.check?.(call, known, isNew);
+        });
       }
       return { inputs: plain({ ...inputs, ...known }) };
     });
@@ -99,6 +105,7 @@ export class Provider {
   delete(id: string, props: Properties): Promise<void> {
     return this.perform("delete", props, async (operation) => {
       const prior = operation.stored(id, props);
+      this.fleetRun.requireApproved(operation, "delete");
       if (!operation.resource.remove) return;
       const call = await operation.onStoredDevice(prior);
       await operation.resource.remove(call, prior).catch((error: unknown) => {
@@ -121,6 +128,7 @@ export class Provider {
     const prior = old && operation.stored(old.id, old.olds);
     const wanted = operation.wanted(news, prior);
     const call = operation.on(wanted.inputs.device);
+    this.fleetRun.requireApproved(operation, "write");
     this.failedRun.noteWrite(call);
     const firewall = await call.device.record();
     const { id, outputs, state, failure } = await operation.resource.apply(call, wanted, prior);
@@ -155,20 +163,27 @@ export class Provider {
         this.program,
         this.channels.concealment,
       );
+      this.fleetRun.noteCall(report);
       return await run(operation);
     } catch (error) {
       const failure = asOperationError(error, { verb, operation, props, secrets: this.inventory.connections.secrets });
       // Deletes come after the deployment, and say for themselves what they leave staged.
-      if (verb === "delete") throw failure;
+      if (verb === "delete") throw this.concealed(failure);
       const isRefused = (error instanceof HalfDone ? error.failure : error) instanceof Refusal;
       const closing = await this.failedRun.closingWords(
         operation?.lastCall,
         isRefused && ["create", "update"].includes(verb),
       );
       if (closing) failure.close(closing);
-      throw failure;
+      throw this.concealed(failure);
     } finally {
       await operation?.report.flush();
     }
+  }
+
+  private concealed(failure: OperationError): OperationError {
+    failure.message = this.channels.concealment.message(failure.message);
+    failure.reasons &&= [failure.message];
+    return failure;
   }
 }

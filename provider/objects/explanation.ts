@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { Properties } from "../arguments/parse";
 import { UNKNOWN } from "../arguments/schemas";
 import type { Edit } from "../fdm/audit";
-import { quoted } from "../fdm/device-text";
+import { printable, quoted } from "../fdm/device-text";
 import type { WireObject } from "../fdm/objects";
 import { about, adoptionSentence, KEY_DRIFT, NOT_KNOWN, OBJECT_GONE, sentence } from "../run/messages";
 import { isDiffHidden } from "../run/options";
@@ -101,7 +101,7 @@ export class Explanation {
     // After a discard or a restore, the log's last word on the object is still our own write.
     const isOurs = edit?.user === settings.username && Date.parse(edit.time) <= this.state.writtenAt + CLOCK_SLACK_MS;
     const last = edit?.verb === verb && !isOurs ? edit : undefined;
-    const editor = last && { changedBy: last.user, changedAt: last.time };
+    const editor = last && { changedBy: printable(last.user), changedAt: last.time };
     const ending = about(this.label(applied.name), last);
     for (const drift of found) {
       this.call.report.tell("warning", { kind: "drift", ...drift, ...editor }, (it) => sentence(it) + ending);

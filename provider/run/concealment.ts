@@ -13,6 +13,8 @@ const MIN_LENGTH = 3;
 /** Of these arguments only the passwords are hidden in other text. A report needs their addresses and names. */
 const MIXED = ["device", "testUser", "users", "triggers"];
 
+const OWN_WORDS = ["kind", "edits", "field", "entityType", "nowRefersTo", "digest", "changedAt"];
+
 function hide(text: string, secrets: unknown[]): string {
   const spellings = secrets
     .filter((it): it is string => typeof it === "string" && it.length >= MIN_LENGTH && !/^(true|false)$/i.test(it))
@@ -44,7 +46,8 @@ export class Concealment {
     for (const name of names.filter((it) => !MIXED.includes(it))) {
       const value = inputs[name];
       const parts: unknown[] = typeof value === "object" && value ? Object.values(value) : [value];
-      for (const part of parts) if (part !== UNKNOWN) this.secretValues.add(part);
+      for (const part of parts)
+        if (part !== UNKNOWN) this.secretValues.add(typeof part === "number" ? `${part}` : part);
     }
   }
 
@@ -54,33 +57,30 @@ export class Concealment {
   }
 
   record<Kind extends Fact>(urn: string, fact: Kind): Kind & Envelope {
-    const record = { urn, ...fact, ...this.hiddenParts(urn, fact) };
-    if (!("address" in fact)) return record;
-    const address = this.text(fact.address);
-    if (address === fact.address) return record;
-    return { ...record, address, firewall: digestOf(this.sources.env[PLAN_KEY] ?? "", fact.address) };
+    const record = { urn, ...(this.words(fact) as Kind), ...this.values(urn, fact) };
+    if (!("address" in fact) || this.text(fact.address) === fact.address) return record;
+    return { ...record, firewall: digestOf(this.sources.env[PLAN_KEY] ?? "", fact.address) };
   }
 
-  private hiddenParts(urn: string, fact: Fact): object {
-    const value = (field: string, it: unknown): unknown =>
-      this.secretFields.get(urn)?.includes(field.split(".")[0]!) ? SECRET : this.value(it);
-    const named = <T extends { name: string }>(object: T): T => ({ ...object, name: this.text(object.name) });
-    switch (fact.kind) {
-      case "drift": {
-        const editor = fact.changedBy === undefined ? {} : { changedBy: printable(this.text(fact.changedBy)) };
-        if (!isReadable(fact)) return editor;
-        const [deviceValue, wantedValue] = [fact.deviceValue, fact.wantedValue].map((it) => value(fact.field, it));
-        return { deviceValue, wantedValue, ...editor };
-      }
-      case "change":
-        return { from: fact.to === SECRET ? SECRET : value(fact.field, fact.from), to: value(fact.field, fact.to) };
-      case "write":
-        return { object: named(fact.object) };
-      case "deployment":
-        return { objects: fact.objects.map(named) };
-      default:
-        return "text" in fact ? { text: this.text(fact.text) } : {};
-    }
+  /** Any text may hold a secret, unless it is known to be of our own making. */
+  private words(part: unknown): unknown {
+    if (typeof part === "string") return this.text(part);
+    if (Array.isArray(part)) return part.map((item) => this.words(item));
+    if (typeof part !== "object" || !part) return part;
+    const entries = Object.entries(part as Properties);
+    return Object.fromEntries(entries.map(([key, item]) => [key, OWN_WORDS.includes(key) ? item : this.words(item)]));
+  }
+
+  /** The values of a field, which may also be secret numbers, or secret as a whole. */
+  private values(urn: string, fact: Fact): object {
+    if (fact.kind !== "drift" && fact.kind !== "change") return {};
+    const isSecret = this.secretFields.get(urn)?.includes(fact.field.split(".")[0]!);
+    const shown = (value: unknown): unknown => (isSecret ? SECRET : this.value(value));
+    if (fact.kind === "change") return { from: fact.to === SECRET ? SECRET : shown(fact.from), to: shown(fact.to) };
+    const { deviceValue, wantedValue } = fact;
+    return isReadable(fact)
+      ? { deviceValue: shown(deviceValue), wantedValue: shown(wantedValue) }
+      : { deviceValue, wantedValue };
   }
 
   private text(text: string): string {

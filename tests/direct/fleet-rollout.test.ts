@@ -1,30 +1,49 @@
 import { formatRollout, resultOf } from "../../cli/fleet/rollout-report";
 import { addError, emptyReport } from "../../cli/fleet/stack-report";
 import { type Limits, Waves } from "../../cli/fleet/waves";
-import { PLAN_KEY } from "../../provider/run/plan-digest";
+import { APPROVAL, PLAN_KEY } from "../../provider/run/plan-digest";
 import { reportOf } from "../support/direct-report";
-import { deployed } from "../support/direct-stack";
+import { deployed, DirectStack } from "../support/direct-stack";
 import { aaa, type Spec } from "../support/programs";
-import { KEY, passwordLogins, RW_USER, writes } from "../support/site";
+import { at, fromNow, KEY, passwordLogins, RW_USER, site, writes } from "../support/site";
 
 const CHANGE: Spec = { group: { deadTime: 1 } };
 
-/** Deployed stacks fw0, fw1 and so on, whose programs have since become `specs`. */
-async function rollout(specs: Spec[], limits: Partial<Limits> = {}) {
+const LIMITS = { canary: 1, parallel: 4, maxFailures: 9 };
+
+/**
+ * Deployed stacks fw0, fw1 and so on, whose programs have since become `specs`. Only under the engine does a program
+ * record its digest, so a stack is previewed again at its turn unless the test says that no program changes.
+ */
+async function rollout(specs: Spec[], limits: Partial<Limits> = {}, { sameProgram = false } = {}) {
   const sites: Awaited<ReturnType<typeof deployed>>[] = [];
   while (sites.length < specs.length) sites.push(await deployed());
-  for (const { stack } of sites) stack.env[PLAN_KEY] = "one rollout";
   const names = specs.map((_, index) => `fw${index}`);
+  const stackOf = (name: string) => sites[names.indexOf(name)].stack;
   const runs: string[] = [];
-  const waves = new Waves(names, { canary: 1, parallel: 4, maxFailures: 9, ...limits }, (action, name) => {
+  const run = async (action: "preview" | "up", name: string, approval?: object) => {
     runs.push(`${action} ${name}`);
-    return reportOf(sites[names.indexOf(name)].stack, action, aaa(specs[names.indexOf(name)]));
-  });
+    const key = "one rollout";
+    Object.assign(stackOf(name).env, { [PLAN_KEY]: key, [APPROVAL]: approval && JSON.stringify({ key, ...approval }) });
+    const report = await reportOf(stackOf(name), action, aaa(specs[names.indexOf(name)]));
+    if (sameProgram) report.basis.program.push("same");
+    return report;
+  };
+  const waves = new Waves(
+    names,
+    { ...LIMITS, ...limits },
+    {
+      plan: (name) => run("preview", name, {}),
+      up: (name, approved) => run("up", name, approved && { approved }),
+      stateDigest: async (name) => JSON.stringify(stackOf(name).state.map(({ outputs }) => outputs)),
+    },
+  );
   const results = () => names.map((name) => resultOf(name, waves.outcomeOf(name)));
   return {
     waves,
     runs,
     results,
+    stackOf,
     devices: sites.map(({ device }) => device),
     plan: () => waves.plan((_, preview) => preview),
     apply: () => waves.apply((_, turn) => turn).then(() => results().map(({ status }) => status)),
@@ -116,4 +135,88 @@ test("a long error keeps its end, which says what is live", () => {
   const report = emptyReport();
   addError(report, `${"word ".repeat(2000)}Taken back: logins work as before.`);
   expect(report.errors).toEqual([expect.stringMatching(/^word .{3900,4000}Taken back: logins work as before\.$/)]);
+});
+
+describe("with the same program", () => {
+  const twice = (specs: Spec[]) => rollout(specs, { canary: 0, parallel: 1 }, { sameProgram: true });
+  const FIRST: Spec = { servers: { s1: { timeout: 5 } } };
+
+  test("a stack is previewed once", async () => {
+    const { plan, apply, runs, devices } = await twice([FIRST]);
+    await plan();
+    expect([await apply(), runs, devices[0].running("s1")!.timeout]).toEqual([["done"], ["preview fw0", "up fw0"], 5]);
+  });
+
+  test("a change on the firewall is found before the first write, wherever it is", async () => {
+    const { plan, apply, devices } = await twice([FIRST, { ...FIRST, deploy: { foreignChanges: "deploy" } }, FIRST]);
+    await plan();
+    devices[0].edit("HTTPS", { description: "the last object that the update would reach" });
+    devices[0].deploy();
+    devices[1].add("accessrule", { name: "would go live unseen" });
+    devices[2].add("accessrule", { name: "in the way" });
+    expect([await apply(), devices.flatMap(writes)]).toEqual([Array(3).fill("plan-changed"), []]);
+  });
+
+  test("a change on the firewall that leaves the plan as it is only costs another preview", async () => {
+    const { plan, apply, runs, devices } = await twice([FIRST]);
+    await plan();
+    devices[0].add("radiusidentitysource", { name: "theirs", host: "192.0.2.1" });
+    devices[0].deploy();
+    expect([await apply(), runs]).toEqual([["done"], ["preview fw0", "up fw0", "preview fw0", "up fw0"]]);
+  });
+
+  test("a resource that another run has added to the state since is not deleted", async () => {
+    const { plan, apply, devices, stackOf } = await twice([FIRST]);
+    await plan();
+    await stackOf("fw0").up(aaa({ users: [RW_USER] }));
+    fromNow(devices[0]);
+    expect([await apply(), writes(devices[0]), stackOf("fw0").entry("check")]).toEqual([
+      ["plan-changed"],
+      [],
+      expect.anything(),
+    ]);
+  });
+
+  test("a password that is refused at the stack's turn is sent once", async () => {
+    const { plan, apply, devices } = await twice([FIRST]);
+    await plan();
+    devices[0].password = "changed";
+    fromNow(devices[0]);
+    expect([await apply(), passwordLogins(devices[0])]).toEqual([["failed"], ["admin"]]);
+  });
+});
+
+test.each([
+  ["both are put back", "taken-back", () => undefined],
+  ["the other cannot be put back", "failed", () => 500],
+])("one of a stack's two firewalls fails, and %s: %s", async (_, status, putBack) => {
+  const [one, other] = (await Promise.all([site(), site()])).map(({ device }) => device);
+  const stack = new DirectStack();
+  const program = (spec: Spec) => () =>
+    [one, other].forEach((device, index) => aaa({ ...spec, prefix: `${index}-`, device: at(device) })());
+  await stack.up(program({}));
+  const waves = new Waves(["fw"], LIMITS, {
+    plan: () => reportOf(stack, "preview", program({ servers: { s1: { timeout: 5 } }, ...CHANGE })),
+    up: () => reportOf(stack, "up", program({ servers: { s1: { timeout: 5 } }, ...CHANGE })),
+    stateDigest: async () => undefined,
+  });
+  // The other firewall's first write is under way when this one refuses its second.
+  let [isWriting, hasFailed] = [() => {}, () => {}];
+  const writing = new Promise<void>((resolve) => (isWriting = resolve));
+  const failing = new Promise<void>((resolve) => (hasFailed = resolve));
+  one.intercept(async ({ method, path, body }: any) => {
+    if (method === "PUT" && body.timeout === 10) setTimeout(hasFailed, 1000);
+    return method === "PUT" && path.includes("groups/") ? writing.then(() => 422) : undefined;
+  });
+  other.intercept(({ method, body }: any) => {
+    if (method !== "PUT") return undefined;
+    return body.timeout === 5 ? (isWriting(), failing) : putBack();
+  });
+  await waves.plan((_, preview) => preview);
+  await waves.apply((_, turn) => turn);
+  expect([waves.outcomeOf("fw").status, one.staged("0-s1")!.timeout, other.staged("1-s1")!.timeout]).toEqual([
+    status,
+    10,
+    status === "failed" ? 5 : 10,
+  ]);
 });

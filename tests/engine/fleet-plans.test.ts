@@ -1,0 +1,103 @@
+// A rollout applies what it has shown, and runs the program no more often than that takes.
+import * as fs from "node:fs";
+import { fleet, statuses } from "../support/fleet";
+import { succeeds, USUAL_TSCONFIG } from "../support/project";
+import { fromNow, namesOf, once, RW_USER, writes } from "../support/site";
+
+const ROLLOUT = ["rollout", "--yes", "--format", "json"];
+
+/** It follows wanted.json, so that it can change while its text and its config do not. */
+const PROGRAM = `
+const fs = require("fs");
+const pulumi = require("@pulumi/pulumi");
+const wanted = JSON.parse(fs.readFileSync("wanted.json", "utf8"));
+fs.appendFileSync("runs.txt", pulumi.runtime.isDryRun() ? "preview " : "up ");
+const provider = { create: async ({ text }) => (require("fs").writeFileSync("note.txt", text), { id: "note" }) };
+const note = (text) => text && new pulumi.dynamic.Resource(provider, "note", { text });
+note(wanted.earlyNote);
+const ftd = require("pulumi-ftd-aaa");
+const server = { host: "172.16.246.220", secretKey: "sample-radius-key" };
+const { deploy } = new ftd.ExternalAaa("aaa", { servers: [{ name: "s1", ...server, timeout: wanted.timeout }], triggers: Date.now() });
+if (wanted.user) new ftd.AccessCheck("check", { deploy, users: [wanted.user] });
+note(wanted.note);
+`;
+
+async function planned(wanted: object) {
+  const made = await fleet(1);
+  const [device] = made.devices;
+  const want = (values: object) => made.write("wanted.json", JSON.stringify(values));
+  made.write("index.js", PROGRAM);
+  want(wanted);
+  /** `meanwhile` comes after the plan's program has read its file. */
+  const rollout = async (meanwhile?: () => unknown) => {
+    made.write("runs.txt", "");
+    fromNow(device);
+    if (meanwhile) once(device, /^POST fdm\/token/, () => void meanwhile());
+    const { stdout } = await made.cli(...ROLLOUT);
+    const { status, errors } = JSON.parse(stdout).stacks[0];
+    return { status, errors, runs: fs.readFileSync(`${made.folder}/runs.txt`, "utf8").trim() };
+  };
+  return { ...made, device, want, rollout, hasNote: () => fs.existsSync(`${made.folder}/note.txt`) };
+}
+
+const TWICE = { status: "done", errors: [], runs: "preview up" };
+
+test("the program runs twice, and one that has changed since the plan gets no further than its declarations", async () => {
+  const { device, want, rollout, hasNote } = await planned({ user: RW_USER });
+  expect(await rollout()).toEqual(TWICE);
+
+  const shown = { user: RW_USER, timeout: 5 };
+  // Pulumi would get to the first two only after the deployment.
+  for (const since of [
+    { user: undefined },
+    { user: { ...RW_USER, role: "admin" } },
+    { note: "a" },
+    { earlyNote: "a" },
+  ]) {
+    want(shown);
+    const { status } = await rollout(() => want({ ...shown, ...since }));
+    expect([since, status, writes(device), hasNote()]).toEqual([since, "plan-changed", [], false]);
+  }
+
+  want({ timeout: 5 });
+  expect([await rollout(), device.running("s1")!.timeout]).toEqual([TWICE, 5]);
+});
+
+test("a first update finds that the firewall has changed, and goes on since its plan has not", async () => {
+  const { device, rollout } = await planned({});
+  let logins = 0;
+  device.intercept(({ body }: any) => {
+    if (body?.grant_type !== "password" || ++logins !== 2) return;
+    device.add("radiusidentitysource", { name: "theirs", host: "192.0.2.1" });
+    device.deploy();
+  });
+  expect(await rollout()).toEqual({ ...TWICE, runs: "preview up preview up" });
+  expect(namesOf(device, "radiusidentitysource")).toEqual(["s1", "theirs"]);
+});
+
+test("a stack with another provider's resource is previewed again at its turn", async () => {
+  const { device, want, rollout, hasNote } = await planned({ note: "shown" });
+  const { status } = await rollout(() => want({ note: "not shown" }));
+  expect([status, writes(device), hasNote()]).toEqual(["plan-changed", [], false]);
+  expect([await rollout(), hasNote()]).toEqual([{ ...TWICE, runs: "preview preview up" }, true]);
+});
+
+test("the program is type-checked once, and a type error fails every stack", async () => {
+  const { cli, write, folder, devices } = await fleet(2, { PULUMI_NODEJS_TRANSPILE_ONLY: undefined });
+  const program = (timeout: string) => `
+    import * as ftd from "pulumi-ftd-aaa";
+    require("fs").appendFileSync("runs.txt", process.env.PULUMI_NODEJS_TRANSPILE_ONLY ? "" : "checked ");
+    new ftd.RadiusServer("s1", { host: "172.16.246.220", secretKey: "key", timeout: ${timeout} });`;
+  fs.rmSync(`${folder}/index.js`);
+  write("Pulumi.yaml", "name: project\nruntime: nodejs\n");
+  write("tsconfig.json", USUAL_TSCONFIG);
+  write("index.ts", program('"5"'));
+  const mistyped = await cli(...ROLLOUT, "--max-failures", "9");
+  expect([statuses(mistyped.stdout), devices.flatMap(writes)]).toEqual([["fw1 failed", "fw2 failed"], []]);
+  expect(JSON.parse(mistyped.stdout).stacks[1].errors).toEqual([expect.stringContaining("TS2322")]);
+
+  write("index.ts", program("5"));
+  write("runs.txt", "");
+  expect(statuses(await succeeds(cli(...ROLLOUT)))).toEqual(["fw1 done", "fw2 done"]);
+  expect(fs.readFileSync(`${folder}/runs.txt`, "utf8")).toBe("checked ");
+});
