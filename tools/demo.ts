@@ -97,7 +97,7 @@ async function story(firewall: FdmSimulator, sandbox: Sandbox): Promise<void> {
 
   heading("Someone mistypes the RADIUS key in the stack's config");
   await stack.setKey("mistyped-key");
-  expect("the run fails, and takes the key back", (await up(true)).includes("Taken back: logins work as before"), true);
+  expect("the run tries the key first, and refuses it", (await up(true)).includes("no server would let"), true);
   expect(`${USER} still gets in`, await logIn(), "ROLE_READ_WRITE");
   expect("nothing is left staged", firewall.pending, []);
   await stack.setKey(SAMPLE_RADIUS.secret);

@@ -5,7 +5,10 @@ import { AAA_SETTINGS, GROUPS, isLocalSource, LOCAL_SOURCES, referenceTo } from 
 import { descriptionField, references, scalar } from "../objects/fields";
 import { managedObject } from "../objects/managed-object";
 import { Refusal } from "../refusal";
+import { ON_LOGIN_PATH } from "./guarded-write";
+import { BEFORE_FOR_NEVER } from "./local-admin";
 import { guardHttpsLockout } from "./lockout-guard";
+import { whyStillNeeded } from "./user-check";
 
 const description = text.max(200, "must have at most 200 characters").regex(/^[^;]*$/, "must not contain a semicolon");
 
@@ -33,7 +36,12 @@ export function aaaSetting(protocol: "HTTPS" | "SSH"): ReturnType<typeof managed
     options: { allowLockout: flag.default(false) },
     problems: ({ useLocal, allowLockout }) =>
       protocol === "SSH" && useLocal === "NEVER" && allowLockout === false ? [SSH_NEVER] : [],
-    guard: protocol === "HTTPS" ? guardHttpsLockout : undefined,
+    ...(protocol === "HTTPS" && {
+      guard: guardHttpsLockout,
+      whyNeeded: whyStillNeeded,
+      loginPath: ON_LOGIN_PATH,
+      standIn: BEFORE_FOR_NEVER,
+    }),
 
     permanent: {
       name: protocol,

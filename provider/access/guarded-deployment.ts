@@ -1,97 +1,110 @@
-import { type IsDue, publish } from "../deployment/publish";
+import { publish } from "../deployment/publish";
+import { needsJob, type Reasons } from "../deployment/reasons";
 import type { FdmClient } from "../fdm/client";
-import { DeploymentError, JobFailedError, LoginRefusedError } from "../fdm/errors";
-import { type Job, Jobs, lastDeployedId } from "../fdm/jobs";
-import { AAA_SETTINGS, isLocalSource } from "../fdm/objects";
-import { ReadCache } from "../fdm/read-cache";
-import type { Credentials } from "../fdm/tokens";
+import { JobFailedError } from "../fdm/errors";
+import type { Job } from "../fdm/jobs";
+import { isLocalSource } from "../fdm/objects";
+import { listChanges } from "../fdm/pending";
 import { Refusal } from "../refusal";
-import type { Edit } from "../run/edits";
 import type { Policy } from "../run/policy";
 import type { Call } from "../run/resource";
-import { changesLogins, type LoginPath, readLoginPath } from "./login-path";
-import { areAllRefused, describeFailures, guardedAccount, tryLogins, witnessesOf } from "./logins";
-import { conclude, putBackStaged } from "./rollback";
-import { requireAcceptingServer } from "./server-test";
-import { afterCutOff } from "./take-back";
+import { letAdminIn, obstacleToBefore, shutAdminOut } from "./local-admin";
+import { describeFailures, describeStandby } from "./login-advice";
+import { logInAny, logInOnStandby, ownRadiusAccount, radiusAccounts } from "./logins";
+import { accountsToTest, callRoll, judge } from "./path-trial";
+import { conclude } from "./recovery/conclusion";
+import { look, type Seen } from "./recovery/look";
+import { type Ending, settle } from "./recovery/loop";
+import { aimOf, hasChangedLogins } from "./recovery/next-step";
+import { membersOf } from "./server-test";
 
-/** Deploys, and makes sure that whoever could log in before still can. The caller holds the device's turn. */
+/** Deploys, and sees the change through to a login. The caller holds the device's turn. */
 export async function deployWithLoginCheck(
   call: Call,
   client: FdmClient,
   policy: Policy,
-  isDue: IsDue,
+  reasons: Reasons,
 ): Promise<Job | undefined> {
   const { run } = call.device;
-  const lastJobId = lastDeployedId(await new Jobs(client, policy.timeout, call.report.progress).whenIdle());
-  const edits = run.edits.undeployed(lastJobId);
-  const lists = new ReadCache(client);
-  const [path, livePath] = [await readLoginPath(lists), await readLoginPath(lists, edits)];
-  const own = guardedAccount(call, path);
-  const isRisky = changesLogins(edits, path);
-
-  let accounts = own ? [own] : [];
-  run.trials.noteEarlierLogin(own && "worked");
-  if (own && isRisky && edits.some(movesRadius)) {
-    await requireAcceptingServer(call, client, own, { path, livePath, edits }).catch(async (error: unknown) => {
-      conclude(call, await putBackStaged(call, client, edits, "live"));
+  const hasEdits = reasons.hasUndeployedWrites || run.edits.all().length > 0 || run.edits.owesNever;
+  const seen = hasEdits || policy.foreignChanges === "deploy" ? await look(call, true) : undefined;
+  if (seen) await prepare(call, seen, policy);
+  // An edit of ours that a colleague has edited further is foreign, and must not pass for deployed.
+  const isEditStaged = run.edits.all().some(({ staged, live }) => staged !== live && staged !== "earlier");
+  const job = await publish(call, client, policy, (...found) => isEditStaged || needsJob(reasons, ...found)).catch(
+    async (error: unknown) => {
+      const movesRadius = seen?.deciding.length && !isLocalSource(seen.earlierPath.setting.identitySourceGroup);
+      if (error instanceof JobFailedError && !movesRadius)
+        conclude(call, await settle(call, { hasFailed: true, keepsEdits: true }));
       throw error;
-    });
-  } else if (!own && isRisky && policy.rollback) {
-    const isLiveAlready = edits.some(({ jobId }) => jobId !== lastJobId);
-    if (!isLiveAlready) accounts = await accountsThatWork(call, client, livePath, await witnessesOf(call, lists, path));
-  }
+    },
+  );
+  run.edits.noteDeployed();
+  if (!job && run.edits.all().length === 0 && !run.edits.owesNever) return job;
 
-  const job = await publish(call, client, policy, isDue).catch(async (error: unknown) => {
-    await afterFailedJob(call, client, edits, error);
-    throw error;
-  });
-  run.edits.noteDeployed(edits);
-  if (!job && !isRisky) return job;
-  run.trials.forgetLogins();
-  const failures = await tryLogins(call, client, path, accounts, "one gets in");
-  if (accounts.length === 0 || failures.size < accounts.length) return job;
-  conclude(call, await afterCutOff(call, client, accounts));
-  throw new Refusal(describeFailures(client.address, path, failures, true));
+  const ending = await settle(call, { hasFailed: false, loginDue: job && "own" });
+  const cause = causeOfFailure(call, ending);
+  if (cause) {
+    if (ending.cutOff || ending.lostBy || ending.blocked.length > 0) conclude(call, ending);
+    throw cause;
+  }
+  run.edits.noteOwesNever(false);
+  const { seen: after, facts } = ending.last!;
+  if (hasChangedLogins(facts.edits)) await callRoll(call, after.client, after.lists, after.path);
+  return ending.job ?? job;
 }
 
-/**
- * Logs in before the deployment, so that a refusal afterwards can be told from a stale password, which must not bring
- * a dead key back. Resolves to the accounts to try afterwards: none if none gets in now.
- */
-async function accountsThatWork(
-  call: Call,
-  client: FdmClient,
-  livePath: LoginPath,
-  accounts: Credentials[],
-): Promise<Credentials[]> {
-  const { trials } = call.device.run;
-  if (isLocalSource(livePath.setting.identitySourceGroup)) {
-    trials.noteEarlierLogin("refused");
-    return [];
+/** The last word on what is staged, now that no later write can mend it. */
+async function prepare(call: Call, seen: Seen, { rollback }: Policy): Promise<void> {
+  const { run, settings } = call.device;
+  const { client, lists, path, useLocal } = seen;
+  if (rollback && seen.deciding.some(({ live }) => live === "earlier")) await requireAccepted(call, seen);
+  if (!seen.unproven) {
+    // Left over from a run that was cut off, and no longer needed.
+    if (run.edits.owesNever && useLocal.live === "NEVER") await shutAdminOut(call, client);
+    return;
   }
-  if (accounts.length === 0) return [];
-  const failures = await tryLogins(call, client, livePath, accounts, "one gets in");
-  const rest = accounts.filter(({ username }) => !failures.has(username));
-  if (rest.length > 0) trials.noteEarlierLogin("worked");
-  else if (areAllRefused(failures)) trials.noteEarlierLogin("refused");
-  return rest;
+  if (!run.policies.allowsLockout && !obstacleToBefore(call)) await letAdminIn(call, client);
+  // After a failover, a RADIUS account can put a bad change back only with a login from before it.
+  if ((await ownRadiusAccount(call, lists, path)).length > 0) await logInOnStandby(call, seen, settings);
 }
 
-/** Whether an edit changes where RADIUS logins that work today are sent, or with which key. */
-function movesRadius({ entityType, live, risks }: Edit): boolean {
-  if (!live) return false;
-  if (entityType !== AAA_SETTINGS.type) return risks.length > 0;
-  const source = live.fields.identitySourceGroup as { type: string } | undefined;
-  return risks.includes("identitySourceGroup") && source !== undefined && !isLocalSource(source);
+async function requireAccepted(call: Call, seen: Seen): Promise<void> {
+  const { edits, trials } = call.device.run;
+  const { client, lists, path } = seen;
+  const [edited, earlier] = [await membersOf(call, lists), await membersOf(call, lists, edits.all(), "earlier")];
+  const judgement = await judge(call, client, { edited, earlier }, await accountsToTest(call, lists, path));
+  if (judgement.kind === "cuts-off") throw judgement.refusal;
+  if (judgement.kind === "accepted") trials.noteForecast({ edited: true });
+  if (judgement.kind !== "both-refuse" || seen.deciding.some(({ wasLive }) => wasLive)) return;
+  // Only a login can tell a stale password from a bad change, which must not bring a dead key back.
+  const attempts = await logInAny(call, seen, await radiusAccounts(lists, path, trials.checkedAccounts()));
+  if (attempts.some(({ verdict }) => verdict === "in")) trials.noteForecast({ earlier: true });
+  else if (attempts.length > 0 && attempts.every(({ verdict }) => verdict === "refused"))
+    trials.noteForecast({ earlier: false });
 }
 
-/** Any other failure is a refusal before the job, after which the run's edits are put back as usual. */
-async function afterFailedJob(call: Call, client: FdmClient, edits: Edit[], error: unknown): Promise<void> {
-  if (error instanceof JobFailedError) {
-    const staysStaged = "The run's changes stay staged.";
-    conclude(call, edits.some(movesRadius) ? await putBackStaged(call, client, edits, "live") : staysStaged);
-  } else if (error instanceof DeploymentError || error instanceof LoginRefusedError) {
-    conclude(call, "The run's changes may be live, and no login has tried them. Try one now.");
+function causeOfFailure({ device }: Call, { cutOff, lostBy, last, logins, blocked }: Ending): Error | undefined {
+  if (cutOff) {
+    const { own, attempts } = cutOff.logins;
+    const isLocal = (username: string): boolean => Boolean(own?.isLocal) && username === own?.username;
+    const change = logins?.verdict === "in" ? listChanges(cutOff.seen.deciding.toReversed()) : undefined;
+    return new Refusal(describeFailures(device.address, cutOff.seen.path, attempts, isLocal, change));
   }
+  if (lostBy || !last) return new Refusal(`The deployment to ${device.address} could not be checked.`);
+  const { facts } = last;
+  const lost = device.run.edits.all().filter(({ wasLive }) => !wasLive);
+  if (lost.length > 0 && !aimOf(facts)) {
+    return new Refusal(
+      `The change of ${listChanges(lost)} on ${device.address} was discarded or overwritten during this run.`,
+    );
+  }
+  if (!facts.owesNever || (facts.useLocal.staged === "NEVER" && facts.useLocal.live === "NEVER")) return undefined;
+  const why =
+    logins?.standby?.verdict === "refused"
+      ? describeStandby(device.address, [logins.standby])
+      : blocked.length > 0
+        ? ""
+        : "Someone has changed the setting, its group or a server meanwhile.";
+  return new Refusal(`The change is live on ${device.address}, but useLocal is not "NEVER" again. ${why}`.trim());
 }

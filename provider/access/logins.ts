@@ -1,88 +1,102 @@
 // Logins that only find out whether an account gets in.
 import type { FdmClient, Lists } from "../fdm/client";
-import { quoted } from "../fdm/device-text";
+import { printable, quoted } from "../fdm/device-text";
 import { AccountLockedError, FdmError, LoginRefusedError } from "../fdm/errors";
 import { isLocalSource } from "../fdm/objects";
 import type { Credentials } from "../fdm/tokens";
-import { readUsers } from "../fdm/users";
+import { readUsers, sameUser, type User } from "../fdm/users";
 import type { Call } from "../run/resource";
-import { REFUSED } from "../run/trials";
+import type { Result } from "../run/trials";
 import type { LoginPath } from "./login-path";
 
-/** The cause for each user name that could not log in. */
-export type Failures = Map<string, string>;
+/** A unit and its live configuration, for which a login holds until the next job. */
+export interface Moment {
+  client: FdmClient;
+  lists: Lists;
+  path: LoginPath;
+  jobId: string;
+}
 
-/** The provider's own account, if it is what stands between the firewall and a lock-out. */
-export function guardedAccount({ device }: Call, { setting }: LoginPath): Credentials | undefined {
-  const { username, password } = device.settings;
-  return setting.useLocal === "NEVER" && !device.run.policies.allowsLockout ? { username, password } : undefined;
+export interface Attempt extends Result {
+  username: string;
+  /** The role of an account that RADIUS has let in, where it has to write and cannot. */
+  weakRole?: string;
+}
+
+export function canWrite(role: string | undefined): boolean {
+  return role === "admin" || role === "read-write";
+}
+
+/** The role that FDM has noted at the account's last login through `path`, or else that of the local account. */
+export function roleOf(username: string, users: User[], { setting }: Pick<LoginPath, "setting">): string | undefined {
+  const named = users.filter((user) => sameUser(user.username, username));
+  const viaGroup = named.filter(({ sourceId }) => sourceId === setting.identitySourceGroup.id);
+  return (viaGroup.find((it) => it.username === username) ?? viaGroup[0] ?? named.find((it) => !it.external))?.role;
 }
 
 /** Those of `accounts` that say something about RADIUS. A local one gets in whatever RADIUS does. */
-export async function radiusAccounts(
-  lists: Lists,
-  { setting }: LoginPath,
-  accounts: Credentials[],
-): Promise<Credentials[]> {
-  if (accounts.length === 0 || setting.useLocal === "NEVER") return accounts;
-  const local = (await readUsers(lists)).filter(({ external }) => !external).map(({ username }) => username);
-  return accounts.filter(({ username }) => !local.includes(username));
+export async function radiusAccounts(lists: Lists, path: LoginPath, accounts: Credentials[]): Promise<Credentials[]> {
+  if (accounts.length === 0 || path.setting.useLocal === "NEVER") return accounts;
+  const local = (await readUsers(lists)).filter(({ external }) => !external);
+  return accounts.filter(({ username }) => !local.some((user) => sameUser(user.username, username)));
 }
 
-/** The accounts whose logins show whether `path` works. */
-export async function witnessesOf(call: Call, lists: Lists, path: LoginPath): Promise<Credentials[]> {
-  const own = guardedAccount(call, path);
-  return own ? [own] : radiusAccounts(lists, path, call.device.run.trials.checkedAccounts());
+/** The provider's own account, if it is a checked one: it logs in through RADIUS, and `allowLockout` is not set. */
+export async function ownRadiusAccount({ device }: Call, lists: Lists, path: LoginPath): Promise<Credentials[]> {
+  const { username, password } = device.settings;
+  if (device.run.policies.allowsLockout || isLocalSource(path.setting.identitySourceGroup)) return [];
+  const own = await radiusAccounts(lists, path, [{ username, password }]);
+  for (const account of own) device.run.trials.noteRightPassword(account);
+  return own;
 }
 
-/** Whether RADIUS has let anyone in since the last deployment. */
-export async function hasRadiusLogin({ device }: Call, lists: Lists, path: LoginPath): Promise<boolean> {
-  return (await radiusAccounts(lists, path, device.run.trials.admittedAccounts())).length > 0;
-}
-
-/** Whether the device has judged each of these logins, as opposed to being busy, slow or out of reach. */
-export function areAllRefused(failures: Failures): boolean {
-  return [...failures.values()].every((cause) => cause === REFUSED);
-}
-
-/** Logs in as each account in turn, or only until one gets in. */
-export async function tryLogins(
-  { device, report }: Call,
-  client: FdmClient,
-  path: LoginPath,
-  accounts: Credentials[],
-  until: "one gets in" | "all are tried",
-): Promise<Failures> {
-  const failures: Failures = new Map();
+export async function logIn({ device, report }: Call, moment: Moment, account: Credentials): Promise<Attempt> {
+  const { client, path, jobId } = moment;
+  const { username, password } = account;
   // The live path may be longer than the staged one that was read.
   const radiusMs = Math.max(path.radiusMs, client.pace.firstLoginMs);
-  for (const { username, password } of accounts) {
-    const failure = await device.run.trials.logIn({ username, password }, () => {
-      report.progress(`Logging in as ${quoted(username)}`);
-      return client.tryLogin({ username, password }, radiusMs).then(() => undefined, causeOf);
-    });
-    if (failure) failures.set(username, failure);
-    else if (until === "one gets in") break;
-  }
-  return failures;
+  const result = await device.run.trials.logIn(client.address, jobId, account, () => {
+    report.progress(`Logging in to ${client.address} as ${quoted(username)}`);
+    return client.tryLogin({ username, password }, radiusMs).then((): Result => ({ verdict: "in" }), failureOf);
+  });
+  return { username, ...result };
 }
 
-function causeOf(error: unknown): string {
+/** Tries each account in turn, until one gets in. */
+export async function logInAny(call: Call, moment: Moment, accounts: Credentials[]): Promise<Attempt[]> {
+  const attempts: Attempt[] = [];
+  for (const account of accounts) {
+    attempts.push(await logIn(call, moment, account));
+    if (attempts.at(-1)?.verdict === "in") break;
+  }
+  return attempts;
+}
+
+/** Like `logIn`, for an account that must be able to write. */
+export async function logInToWrite(call: Call, moment: Moment, account: Credentials): Promise<Attempt> {
+  const attempt = await logIn(call, moment, account);
+  const role = attempt.verdict === "in" && roleOf(account.username, await readUsers(moment.client), moment.path);
+  if (!role || canWrite(role)) return attempt;
+  return {
+    ...attempt,
+    verdict: "refused",
+    cause: `gets the role ${printable(role)}, which cannot write`,
+    weakRole: role,
+  };
+}
+
+/** Each unit of a pair asks RADIUS from its own address, so a server may know one and not the other. */
+export async function logInOnStandby(call: Call, moment: Moment, account: Credentials): Promise<Attempt | undefined> {
+  const client = await call.device.firewall.standby();
+  return client && logIn(call, { ...moment, client }, account);
+}
+
+function failureOf(error: unknown): Result {
   if (!(error instanceof FdmError)) throw error;
-  if (error instanceof AccountLockedError) return "locked after earlier failures; wait several minutes";
-  return error instanceof LoginRefusedError ? REFUSED : error.message;
-}
-
-/** FDM gives one answer to every refused login, so the cause can only be narrowed down. */
-export function describeFailures(address: string, path: LoginPath, failures: Failures, isEveryone: boolean): string {
-  const listed = [...failures].map(([name, cause]) => `${quoted(name)} (${cause})`).join(", ");
-  const who = `These users cannot log in to ${address}: ${listed}.`;
-  if (isLocalSource(path.setting.identitySourceGroup)) {
-    return `${who} The HTTPS AAA setting does not point at a RADIUS group.`;
+  if (error instanceof AccountLockedError) {
+    return { verdict: "no-verdict", cause: "locked after earlier failures; wait several minutes" };
   }
-  if (![...failures.values()].includes(REFUSED)) return who;
-  const ofOneUser = "a wrong password, or no valid cisco-av-pair in the RADIUS server's reply";
-  return isEveryone
-    ? `${who} Likely causes: a wrong secretKey, a server that the firewall cannot reach, a missing Message-Authenticator in its replies, ${ofOneUser}.`
-    : `${who} RADIUS works for others, so the likely cause is ${ofOneUser}.`;
+  return error instanceof LoginRefusedError
+    ? { verdict: "refused", cause: "refused" }
+    : { verdict: "no-verdict", cause: error.message };
 }

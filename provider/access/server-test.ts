@@ -1,74 +1,110 @@
 // The device's identity source test, which tries one server without a deployment.
+import { withScratchCopy } from "../deployment/scratch";
 import type { FdmClient, Lists } from "../fdm/client";
 import { quoted } from "../fdm/device-text";
 import { SERVERS, type WireObject } from "../fdm/objects";
 import { testSource } from "../fdm/source-test";
 import type { Credentials } from "../fdm/tokens";
-import { withScratchCopy } from "../objects/scratch";
+import { bare } from "../objects/earlier-values";
 import { Refusal } from "../refusal";
-import type { Edit } from "../run/edits";
+import type { Edit, Side } from "../run/edits";
 import type { Call } from "../run/resource";
-import { type LoginPath, readLoginPath } from "./login-path";
-import { witnessesOf } from "./logins";
+import type { Result } from "../run/trials";
+import { WHAT_TO_CHECK } from "./login-advice";
+import { readLoginPath } from "./login-path";
 
-export const WHAT_TO_CHECK =
-  "Check host, port, secretKey and the user's password, that the RADIUS server knows the firewall as a client, and " +
-  "that its replies are not missing a Message-Authenticator.";
+/** Enough to try a server's new values, its earlier ones and one other server. */
+const MOST_FAILED_TESTS = 3;
 
-/** Resolves to the device's reason unless `server` accepts `account`. Without `key`, the device gets its own mask. */
-export function testServer(
-  client: FdmClient,
-  server: WireObject,
-  key: string | undefined,
-  account: Credentials,
-): Promise<string | undefined> {
-  const source = { ...server, serverSecretKey: key ?? server.serverSecretKey, links: undefined };
-  return testSource(client, source, account, Number(server.timeout) || 10);
+/** A server with the values to try. */
+export interface Member {
+  server: WireObject;
+  /** Nothing if it is not known. */
+  key: string | null | undefined;
+  /** Whether `key` is only what the stack last gave the server, which someone has edited since. */
+  isGuess?: boolean;
+  /** Some devices test the staged server whatever is sent, so any other values need a scratch copy. */
+  isStaged: boolean;
 }
 
-/** The accounts that depend on the server `id` to log in. */
-export async function accountsThrough(call: Call, lists: Lists, id: string): Promise<Credentials[]> {
-  const path = await readLoginPath(lists);
-  return path.ids.includes(id) ? witnessesOf(call, lists, path) : [];
+/** The same for members that a RADIUS server cannot tell apart. */
+export function fingerprintOf({ server, key, isGuess }: Member): string {
+  const { id, version, links, name, description, serverSecretKey, ...fields } = server;
+  const values = Object.keys(fields)
+    .sort()
+    .map((field) => [field, bare(fields[field])]);
+  return JSON.stringify([values, key ?? null, (isGuess || key === undefined) && [id, version]]);
 }
 
-/**
- * Throws if no server of the staged `path` accepts `account`. The test may take another route than a login and reach
- * no server at all, so its failure counts only if it passes on the path as it was before `edits`.
- */
-export async function requireAcceptingServer(
+/** The servers of the login path as it is staged, or as it would be with each of `edits` on `side`. */
+export async function membersOf(
+  call: Call,
+  lists: Lists,
+  edits: Edit[] = [],
+  side: Side = "edited",
+): Promise<Member[]> {
+  const all = await lists.list(SERVERS);
+  const staged = (server: WireObject): Member => {
+    const known = call.device.run.trials.secretOf(server.id);
+    return { server, key: known?.secret, isGuess: known?.version !== server.version, isStaged: true };
+  };
+  return (await readLoginPath(lists, edits, side)).servers.map((server) => {
+    const values = edits.find(({ id }) => id === server.id)?.valuesOf(side);
+    const asStaged = staged(all.find(({ id }) => id === server.id) ?? server);
+    const member = values && { server, key: values.secret, isStaged: false };
+    return !member || fingerprintOf(member) === fingerprintOf(asStaged) ? asStaged : member;
+  });
+}
+
+/** The caller holds the device's turn. */
+export async function testMember(
   call: Call,
   client: FdmClient,
+  member: Member,
   account: Credentials,
-  { path, livePath, edits }: { path: LoginPath; livePath: LoginPath; edits: Edit[] },
-): Promise<void> {
-  const { trials } = call.device.run;
-  // The stack does not know the key of a server that it only looks up. A group often shares one.
-  const keyOf = ({ id }: WireObject): string | undefined =>
-    trials.secretOf(id) ?? path.servers.map((server) => trials.secretOf(server.id)).find(Boolean);
-  if (path.servers.some(({ id }) => trials.hasPassedTest(id, account))) return;
-  const failures: string[] = [];
-  for (const server of path.servers) {
+  mostFailures = MOST_FAILED_TESTS,
+): Promise<Result> {
+  const { trials, lastRun } = call.device.run;
+  const { server, isStaged, isGuess } = member;
+  // A server that the program drops, or has not come to yet, has not told its key.
+  const key = member.key === undefined && isStaged ? await lastRun.secretOf(server.id) : member.key;
+  if (key === undefined) return { verdict: "no-verdict", cause: "its key is not known" };
+  const send = (object: WireObject): Promise<string | undefined> =>
+    testSource(client, { ...object, serverSecretKey: key, links: undefined }, account, Number(server.timeout) || 10);
+  return trials.test(fingerprintOf(member), account, mostFailures, async () => {
     call.report.progress(`Testing ${quoted(server.name)} as ${quoted(account.username)}`);
-    const failure = await testServer(client, server, keyOf(server), account);
-    if (!failure) return;
-    failures.push(`${quoted(server.name)} (${failure})`);
-  }
-  if (path.servers.some(({ id }) => trials.secretOf(id) === undefined)) return;
+    const cause = await (isStaged
+      ? send(server)
+      : withScratchCopy(call, client, { ...server, serverSecretKey: key }, send));
+    return cause ? { verdict: isGuess ? "no-verdict" : "refused", cause } : { verdict: "in" };
+  });
+}
 
-  const passedBefore = async (server: WireObject): Promise<boolean> => {
-    const edit = edits.find(({ id, risks }) => id === server.id && risks.length > 0);
-    if (!edit) return !path.ids.includes(server.id) && !(await testServer(client, server, keyOf(server), account));
-    const key = edit.live?.secret;
-    if (!key) return false;
-    const earlier = { ...server, serverSecretKey: key };
-    return !(await withScratchCopy(call, client, SERVERS, earlier, (copy) => testServer(client, copy, key, account)));
-  };
-  for (const server of livePath.servers) {
-    if (!(await passedBefore(server))) continue;
-    throw new Refusal(
-      `With this change, no server would let ${quoted(account.username)} in to ${client.address}: ${failures.join(", ")}. ` +
-        `Without the change, a server accepts this user. Since useLocal is "NEVER", it is not deployed. ${WHAT_TO_CHECK}`,
-    );
+/** Tests each member in turn, until one accepts `account`. */
+export async function testAny(
+  call: Call,
+  client: FdmClient,
+  members: Member[],
+  account: Credentials,
+): Promise<(Result & { name: string })[]> {
+  const { trials } = call.device.run;
+  const likeliestFirst = members.toSorted(
+    (a, b) => Number(trials.hasPassed(b.server.id)) - Number(trials.hasPassed(a.server.id)),
+  );
+  const results: (Result & { name: string })[] = [];
+  for (const member of likeliestFirst) {
+    const result = await testMember(call, client, member, account);
+    results.push({ ...result, name: member.server.name });
+    if (result.verdict === "in") break;
   }
+  return results;
+}
+
+/** A test that the program asks for always counts. */
+export async function requireTestUser(call: Call, client: FdmClient, member: Member, user: Credentials): Promise<void> {
+  const { verdict, cause } = await testMember(call, client, member, user, 1);
+  if (verdict === "in") return call.device.run.trials.notePassed(member.server.id);
+  throw new Refusal(
+    `${client.address} could not log testUser ${quoted(user.username)} in through this server (${cause}). ${WHAT_TO_CHECK}`,
+  );
 }

@@ -34,6 +34,8 @@ export interface Sources {
   folder?: string;
   /** Why `config` may not be what the user has set, and what to do about that. */
   configAdvice?(): string | undefined;
+  /** The resources in the stack's state, each with its `id` and `outputs`. Secrets are in plain text where possible. */
+  storedResources?: () => Promise<unknown[]>;
 }
 
 export interface Settings extends Connection {

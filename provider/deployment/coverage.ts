@@ -22,7 +22,7 @@ const schema = z.object({
   /** Why the last attempt was made, if it failed. */
   retry: z.enum(["changes", "triggers"]).nullable(),
   /** What that attempt put back. The objects' own resources had been saved by then, and do not know. */
-  putBack: z.array(z.object({ id: z.string(), version: z.string(), secret: z.string().nullish() })).default([]),
+  putBack: z.array(z.object({ id: z.string(), version: z.string() })).default([]),
   /** The keys of covered servers. A server that the program drops does not tell its key before the deployment. */
   secrets: z.array(z.object({ id: z.string(), secret: z.string() })).default([]),
 });
@@ -37,7 +37,7 @@ export function without(objects: CoveredObject[], others: CoveredObject[]): Cove
 
 /** Tells the run what a `Deploy` covers, and returns what it no longer does. */
 export function noteCoverage({ device, covers }: Call, old?: DeployState): CoveredObject[] {
-  const { ownership, edits, trials } = device.run;
+  const { ownership, trials } = device.run;
   const putBack = old?.putBack ?? [];
   const dropped = old ? without([...old.covers, ...old.dropped], covers) : [];
   // What a failed attempt left pending is still ours, even if the program has dropped it since.
@@ -50,7 +50,6 @@ export function noteCoverage({ device, covers }: Call, old?: DeployState): Cover
     });
   }
   for (const { id, kind } of dropped) ownership.noteDropped(id, kind);
-  for (const object of putBack) edits.notePutBack(object);
   for (const { id, secret } of old?.secrets ?? []) {
     if (dropped.some((object) => object.id === id)) trials.noteSecret(id, secret);
   }
@@ -59,7 +58,7 @@ export function noteCoverage({ device, covers }: Call, old?: DeployState): Cover
 
 export function secretsOf({ device }: Call, objects: CoveredObject[]): DeployState["secrets"] {
   return objects.flatMap(({ id }) => {
-    const secret = device.run.trials.secretOf(id);
+    const secret = device.run.trials.secretOf(id)?.secret;
     return secret ? [{ id, secret }] : [];
   });
 }

@@ -1,16 +1,26 @@
+import { isDeepStrictEqual } from "node:util";
 import type { FdmClient } from "../fdm/client";
 import { printable } from "../fdm/device-text";
 import { type Job, Jobs } from "../fdm/jobs";
-import { listChanges, type PendingChange } from "../fdm/pending";
+import { listChanges, PENDING_CHANGES, type PendingChange } from "../fdm/pending";
 import { ReadCache } from "../fdm/read-cache";
 import { Refusal } from "../refusal";
 import { deployed } from "../run/messages";
+import { isScratch } from "../run/ownership";
 import type { Policy } from "../run/policy";
 import type { Call } from "../run/resource";
-import { jobName } from "./job-names";
 import { objection, type Pending, sortPending } from "./pending";
+import { deleteScratchCopies } from "./scratch";
+
+const MOST_REREADS = 5;
 
 export type IsDue = (pending: Pending, lastJobFailed: boolean) => boolean;
+
+/** What FDM's deployment history shows for a job of this resource's stack. Nothing reads it back. */
+function jobName(urn: string): string {
+  const [stack = "", project] = urn.replace("urn:pulumi:", "").split("::");
+  return `Pulumi ${project} (${stack})`;
+}
 
 /**
  * The only way that the provider starts a deployment: if `isDue`, and never with changes that `policy` forbids.
@@ -21,11 +31,11 @@ export async function publish(
   client: FdmClient,
   policy: Policy,
   isDue: IsDue,
-  name = jobName(metadata.urn),
 ): Promise<Job | undefined> {
   let shipped: PendingChange[] = [];
   let started = 0;
-  const job = await new Jobs(client, policy.timeout, report.progress).deploy(async (lastJobFailed) => {
+  let rereads = 0;
+  const isWanted = async (lastJobFailed: boolean): Promise<boolean> => {
     const lists = new ReadCache(client);
     const pending = await sortPending(lists, run, policy);
     if (!isDue(pending, lastJobFailed)) return false;
@@ -37,14 +47,29 @@ export async function publish(
     }
     const reason = await objection(client, pending.foreign, policy);
     if (reason) throw new Refusal(reason);
-    shipped = [...pending.ours, ...pending.logins, ...pending.allowed, ...pending.foreign];
+    if (pending.ours.some((change) => isScratch(change) && !change.isDelete)) await deleteScratchCopies(client);
+    // Judging the list has taken more requests, and what was staged meanwhile would go along unjudged.
+    const isSame = isDeepStrictEqual(await client.list(PENDING_CHANGES), await lists.list(PENDING_CHANGES));
+    if (!isSame && ++rereads < MOST_REREADS) return isWanted(lastJobFailed);
+    shipped = [
+      ...pending.ours.filter((it) => !isScratch(it)),
+      ...pending.logins,
+      ...pending.allowed,
+      ...pending.foreign,
+    ];
     started = Date.now();
     return true;
-  }, name);
+  };
+  const job = await new Jobs(client, policy.timeout, report.progress).deploy(isWanted, jobName(metadata.urn));
   if (!job) return undefined;
   const what = listChanges(shipped) || "what the last job left undone";
   const seconds = (Date.now() - started) / 1000;
-  const objects = shipped.map(({ entityType, name }) => ({ entityType, name }));
+  const objects = shipped.map(({ entityType, name, isDelete, nowRefersTo }) => ({
+    entityType,
+    name,
+    isDelete,
+    nowRefersTo,
+  }));
   report.record({ kind: "deployment", address, jobId: job.id, objects, seconds });
   report.info(deployed(what, client.address, printable(job.id), seconds));
   return job;

@@ -1,6 +1,7 @@
 // Why a Deploy has work to do.
 import { UNKNOWN } from "../arguments/schemas";
 import { PENDING_CHANGES } from "../fdm/pending";
+import { isScratch } from "../run/ownership";
 import type { Call } from "../run/resource";
 import { type DeployState, written } from "./coverage";
 import type { Pending } from "./pending";
@@ -21,10 +22,11 @@ export function reasonsFor(call: Call, changed: Set<string>, old?: DeployState):
   };
 }
 
-/** Whether a covered object is about to be written, or is pending already. */
+/** Whether a covered object is about to be written or is pending already, or a test has left a change behind. */
 export async function hasChangesAhead({ device, covers }: Call): Promise<boolean> {
-  const pending = new Set((await device.reads.list(PENDING_CHANGES)).map(({ id }) => id));
-  return covers.some(({ id }) => id === UNKNOWN || device.run.intentions.willUpdate(id) || pending.has(id));
+  const pending = await device.reads.list(PENDING_CHANGES);
+  const isAhead = (id: string): boolean => device.run.intentions.willUpdate(id) || pending.some((it) => it.id === id);
+  return pending.some(isScratch) || covers.some(({ id }) => id === UNKNOWN || isAhead(id));
 }
 
 export function needsJob(reasons: Reasons, { ours, ...others }: Pending, lastJobFailed: boolean): boolean {

@@ -10,13 +10,15 @@ import type { FirewallRun } from "../run/firewall-run";
 import { type Policy, policyFrom } from "../run/policy";
 import type { Call } from "../run/resource";
 import { requireRemovable } from "./before-write";
-import { publish } from "./publish";
+import { type IsDue, publish } from "./publish";
 
 /** Stages one removal. It calls `beforeWrite` once it knows that there is something to write. */
 export type Stage = (client: FdmClient, beforeWrite: () => Promise<void>) => Promise<Staging>;
 
 /** `done` means that the object was gone already, as after a run whose deployment failed. */
 export type Staging = "staged" | "done" | "left-alone";
+
+const MOST_DISCARDS = 3;
 
 interface Waiter {
   call: Call;
@@ -28,7 +30,7 @@ interface Waiter {
 export class Removals {
   private static readonly byRun = new WeakMap<FirewallRun, Removals>();
   private waiting: Waiter[] = [];
-  private staged: (Named & { staging: Staging })[] = [];
+  private staged: (Named & { staging: Staging; again(client: FdmClient): Promise<Staging> })[] = [];
   private readonly arrived = new Set<string>();
   private inProgress = 0;
   private lastEvent = 0;
@@ -69,7 +71,7 @@ export class Removals {
           "(ftd:deployOnDelete) to true to have deletes deploy.",
       );
     }
-    this.staged.push({ ...removal, staging });
+    this.staged.push({ ...removal, staging, again: (client) => stage(client, () => beforeWrite(client)) });
     await new Promise<void>((resolve, reject) => {
       if (this.waiting.push({ call, resolve, reject }) === 1) void this.deployTogether(call);
     });
@@ -91,14 +93,20 @@ export class Removals {
     const isRerun = staged.some(({ staging }) => staging === "done");
     try {
       const policy = this.policyFor(first);
-      await first.device.exclusively((client) =>
-        publish(
-          first,
-          client,
-          policy,
-          ({ ours }, lastJobFailed) => ours.some(({ id }) => ids.has(id)) || (isRerun && lastJobFailed),
-        ),
-      );
+      const isDue: IsDue = ({ ours }, lastJobFailed) =>
+        ours.some(({ id }) => ids.has(id)) || (isRerun && lastJobFailed);
+      // A discard or a failover takes a staged removal away, and the state must not lose an object that is still there.
+      for (let attempt = 1; ; attempt++) {
+        await first.device.exclusively((client) => publish(first, client, policy, isDue));
+        const stagings = await first.device.exclusively(async (client) => {
+          const found: Staging[] = [];
+          for (const removal of staged) found.push(await removal.again(client));
+          return found;
+        });
+        if (!stagings.includes("staged")) break;
+        if (attempt === MOST_DISCARDS)
+          throw new Refusal(`Someone keeps discarding changes on ${first.device.address}.`);
+      }
       for (const waiter of waiting) waiter.resolve();
     } catch (error) {
       for (const waiter of waiting) waiter.reject(stillStaged(error, staged));

@@ -43,6 +43,11 @@ export class StackConfig implements Sources {
 
   readonly configAdvice = (): string | undefined => (fieldsIn(this.config).length > 0 ? this.doubt : NO_CONFIG);
 
+  readonly storedResources = async (): Promise<unknown[]> => {
+    const command = this.findCommand();
+    return command ? new PulumiCli(command, this.env).resources() : [];
+  };
+
   useEngine(config: Config): void {
     this.fromEngine = config;
   }

@@ -38,7 +38,7 @@ export class OperationError extends Error {
 
   /** Ends the message with `words` on what is staged and live now, which are no part of the reason. */
   close(words: string): void {
-    this.message += ` ${words}`;
+    this.message += words;
     this.reasons &&= [this.message];
   }
 }

@@ -114,9 +114,9 @@ export class Provider {
     });
   }
 
-  /** Puts back what a failed run has left undeployed, and logs out of every device. */
+  /** Sees to what the run has left undeployed, and logs out of every device. */
   async close(): Promise<void> {
-    await this.failedRun.putBackAbandoned();
+    await this.failedRun.endAbandoned();
     await this.inventory.connections.close();
   }
 
@@ -169,11 +169,7 @@ export class Provider {
       const failure = asOperationError(error, { verb, operation, props, secrets: this.inventory.connections.secrets });
       // Deletes come after the deployment, and say for themselves what they leave staged.
       if (verb === "delete") throw this.concealed(failure);
-      const isRefused = (error instanceof HalfDone ? error.failure : error) instanceof Refusal;
-      const closing = await this.failedRun.closingWords(
-        operation?.lastCall,
-        isRefused && ["create", "update"].includes(verb),
-      );
+      const closing = await this.failedRun.closingWords(operation?.lastCall, failure.cause);
       if (closing) failure.close(closing);
       throw this.concealed(failure);
     } finally {

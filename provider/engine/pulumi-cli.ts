@@ -13,6 +13,13 @@ const resource = z.object({
 });
 const exported = z.object({ deployment: z.object({ resources: z.array(resource.optional().catch(undefined)) }) });
 
+const anyResources = z.object({ deployment: z.object({ resources: z.array(z.unknown()) }) });
+
+function unsealed(_key: string, value: unknown): unknown {
+  const plaintext = (value as { plaintext?: unknown } | null)?.plaintext;
+  return typeof plaintext === "string" ? JSON.parse(plaintext, unsealed) : value;
+}
+
 /** Asks the engine's own `pulumi` about the stack of its run. */
 export class PulumiCli {
   constructor(
@@ -34,6 +41,12 @@ export class PulumiCli {
     return resources.some(
       (it) => it?.id === id && it.outputs.__ftd.urn === urn && it.provider.includes(":pulumi-nodejs::default"),
     );
+  }
+
+  /** The stack's resources. Their secrets stay sealed where it would take a prompt for the passphrase to open them. */
+  async resources(): Promise<unknown[]> {
+    const found = await this.json("stack", "export", "--show-secrets").catch(() => this.json("stack", "export"));
+    return anyResources.parse(JSON.parse(JSON.stringify(found), unsealed)).deployment.resources;
   }
 
   private async json(...args: string[]): Promise<unknown> {

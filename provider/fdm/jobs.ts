@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
-import type { FdmClient, Lists } from "./client";
+import type { FdmClient } from "./client";
 import { printable } from "./device-text";
 import { ApiError, DeploymentError, isOutage, JobFailedError } from "./errors";
 import { readCliErrors } from "./job-errors";
@@ -28,14 +28,9 @@ function hasEnded({ state, endTime }: Job): boolean {
 }
 
 /** The list comes oldest first as far as anyone has seen, so its order stands wherever a time is missing. */
-function oldestFirst(history: Job[]): Job[] {
+export function oldestFirst(history: Job[]): Job[] {
   const isTimed = history.every(({ queuedTime }) => queuedTime > 0);
   return isTimed ? history.toSorted((a, b) => a.queuedTime - b.queuedTime) : history;
-}
-
-/** After a failed job, the device may list nothing as pending although the staged configuration is not live. */
-export async function lastJobFailed(lists: Lists): Promise<boolean> {
-  return endsInFailure(oldestFirst(await lists.list(JOBS)));
 }
 
 /** The id of the last job that made a configuration live; empty if there is none. */
@@ -43,7 +38,8 @@ export function lastDeployedId(history: Job[]): string {
   return history.findLast(({ state }) => state === "DEPLOYED")?.id ?? "";
 }
 
-function endsInFailure(history: Job[]): boolean {
+/** After a failed job, the device may list nothing as pending although the staged configuration is not live. */
+export function endsInFailure(history: Job[]): boolean {
   const last = history.at(-1);
   return last !== undefined && last.state !== "DEPLOYED";
 }

@@ -20,7 +20,7 @@ const pendingChange = z
     entityName: z.string().nullish(),
     referencesAdded: references,
     referencesDeleted: references,
-    valuesAdded: z.array(z.object({})).catch([]),
+    valuesAdded: z.array(z.object({ fieldName: z.string().nullish() })).catch([]),
     valuesDeleted: values,
     valuesUpdated: values.nullish(),
   })
@@ -35,7 +35,6 @@ const pendingChange = z
       item.type === "entityupdate" &&
       item.valuesUpdated?.length === 0 &&
       [item.valuesAdded, item.valuesDeleted, item.referencesAdded, item.referencesDeleted].flat().length === 0,
-    updatedFields: (item.valuesUpdated ?? []).map(({ fieldName }) => fieldName),
     /** The fields in which the staged object differs from the live one. A new order in a list may not show. */
     changedFields: [
       item.valuesAdded,

@@ -1,32 +1,29 @@
-// What an object had before a write, which is what a rollback puts back.
+// What an object had before a write, which is what a failed run puts back.
+import { isDeepStrictEqual } from "node:util";
 import type { Properties } from "../arguments/parse";
-import { wasRolledBackTo } from "../deployment/job-names";
 import type { Lists } from "../fdm/client";
-import { type Job, lastDeployedId } from "../fdm/jobs";
+import { endsInFailure, JOBS, lastDeployedId, oldestFirst } from "../fdm/jobs";
 import { referencesIn, type WireObject } from "../fdm/objects";
-import { PENDING_CHANGES, type PendingChange } from "../fdm/pending";
+import { PENDING_CHANGES } from "../fdm/pending";
 import { Refusal } from "../refusal";
-import type { Values } from "../run/edits";
+import type { Side, Values } from "../run/edits";
+import type { FirewallRun } from "../run/firewall-run";
 import type { Prior } from "../run/resource";
 import { fieldNames, fieldOf, valueOf } from "./extra-fields";
 import type { ObjectState, ObjectType } from "./object-type";
 
-type ObjectPrior = Prior<Properties, ObjectState>;
+type ObjectPrior = Pick<Prior<Properties, ObjectState>, "applied" | "state">;
 
+/** How an object stands before a write. */
 export interface Earlier {
+  /** What to go back to. Nothing if a colleague's staged edit hides it. */
+  earlier?: Values;
+  /** What is staged, if that is a colleague's edit. */
+  found?: Values;
+  staged: Side;
+  live: Side;
   /** The last successful job. */
   jobId: string;
-  /** The object's version before the write. */
-  version: string;
-  /** Whether it has never been deployed. */
-  isNew?: boolean;
-  /** Whether `staged` is an earlier run's write, which no job has deployed. */
-  isStagedByUs?: boolean;
-  staged: Values;
-  /** Secrets that the stack has had, one of which an unknown one may be. */
-  secretGuesses: string[];
-  /** Nothing if the object is not live, or if a colleague's staged edit hides what is. */
-  live: Values | undefined;
 }
 
 /** A field's value without what a reference copies from its target, which changes when that is edited. */
@@ -35,64 +32,104 @@ export function bare(value: unknown): unknown {
   return references.length === 0 ? value : Array.isArray(value) ? references : references[0];
 }
 
+export function valuesIn(type: ObjectType, object: Properties, wires: string[], secret: Values["secret"]): Values {
+  const readable = wires.filter((wire) => wire !== type.secret?.wire && wire in object);
+  return { fields: Object.fromEntries(readable.map((wire) => [wire, bare(object[wire])])), secret };
+}
+
+export function hasValues(object: Properties, fields: Properties): boolean {
+  return Object.entries(fields).every(([wire, value]) => isDeepStrictEqual(bare(object[wire]), value));
+}
+
+/** A secret that is not known counts as different. */
+export function differingFields({ secret }: ObjectType, from: Values, to: Values): string[] {
+  const wires = Object.keys(to.fields).filter((wire) => !isDeepStrictEqual(from.fields[wire], to.fields[wire]));
+  return secret && (from.isGuess || from.secret !== to.secret) ? [...wires, secret.wire] : wires;
+}
+
+/**
+ * Whether `object` is as it was before the stack's last write, secret and all. Pulumi saves that write before a failed
+ * run puts it back, so the resource's own state cannot know.
+ */
+export async function isPutBack(
+  run: FirewallRun,
+  lists: Lists,
+  object: WireObject,
+  { earlier, secretVersion }: ObjectState,
+): Promise<boolean> {
+  if (!earlier?.values || object.version === secretVersion || !hasValues(object, earlier.values.fields)) return false;
+  const pending = (await lists.list(PENDING_CHANGES)).find(({ id }) => id === object.id);
+  const hasNoJobSince = earlier.jobId === lastDeployedId(oldestFirst(await lists.list(JOBS)));
+  return (hasNoJobSince && (!pending || pending.isUndone)) || run.lastRun.hasPutBack(object);
+}
+
 /** `wires` are the fields that the write is going to set. */
 export async function findEarlier(
   type: ObjectType,
-  { lists, history }: { lists: Lists; history: Job[] },
+  run: FirewallRun,
+  lists: Lists,
   object: WireObject,
   wires: string[],
   prior: ObjectPrior | undefined,
 ): Promise<Earlier> {
-  const pending = (await lists.list(PENDING_CHANGES)).find(({ id }) => id === object.id);
+  const history = oldestFirst(await lists.list(JOBS));
   const jobId = lastDeployedId(history);
-  const managed = wires.filter((wire) => wire !== type.secret?.wire && wire in object);
-  const fields = Object.fromEntries(managed.map((wire) => [wire, bare(object[wire])]));
-  const staged = { fields, secret: knownSecret(type, object, history, pending, prior) };
-  const earlier = prior?.state.earlier;
-  const guesses = [earlier?.values?.secret ?? earlier?.secretGuess, prior?.applied[type.secret?.option ?? ""]];
-  const secretGuesses = guesses.filter((guess) => typeof guess === "string");
-  const found = { jobId, version: object.version, staged, secretGuesses, isNew: pending?.isCreate };
+  const pending = (await lists.list(PENDING_CHANGES)).find(({ id }) => id === object.id);
+  const differs = pending !== undefined && !pending.isUndone;
+  const staged = valuesIn(type, object, wires, knownSecret(type, object, prior));
+  const stored = prior?.state.earlier;
+  const remembered = stored?.values && { ...stored.values, fields: { ...staged.fields, ...stored.values.fields } };
 
-  if (earlier?.jobId === jobId) {
-    const live = earlier.values && { ...earlier.values, fields: { ...fields, ...earlier.values.fields } };
-    return { ...found, live, isStagedByUs: live && object.version === prior?.state.secretVersion };
+  if (prior && (await isPutBack(run, lists, object, prior.state))) {
+    // A repair that is only staged is still the way back.
+    const isOnlyStaged = stored?.jobId !== jobId && (differs || endsInFailure(history));
+    return { earlier: remembered, staged: "earlier", live: isOnlyStaged ? "other" : "earlier", jobId };
   }
-  if (!pending || pending.isUndone) return { ...found, live: staged };
-  // What a colleague has staged must not go live with a rollback. The stack's last values stand in for the live ones.
-  const applied = prior && !pending.isCreate ? await appliedFields(type, lists, prior) : undefined;
-  return { ...found, live: applied && { fields: applied, secret: undefined } };
+  const looksPutBack = remembered && staged.secret === undefined && !differs && hasValues(object, remembered.fields);
+  if (type.secret && looksPutBack && (await run.lastRun.mayHavePutBack(object))) {
+    return { earlier: { ...remembered, isGuess: true }, staged: "earlier", live: "earlier", jobId };
+  }
+  const isUndeployed = remembered !== undefined && stored?.jobId === jobId && (differs || endsInFailure(history));
+  // What an earlier run left staged for a Deploy is as untried as this write.
+  if (isUndeployed && object.version === prior?.state.secretVersion && run.policies.expectsDeploy) {
+    return { earlier: remembered, staged: "other", live: "earlier", jobId };
+  }
+  if (!isUndeployed && (!differs || pending.isCreate))
+    return { earlier: staged, staged: "earlier", live: "earlier", jobId };
+  // The stack's last values stand in for the live ones.
+  const earlier = isUndeployed ? remembered : prior && (await appliedValues(type, lists, prior, staged));
+  const isHidden = !earlier || differingFields(type, earlier, staged).length > 0;
+  return {
+    earlier,
+    found: isHidden ? staged : undefined,
+    staged: isHidden ? "found" : "earlier",
+    live: "earlier",
+    jobId,
+  };
 }
 
-/** The masked secret that `object` has, if the stack can be sure of it. */
-function knownSecret(
-  { secret }: ObjectType,
-  object: WireObject,
-  history: Job[],
-  pending: PendingChange | undefined,
-  prior: ObjectPrior | undefined,
-): Values["secret"] {
+function knownSecret({ secret }: ObjectType, object: WireObject, prior: ObjectPrior | undefined): Values["secret"] {
   if (!secret) return undefined;
   if (!object[secret.wire]) return null;
-  if (!prior) return undefined;
-  if (object.version === prior.state.secretVersion) return prior.applied[secret.option] as string | undefined;
-  // The last write was put back, if nothing has been deployed or staged since, or if a rollback's job says so.
-  const { earlier } = prior.state;
-  const isAsLive = earlier?.jobId === lastDeployedId(history) && (!pending || pending.isUndone);
-  return isAsLive || wasRolledBackTo(history, object) ? earlier?.values?.secret : undefined;
+  return object.version === prior?.state.secretVersion
+    ? (prior.applied[secret.option] as string | undefined)
+    : undefined;
 }
 
-async function appliedFields(
+/** The fields of `staged` as the stack last applied them. */
+export async function appliedValues(
   type: ObjectType,
   lists: Lists,
   { applied }: ObjectPrior,
-): Promise<Properties | undefined> {
-  const fields: Properties = {};
+  staged: Values,
+): Promise<Values | undefined> {
+  const fields = { ...staged.fields };
   try {
     for (const name of fieldNames(type, applied)) {
       const field = fieldOf(type, name);
-      fields[field.wire] = bare(await field.toWire(valueOf(applied, name), lists, name));
+      if (field.wire in fields) fields[field.wire] = bare(await field.toWire(valueOf(applied, name), lists, name));
     }
-    return fields;
+    return { fields };
   } catch (error) {
     // It referred to an object that is gone.
     if (!(error instanceof Refusal)) throw error;

@@ -47,3 +47,8 @@ export function fieldOf(type: ObjectType, name: string): Field {
 export function valueOf(inputs: Properties, name: string): unknown {
   return isExtra(name) ? (inputs[EXTRA_FIELDS] as Properties | undefined)?.[name.slice(PREFIX.length)] : inputs[name];
 }
+
+export function withValue(inputs: Properties, name: string, value: unknown): Properties {
+  if (!isExtra(name)) return { ...inputs, [name]: value };
+  return { ...inputs, [EXTRA_FIELDS]: { ...(inputs[EXTRA_FIELDS] as Properties), [name.slice(PREFIX.length)]: value } };
+}

@@ -15,8 +15,6 @@ export interface Field<T = unknown> {
   toWire(value: T, lists: Lists, name: string): Promise<unknown>;
   /** For text that a device may store in another spelling: the same for all spellings that mean the same. */
   meaning?(text: string): string;
-  /** Whether it has no say in who can log in. */
-  isHarmless?: boolean;
   /** How a message shows `value`; `raw` is what the device has now. */
   show(value: unknown, raw: unknown, lists: Lists): Promise<unknown>;
 }
@@ -30,15 +28,11 @@ export function freeText(wire: string, input: z.ZodType<string>, meaning = (text
   return { ...scalar(wire, input), meaning: (text) => meaning(text.trim()) };
 }
 
-export function harmless<T>(field: Field<T>): Field<T> {
-  return { ...field, isHarmless: true };
-}
-
-export const nameField = harmless(freeText("name", objectName));
+export const nameField = freeText("name", objectName);
 
 /** Null, empty and omitted are all the same. */
 export function descriptionField(input: z.ZodType<string>): Field<string> {
-  const field = harmless(freeText("description", input.default("")));
+  const field = freeText("description", input.default(""));
   return { ...field, fromWire: (raw) => raw ?? "", toWire: async (value) => value || null };
 }
 

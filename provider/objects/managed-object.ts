@@ -3,16 +3,19 @@ import type { Properties } from "../arguments/parse";
 import { flag } from "../arguments/schemas";
 import type { FdmClient } from "../fdm/client";
 import type { WireObject } from "../fdm/objects";
-import { NOT_KNOWN, noWrite } from "../run/messages";
+import type { Credentials } from "../fdm/tokens";
+import { NOT_KNOWN, noWrite, SECRET } from "../run/messages";
+import { isDiffHidden } from "../run/options";
 import type { Applied, Call, Prior, Resource, Wanted } from "../run/resource";
 import { declareOnce, existing, forTaking, requireAdoptable } from "./adoption";
 import { Comparison, fieldsOf } from "./comparison";
 import { Explanation } from "./explanation";
-import { EXTRA_FIELDS, extraFieldsInput } from "./extra-fields";
-import { NEW_STATE, type ObjectState, objectState, type ObjectType } from "./object-type";
-import { noteEarlierEdit, noteManaged } from "./registration";
+import { EXTRA_FIELDS, extraFieldsInput, fieldOf } from "./extra-fields";
+import { NEW_STATE, type ObjectState, objectState, type ObjectType, shown } from "./object-type";
+import { noteLastWrite, noteManaged } from "./registration";
 import { removeObject } from "./remove";
-import { Save, type Saved, type Turn } from "./save";
+import { Save, type Saved } from "./save";
+import { withoutUnmade } from "./still-to-make";
 
 type ObjectPrior = Prior<Properties, ObjectState>;
 
@@ -47,53 +50,62 @@ export function managedObject<Fields, Options, Wire extends WireObject>(
 
     async check(call, inputs, isNew) {
       const { reads, run } = call.device;
+      if (type.test && inputs.testUser) run.trials.noteTestUser(inputs.testUser as Credentials);
       const isNamed = type.permanent !== undefined || "name" in inputs;
       if (isNamed) declareOnce(call, inputs.name);
-      const object = isNamed && (isNew || type.guard) ? await existing(type, reads, inputs) : undefined;
+      const object = isNamed && isNew ? await existing(type, reads, inputs) : undefined;
       const taking = object && isNew ? forTaking(type, call, object) : call;
       if (object && isNew) requireAdoptable(type, call, object, inputs);
       if (isNew) run.intentions.noteNew(call.metadata.urn, labelOf(inputs), object?.id);
       if (!object) return;
       if (isNew && !type.permanent?.isFree(object))
         await new Explanation(type, taking, NEW_STATE).adoption(object, inputs);
-      await type.guard?.(call, reads, object, new Comparison(type, taking, NEW_STATE).effective(object, inputs));
+      const current = shown(type, run, object);
+      await type.guard?.(
+        call,
+        reads,
+        current,
+        new Comparison(type, taking, NEW_STATE).effective(current, inputs),
+        false,
+      );
     },
 
     async diff(call, prior, wanted) {
-      const { id, applied, state } = prior;
-      const { claims, intentions, ownership } = call.device.run;
+      const { id, state } = prior;
+      const { claims, intentions, ownership, trials } = call.device.run;
       const { urn, kind } = call.metadata;
       if (claims.isInProgram(urn) && claims.hasOtherOwner(id, urn)) {
         call.report.info("Another resource takes its object over under the old name, so this one gets a new object.");
         return "replace";
       }
       noteManaged(type, call, prior);
-      const explanation = new Explanation(type, call, state);
-      const object = await find(call, id);
-      if (!object) {
+      const staged = await find(call, id);
+      if (!staged) {
         ownership.noteGone(id, kind);
-        await explanation.gone(prior);
+        await new Explanation(type, call, state).gone(prior);
         return "replace";
       }
-      noteEarlierEdit(type, call, object, prior);
-      await explanation.drift(object, wanted.inputs, prior);
-      await explanation.changes(object, wanted, applied);
+      const object = shown(type, call.device.run, staged);
+      if (claims.isInProgram(urn)) await guardUpdate(type, call, object, prior, wanted.inputs);
+      await noteLastWrite(type, call, object, prior);
+      await explain(type, call, object, prior, wanted);
       const awaitsValue = Object.keys(wanted.unknown).some(
         (name) => name in fieldInputs || name === type.secret?.option,
       );
       const needsWrite =
         awaitsValue || new Comparison(type, call, state).needsWrite(object, wanted.inputs, wanted.changed);
       intentions.noteCompared(id, urn, needsWrite ? labelOf(wanted.inputs) : undefined);
+      if (!needsWrite) trials.noteSettled(id);
       if (state.failedTest && !needsWrite) call.report.info(noWrite("its last test failed, and is only repeated."));
       return needsWrite || state.failedTest ? "update" : "same";
     },
 
     apply: (call, wanted, prior) =>
-      call.device.write(call.report, async (client, history) => {
+      call.device.write(call.report, async (client) => {
         const { edits, policies } = call.device.run;
         let hasFailed = true;
         try {
-          const applied = await applyObject(type, call, { client, history }, wanted, prior);
+          const applied = await applyObject(type, call, client, wanted, prior);
           hasFailed = applied.failure !== undefined;
           return applied;
         } finally {
@@ -127,16 +139,17 @@ function outputsOf(type: ObjectType, object: WireObject, inputs: Properties): Pr
 async function applyObject(
   type: ObjectType,
   call: Call,
-  turn: Turn,
+  client: FdmClient,
   wanted: Wanted<Properties>,
   prior: ObjectPrior | undefined,
 ): Promise<Applied<ObjectState>> {
-  const saved = await new Save(type, call, turn, wanted, prior?.state ?? { ...NEW_STATE, claimId: randomUUID() }).run(
+  const saved = await new Save(type, call, client, wanted, prior?.state ?? { ...NEW_STATE, claimId: randomUUID() }).run(
     prior,
   );
   const { id } = saved.object;
-  const failedTest = saved.failure ? undefined : await testSaved(type, call, turn.client, saved, wanted);
-  const { policies, ownership } = call.device.run;
+  const failedTest = saved.failure ? undefined : await testSaved(type, call, client, saved, wanted);
+  const { policies, ownership, trials } = call.device.run;
+  trials.noteSettled(id);
   if (saved.wasSent && policies.isAfterDeploy && !ownership.isCovered(id)) {
     call.report.warn("This change came after the deployment and stays staged. Add it to the resources of Deploy.");
   }
@@ -151,18 +164,51 @@ async function applyObject(
   };
 }
 
-/** Runs the test that the program asks for, unless the values were tried before the write. Resolves to its error. */
+/** Runs the test that the program asks for, and resolves to its error. Values that have passed are not tried again. */
 async function testSaved(
-  { test }: ObjectType,
+  { test, secret }: ObjectType,
   call: Call,
   client: FdmClient,
-  { object, wasSent, isProven, state }: Saved,
+  { object, wasSent, state }: Saved,
   { inputs, changed }: Wanted<Properties>,
 ): Promise<Error | undefined> {
-  if (!test || !(test.option in inputs) || isProven) return undefined;
-  if (!wasSent && !state.failedTest && !changed.has(test.option)) return undefined;
-  return test.run(call, client, object, { id: object.id, inputs, accounts: [] }).then(
+  if (!test || !inputs.testUser || (!wasSent && !state.failedTest && !changed.has("testUser"))) return undefined;
+  return test(call, client, object, inputs[secret?.option ?? ""] as string, inputs.testUser as Credentials).then(
     () => undefined,
     (error: Error) => error,
   );
+}
+
+async function guardUpdate(
+  type: ObjectType,
+  call: Call,
+  object: WireObject,
+  prior: ObjectPrior,
+  inputs: Properties,
+): Promise<void> {
+  const effective = new Comparison(type, call, prior.state).effective(object, inputs);
+  await type.guard?.(call, call.device.reads, object, effective, type.standIn?.isReturn(call, prior.applied) ?? false);
+}
+
+async function explain(
+  type: ObjectType,
+  call: Call,
+  object: WireObject,
+  prior: ObjectPrior,
+  wanted: Wanted<Properties>,
+): Promise<void> {
+  const made = await withoutUnmade(type, call, object, prior);
+  const explanation = new Explanation(type, call, made.state);
+  const comparison = new Comparison(type, call, made.state);
+  const { secret } = comparison;
+  const all = { ...wanted.inputs, ...wanted.unknown };
+  const hasNewSecret = secret in all && !comparison.isIgnored(secret) && all[secret] !== made.applied[secret];
+  if (made !== prior) call.report.info("The last run did not finish, and has left the earlier values on the firewall.");
+  await explanation.drift(object, wanted.inputs, made);
+  await explanation.changes(object, wanted, made.applied);
+  if (hasNewSecret && !wanted.changed.has(secret))
+    call.report.change({ field: secret, from: SECRET, to: SECRET }, isDiffHidden(call.metadata, secret));
+  const wires = comparison.differences(object, all).map((name) => fieldOf(type, name).wire);
+  if (type.secret && (hasNewSecret || comparison.suspectsSecret(object, all))) wires.push(type.secret.wire);
+  await type.loginPath?.announce(call, object, wires);
 }

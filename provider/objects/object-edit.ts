@@ -1,144 +1,156 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Properties } from "../arguments/parse";
-import type { FdmClient } from "../fdm/client";
+import type { FdmClient, Lists } from "../fdm/client";
+import { endsInFailure, type Job, lastDeployedId } from "../fdm/jobs";
 import type { WireObject } from "../fdm/objects";
 import { PENDING_CHANGES } from "../fdm/pending";
 import { rewrite } from "../fdm/rewrite";
-import type { Edit, Shortfall, Target, Values } from "../run/edits";
+import type { Edit, Shortfall, Side, Values } from "../run/edits";
 import type { FirewallRun } from "../run/firewall-run";
-import { bare, type Earlier } from "./earlier-values";
-import type { ObjectType } from "./object-type";
+import { bare, differingFields, type Earlier, hasValues } from "./earlier-values";
+import { type ObjectType, shown } from "./object-type";
 
-export interface Written {
-  /** The object as the write left it. Without a version, the write's reply never came. */
-  object: WireObject;
-  secret: string | null | undefined;
-  /** Whether these values have passed a test. */
-  isProven: boolean;
-}
+const OUR_SIDES = ["edited", "earlier", "found"] as const;
 
-function content({ version, links, ...fields }: Properties): Properties {
-  return Object.fromEntries(Object.entries(fields).map(([name, value]) => [name, bare(value)]));
-}
-
-/** One write to an existing object, and the way back from it. */
+/** One write to an existing object: where it stands, and the way back from it. */
 export class ObjectEdit implements Edit {
   readonly id: string;
   readonly entityType: string;
   readonly name: string;
-  readonly jobId: string;
-  /** The object after our latest write, which may be a rollback's. */
-  private latest: WireObject;
+  readonly changedFields: string[];
+  staged: Side;
+  live: Side;
+  wasLive = false;
+  isSecretLost = false;
+  private readonly sides: Partial<Record<Side, Values>>;
+  /** Only the version shows which secret an object has. */
+  private readonly versions = new Map<string, Side>();
+  private stagedBefore: Side;
+  private jobId: string;
+  private lastWritten?: Side;
+  /** The device may have taken a write whose reply never came. */
+  private isInDoubt = false;
 
   constructor(
     private readonly type: ObjectType,
     private readonly run: FirewallRun,
-    private readonly earlier: Earlier,
-    private readonly written: Written,
-  ) {
-    ({ id: this.id, name: this.name } = this.latest = written.object);
-    this.entityType = type.collection.type;
-    this.jobId = earlier.jobId;
-  }
-
-  get live(): Values | undefined {
-    return this.earlier.live && this.withKnownSecret(this.earlier.live);
-  }
-
-  get risks(): string[] {
-    const { fields, secret } = this.live ?? this.earlier.staged;
-    const harmless = Object.values(this.type.fields).flatMap(({ wire, isHarmless }) => (isHarmless ? wire : []));
-    const differing = Object.keys(fields).filter(
-      (wire) => !isDeepStrictEqual(fields[wire], bare(this.written.object[wire])),
-    );
-    if (this.type.secret && secret !== this.written.secret) differing.push(this.type.secret.wire);
-    return differing.filter((wire) => !harmless.includes(wire));
-  }
-
-  async restore(client: FdmClient, target: Target): Promise<Shortfall> {
-    const { type, written } = this;
-    const values = this.valuesFor(target);
-    if (!values) return "the stack does not know what was live";
-    const isSecretLost = type.secret !== undefined && values.secret === undefined;
-    // The earlier host with the program's key could be worse than either, unless logins have just shown otherwise.
-    const hasCutOff = this.run.edits.lastDeployed()?.includes(this);
-    if (isSecretLost && written.isProven && !hasCutOff)
-      return "its earlier key is not known; its new values have passed their test";
-
-    const object = await client.find(type.collection, this.id);
-    if (!object) return "someone has deleted it";
-    if (target === "staged" && !this.earlier.isStagedByUs && object.version === this.earlier.version) return undefined;
-    if (!isSecretLost) return this.write(client, object, values, values.secret);
-
-    // The pending list compares the staged secret with the live one, so it shows whether a guess is right.
-    const guesses = (await this.differsInSecret(client)) ? this.earlier.secretGuesses : [];
-    let current = object;
-    for (const guess of guesses.filter((it) => it !== written.secret)) {
-      const shortfall = await this.write(client, current, values, guess);
-      if (shortfall || !(await this.differsInSecret(client))) return shortfall;
-      current = this.latest;
-    }
-    const shortfall = await this.write(client, current, values, written.secret);
-    return (
-      shortfall ?? "its earlier key is not known, so it has the program's key" + (written.isProven ? "" : ", untested")
-    );
-  }
-
-  private async write(
-    client: FdmClient,
     object: WireObject,
-    values: Values,
-    secret: Values["secret"],
-  ): Promise<Shortfall> {
-    const { type } = this;
+    { earlier, found, staged, live, jobId }: Earlier,
+    edited: Values,
+  ) {
+    ({ id: this.id, name: this.name } = object);
+    this.entityType = type.collection.type;
+    this.sides = { earlier, found, edited };
+    this.changedFields = differingFields(type, earlier ?? found ?? edited, edited);
+    this.staged = this.stagedBefore = staged;
+    this.live = live;
+    this.jobId = jobId;
+    this.versions.set(object.version, staged);
+  }
+
+  get isPutBack(): boolean {
+    return this.lastWritten !== "edited" && this.staged === this.lastWritten && !this.isSecretLost;
+  }
+
+  get owesFound(): boolean {
+    const { earlier, found } = this.sides;
+    return found !== undefined && this.lastWritten === (earlier ? "earlier" : "edited");
+  }
+
+  valuesOf(side: Side): Values | undefined {
+    return this.sides[side];
+  }
+
+  /** `after` is missing if the reply never came. */
+  noteWritten(side: Side, after: WireObject | undefined): void {
+    this.lastWritten = side;
+    this.isInDoubt = !after;
+    if (!after) return;
+    this.versions.set(after.version, side);
+    this.noteStaged(side);
+  }
+
+  async look(lists: Lists, history: Job[]): Promise<void> {
+    const object = (await lists.list(this.type.collection)).find(({ id }) => id === this.id);
+    const pending = (await lists.list(PENDING_CHANGES)).find(({ id }) => id === this.id);
+    const hasNewJob = lastDeployedId(history) !== this.jobId;
+    // A failed job may empty the pending list without making anything live.
+    const isAsLive = !pending && !endsInFailure(history);
+    this.noteStaged((object && this.sideOf(object)) ?? (isAsLive && !hasNewJob ? this.live : "other"));
+    // If the object still differs from the live one, then the job came before the last write.
+    const differs = pending?.changedFields.some((field) => this.changedFields.includes(field));
+    if (hasNewJob || isAsLive) this.live = differs ? this.stagedBefore : this.staged;
+    if (this.live === "found")
+      [this.sides.earlier, this.sides.found, this.live] = [this.sides.found, undefined, "earlier"];
+    const isWrongGuess = this.isPutBack && this.sides.earlier?.isGuess && this.live === "earlier" && differs;
+    this.isSecretLost ||= Boolean(isWrongGuess);
+    this.wasLive ||= this.live !== "earlier";
+    this.jobId = lastDeployedId(history);
+  }
+
+  async put(client: FdmClient, side: Side): Promise<Shortfall | undefined> {
+    const { type, run } = this;
+    const [values, edited] = [this.sides[side], this.sides.edited];
+    if (!values || !edited) return "values-unknown";
+    const isSecretLost = type.secret !== undefined && values.secret === undefined;
+    if (isSecretLost && this.staged === "edited" && hasValues(edited.fields, values.fields)) return "key-unknown";
+    const object = await client.find(type.collection, this.id);
+    if (!object) return "deleted";
+
     let isTheirs = false;
     const after = await rewrite(client, type.collection, object, async (current, mayBeOurs) => {
-      const isDone = mayBeOurs && this.has(current, values.fields);
-      isTheirs = !isDone && !this.isAsWeLeftIt(current);
-      return isTheirs ? undefined : { ...values.fields, ...(type.secret && { [type.secret.wire]: secret }) };
+      this.isInDoubt &&= mayBeOurs;
+      // A secret cannot be written field by field, and a colleague may have set a new one.
+      isTheirs = type.secret !== undefined && this.sideOf(current) === undefined;
+      if (isTheirs) return undefined;
+      this.noteWritten(side, undefined);
+      const secret = type.secret && { [type.secret.wire]: isSecretLost ? edited.secret : values.secret };
+      const fields = { ...this.stillOurs(shown(type, run, current), values), ...secret };
+      return type.standIn?.sent(run, current, fields, true) ?? fields;
     });
-    if (isTheirs) return "someone else has changed it meanwhile";
-
-    this.latest = after;
-    this.run.edits.notePutBack({ id: this.id, version: after.version, secret: values.secret });
-    this.run.trials.forgetFailedTest(this.id);
-    this.run.ownership.notePutBack(this.id, async (lists) =>
-      (await lists.list(type.collection)).some((it) => it.id === this.id && this.isAsWeLeftIt(it)),
-    );
+    if (isTheirs) return "changed-by-another";
+    this.isSecretLost = isSecretLost;
+    this.noteWritten(side, after);
+    if (side !== "found") this.noteOwn(side, after);
+    return this.sideOf(after) ? undefined : "changed-by-another";
   }
 
-  private async differsInSecret(client: FdmClient): Promise<boolean> {
-    const change = (await client.list(PENDING_CHANGES)).find(({ id }) => id === this.id);
-    return change?.updatedFields.includes(this.type.secret?.wire) ?? false;
+  /** Those of `values` whose field no colleague has set to a value of their own. */
+  private stillOurs(object: WireObject, { fields }: Values): Properties {
+    const isOurs = (wire: string): boolean =>
+      OUR_SIDES.some((side) => isDeepStrictEqual(this.sides[side]?.fields[wire], bare(object[wire])));
+    return Object.fromEntries(Object.entries(fields).filter(([wire]) => this.touches(wire) && isOurs(wire)));
   }
 
-  private valuesFor(target: Target): Values | undefined {
-    if (target === "live" && !this.earlier.isNew) return this.live;
-    // What an earlier run left staged for a Deploy is as untried as this edit.
-    if (target === "staged" && this.earlier.isStagedByUs && this.run.policies.expectsDeploy) return this.live;
-    if (target !== "edited") return this.withKnownSecret(this.earlier.staged);
-    const wires = Object.keys((this.live ?? this.earlier.staged).fields);
-    const fields = Object.fromEntries(wires.map((wire) => [wire, bare(this.written.object[wire])]));
-    return { fields, secret: this.written.secret };
+  private touches(wire: string): boolean {
+    const values = OUR_SIDES.flatMap((side) => this.sides[side] ?? []).map(({ fields }) => fields[wire]);
+    return values.some((value) => !isDeepStrictEqual(value, values[0]));
   }
 
-  /** A `Deploy` that failed before may know what its rollback wrote, and it is heard only after the write. */
-  private withKnownSecret(values: Values): Values {
-    if (values.secret !== undefined) return values;
-    const known = this.run.edits
-      .putBackObjects()
-      .find((it) => it.id === this.id && it.version === this.earlier.version);
-    return { ...values, secret: known?.secret };
+  private noteOwn(side: Side, { version }: WireObject): void {
+    const { id, run, type } = this;
+    if (side === "earlier" && !this.sides.earlier?.isGuess) run.edits.notePutBack({ id, version });
+    run.trials.forgetFailedTest(id);
+    run.ownership.notePutBack(id, async (lists) => {
+      const object = (await lists.list(type.collection)).find((it) => it.id === id);
+      const { fields = {} } = this.sides[side] ?? {};
+      return !!object && this.sideOf(object) === side && hasValues(shown(type, run, object), fields);
+    });
   }
 
-  private isAsWeLeftIt(object: WireObject): boolean {
-    const { latest, type, earlier } = this;
-    if (!latest.version) return this.has(object, content(latest), Object.keys(earlier.staged.fields));
-    // Only the version shows a new key. A group's version may also change when a member is edited.
-    return object.version === latest.version || (!type.secret && isDeepStrictEqual(content(object), content(latest)));
+  private sideOf(object: WireObject): Side | undefined {
+    const has = (side: Side | undefined): boolean => {
+      const fields = Object.entries((side && this.sides[side]?.fields) ?? {}).filter(([wire]) => this.touches(wire));
+      return !!side && !!this.sides[side] && hasValues(shown(this.type, this.run, object), Object.fromEntries(fields));
+    };
+    if (!this.type.secret) return [this.lastWritten, ...OUR_SIDES].find(has);
+    if (this.isInDoubt && !this.versions.has(object.version) && has(this.lastWritten)) {
+      this.noteWritten(this.lastWritten!, object);
+    }
+    return this.versions.get(object.version);
   }
 
-  private has(object: WireObject, fields: Properties, wires = Object.keys(fields)): boolean {
-    return wires.every((wire) => isDeepStrictEqual(bare(object[wire]), fields[wire]));
+  private noteStaged(side: Side): void {
+    if (side !== this.staged) [this.stagedBefore, this.staged] = [this.staged, side];
   }
 }

@@ -3,6 +3,8 @@ import type { Properties, Shape } from "../arguments/parse";
 import type { FdmClient, Lists } from "../fdm/client";
 import type { Collection, WireObject } from "../fdm/objects";
 import type { Credentials } from "../fdm/tokens";
+import type { Edit } from "../run/edits";
+import type { FirewallRun } from "../run/firewall-run";
 import type { ObjectId } from "../run/inventory";
 import { privateState } from "../run/private-state";
 import type { Call, Resource } from "../run/resource";
@@ -36,24 +38,44 @@ export interface ObjectType<Fields = Properties, Options = Properties, Wire exte
     uniqueObject(applied: Fields): ObjectId;
   };
   /** Throws if `object` must not be changed to `inputs`. Runs in previews, and again right before the write. */
-  guard?(call: Call, lists: Lists, object: Wire, inputs: Partial<Fields & Options>): Promise<void>;
-  test?: {
-    /** The option that asks for a test with each write, and again when it changes. */
-    option: string;
-    /** Whom to try unasked, before a secret that cannot be put back is overwritten. */
-    accounts(call: Call, lists: Lists, id: string): Promise<Credentials[]>;
-    /** Tries `object`, which is the object `trial.id` or a scratch copy of it, and throws if it must not go live. */
-    run(
+  guard?(call: Call, lists: Lists, object: Wire, inputs: Partial<Fields & Options>, isReturn: boolean): Promise<void>;
+  /** Why the object must not be deleted or given back now, if so. */
+  whyNeeded?(call: Call, lists: Lists): Promise<string | undefined>;
+  /** For a type whose objects can decide who logs in. */
+  loginPath?: {
+    /** Says in a preview what a change of these fields will take. */
+    announce(call: Call, object: WireObject, fields: string[]): Promise<void>;
+    /** Runs right before `edit` is written, and throws if it must not be. Resolves to what must follow the write. */
+    prepare(
       call: Call,
       client: FdmClient,
-      object: Wire,
-      trial: { id: string; inputs: Fields & Options; accounts: Credentials[] },
-    ): Promise<void>;
+      edit: Edit,
+      write: { sent: WireObject; testUser?: Credentials },
+    ): Promise<(() => Promise<void>) | undefined>;
   };
+  /** For an object in which the run may stage a safer value in place of the program's, for a while. */
+  standIn?: {
+    /** Whether the stack has had the program's value before, so that the run may return to it later. */
+    isReturn(call: Call, applied: Properties): boolean;
+    /** Whether the field `name` has the safer value. */
+    isLeftOver(object: Wire, name: string): boolean;
+    /** Takes the safer value that an earlier run has left for this run's own. */
+    resume(run: FirewallRun, object: Wire, inputs: Properties): void;
+    /** The object with the program's value, while the safer one stands in for it. */
+    shown(run: FirewallRun, object: Wire): Wire;
+    /** What to write in place of `fields`. The run notes from them whether the safer value stands in. */
+    sent(run: FirewallRun, object: Wire, fields: Properties, isReturn: boolean): Properties;
+  };
+  /** For a type with the option `testUser`: tries the staged `object`, and throws if it must not go live. */
+  test?(call: Call, client: FdmClient, object: Wire, secret: string, testUser: Credentials): Promise<void>;
   /** The objects that refer to this one, for a message. */
   usedBy?(lists: Lists, id: string): Promise<string[]>;
   /** What else could explain the device's refusal to delete it. */
   deleteAdvice?(lists: Lists, id: string): Promise<string | undefined>;
+}
+
+export function shown(type: ObjectType, run: FirewallRun, object: WireObject): WireObject {
+  return type.standIn?.shown(run, object) ?? object;
 }
 
 const schema = z.object({
@@ -79,8 +101,6 @@ const schema = z.object({
   earlier: z
     .object({
       jobId: z.string(),
-      /** The last secret that was known to be live, if the present one is not. */
-      secretGuess: z.string().nullish(),
       values: z.object({ fields: z.record(z.string(), z.unknown()), secret: z.string().nullish() }).optional(),
     })
     .optional(),

@@ -14,7 +14,7 @@ export async function removeObject(type: ObjectType, call: Call, prior: Prior<Pr
   const { id, applied, state } = prior;
   if (device.run.claims.release(id, state.claimId))
     return report.info("It stays on the device: another resource holds it.");
-  const name = typeof applied.name === "string" ? applied.name : type.title;
+  const name = typeof applied.name === "string" ? applied.name : (type.permanent?.name ?? type.title);
   await Removals.of(device.run).remove(
     call,
     { id, name, entityType: type.collection.type },
@@ -28,6 +28,8 @@ export async function removeObject(type: ObjectType, call: Call, prior: Prior<Pr
         const release = await permanent.release(client, current, applied, state.found);
         staging = typeof release === "string" ? release : "staged";
         if (typeof release === "string") return undefined;
+        const reason = await type.whyNeeded?.(call, client);
+        if (reason) throw new Refusal(reason);
         await beforeWrite();
         return release;
       });

@@ -2,52 +2,38 @@ import type { Properties } from "../arguments/parse";
 import { requireDeployable } from "../deployment/before-write";
 import type { FdmClient } from "../fdm/client";
 import { ApiError, isOutage, LoginLostError, LoginRefusedError } from "../fdm/errors";
-import { type Job, lastDeployedId } from "../fdm/jobs";
 import type { WireObject } from "../fdm/objects";
 import { ReadCache } from "../fdm/read-cache";
 import { retrying } from "../fdm/retry";
 import { deletedMeanwhile, rewrite } from "../fdm/rewrite";
-import { Refusal } from "../refusal";
 import type { Call, Prior, Wanted } from "../run/resource";
 import { existing, forTaking, nameTaken, requireAdoptable } from "./adoption";
 import { actualValue, Comparison, fieldsOf, sameMembers } from "./comparison";
-import { type Earlier, findEarlier } from "./earlier-values";
 import { fieldNames, fieldOf, valueOf } from "./extra-fields";
-import { ObjectEdit } from "./object-edit";
-import type { ObjectState, ObjectType } from "./object-type";
-import { readBack } from "./read-back";
-import { withScratchCopy } from "./scratch";
+import { type ObjectState, type ObjectType, shown } from "./object-type";
+import { readBack, withListedOrder } from "./read-back";
+import { prepareWrite, type Write } from "./write";
 
 export interface Saved {
   object: WireObject;
   state: ObjectState;
   wasSent: boolean;
-  /** Whether these values were tried before the write. */
-  isProven: boolean;
-  /** Why a new object is not as it should be. */
+  /** Why the run must fail although the object is saved. */
   failure?: Error;
 }
 
-/** The device's turn, during which no job runs. */
-export interface Turn {
-  client: FdmClient;
-  history: Job[];
-}
-
-/** One create or update of one object, from fresh reads. */
+/** One create or update of one object, from fresh reads. The caller holds the device's turn, and no job runs. */
 export class Save {
   private readonly comparison: Comparison;
-  private readonly client: FdmClient;
 
   constructor(
     private readonly type: ObjectType,
     private readonly call: Call,
-    private readonly turn: Turn,
+    private readonly client: FdmClient,
     private readonly wanted: Wanted<Properties>,
     private readonly state: ObjectState,
   ) {
     this.comparison = new Comparison(type, call, state);
-    this.client = turn.client;
   }
 
   /** Updates the object of `prior`; without one, creates or adopts. */
@@ -79,77 +65,49 @@ export class Save {
     });
     if (!isOurs) {
       requireAdoptable(type, call, object, inputs);
-      const saved = await new Save(type, forTaking(type, call, object), this.turn, this.wanted, this.state).update(
-        object,
-      );
+      const saved = await new Save(type, forTaking(type, call, object), client, this.wanted, this.state).update(object);
       return { ...saved, state: { ...saved.state, found: type.permanent ? fieldsOf(type, object) : {} } };
     }
     if (type.secret && !(type.secret.option in inputs)) {
       call.report.warn(`It has no ${type.secret.option}, so it is unlikely to work.`);
     }
     call.device.run.edits.noteCreated({ id: object.id, entityType: type.collection.type, name: object.name });
-    return this.saved(object, undefined, false);
+    return this.saved(await withListedOrder(type, client, object, inputs));
   }
 
   private async update(before: WireObject, prior?: Prior<Properties, ObjectState>): Promise<Saved> {
     const { type, client, comparison, call } = this;
+    const { run, address } = call.device;
     const { inputs, changed } = this.wanted;
-    const secret = type.secret && ((inputs[type.secret.option] as string | undefined) ?? null);
-    let attempt = undefined as { earlier: Earlier; sent: WireObject; isProven: boolean } | undefined;
-    const noteEdit = ({ earlier, isProven }: NonNullable<typeof attempt>, object: WireObject): void =>
-      call.device.run.edits.noteEdit(new ObjectEdit(type, call.device.run, earlier, { object, secret, isProven }));
+    const isReturn = (prior && type.standIn?.isReturn(call, prior.applied)) ?? false;
+    const sent = (object: WireObject, fields: Properties): Properties =>
+      type.standIn?.sent(run, object, fields, isReturn) ?? fields;
+    if (isReturn) type.standIn?.resume(run, before, inputs);
 
-    const after = await rewrite(client, type.collection, before, async (current, mayBeOurs) => {
-      if (!mayBeOurs) attempt = undefined;
+    let write = undefined as Write | undefined;
+    const after = await rewrite(client, type.collection, before, async (staged, mayBeOurs) => {
+      if (!mayBeOurs) write = undefined;
+      const current = shown(type, run, staged);
       if (!comparison.needsWrite(current, inputs, changed)) return undefined;
-      if (!attempt) call.device.run.edits.requireRunning(call.device.address);
-      if (type.secret && current[type.secret.wire] && !secret) {
-        throw new Refusal(
-          `It has a key on ${client.address} that cannot be read, and an update without it might erase it. ` +
-            `Set ${type.secret.option}.`,
-        );
-      }
-      await type.guard?.(call, client, current, comparison.effective(current, inputs));
+      if (!write) run.edits.requireRunning(address);
+      await type.guard?.(call, client, current, comparison.effective(current, inputs), isReturn);
       const fields = await this.toWire(comparison.managedFields(inputs));
-      if (attempt) return fields;
-      const lists = new ReadCache(client);
-      await requireDeployable(call, client, lists);
-      const earlier = await findEarlier(type, { ...this.turn, lists }, current, Object.keys(fields), prior);
-      const sent = { ...current, ...fields };
-      attempt = { earlier, sent, isProven: await this.tryFirst(sent, earlier) };
-      const label = { entityType: type.collection.type, name: sent.name };
-      call.report.record({ kind: "write", address: call.device.address, object: label });
-      return fields;
+      write ??= await prepareWrite(type, call, client, { current, fields, inputs, prior });
+      return sent(staged, fields);
     }).catch((error: unknown) => {
-      // The device may have taken a write whose reply never came.
       const isOpen = isOutage(error) || error instanceof LoginLostError || error instanceof LoginRefusedError;
-      if (attempt && isOpen) noteEdit(attempt, { ...attempt.sent, version: "" });
+      if (isOpen) write?.noteReply(undefined);
       throw error;
     });
-    if (!attempt) return { object: after, state: this.state, wasSent: false, isProven: false };
+    if (!write) return { object: shown(type, run, after), state: this.state, wasSent: false };
 
-    const { earlier } = attempt;
-    // A write that changed nothing shows that the key was the program's all along.
-    if (after.version === earlier.version) earlier.staged.secret = secret;
-    if (after.version !== earlier.version || earlier.live !== earlier.staged) noteEdit(attempt, after);
-    const { failure, ...saved } = this.saved(after, earlier, attempt.isProven);
+    const object = shown(type, run, await withListedOrder(type, client, after, inputs));
+    const { earlier, jobId } = write.noteReply(object);
+    const { failure, ...saved } = this.saved(object, write.version, { jobId, values: earlier });
+    // The write is made, so the state must have it whatever comes of what follows.
+    const lateFailure = await write.followUp?.().catch((error: Error) => error);
     if (failure) throw failure;
-    return saved;
-  }
-
-  /** Tries new values on a scratch object, if the program asks for a test or the old secret could not be put back. */
-  private async tryFirst(candidate: WireObject, earlier: Earlier): Promise<boolean> {
-    const { type, call, client } = this;
-    const { test, secret, collection } = type;
-    const { inputs } = this.wanted;
-    if (!test || !call.device.run.policies.current.rollback) return false;
-    const isAsked = test.option in inputs;
-    const isSecretUnknown = secret !== undefined && earlier.staged.secret === undefined;
-    const accounts = !isAsked && isSecretUnknown ? await test.accounts(call, new ReadCache(client), candidate.id) : [];
-    if (!isAsked && accounts.length === 0) return false;
-    const trial = { id: candidate.id, inputs, accounts };
-    await withScratchCopy(call, client, collection, candidate, (copy) => test.run(call, client, copy, trial));
-    return true;
+    return { ...saved, failure: lateFailure ?? undefined };
   }
 
   private async toWire(names: string[]): Promise<Properties> {
@@ -170,15 +128,10 @@ export class Save {
       .every((name) => !(name in this.type.fields) || sameMembers(actualValue(this.type, object, name), inputs[name]));
   }
 
-  private saved(object: WireObject, earlier: Earlier | undefined, isProven: boolean): Saved {
+  private saved(object: WireObject, versionBefore?: string, earlier?: ObjectState["earlier"]): Saved {
     const { state, failure } = readBack(this.type, this.call, object, this.wanted.inputs, this.state);
-    const secretGuess = earlier?.live?.secret === undefined ? earlier?.secretGuesses[0] : undefined;
-    const written = {
-      revision: object.version === earlier?.version ? state.revision : object.version,
-      secretVersion: object.version,
-      writtenAt: Date.now(),
-      earlier: { jobId: lastDeployedId(this.turn.history), values: earlier?.live, secretGuess },
-    };
-    return { object, wasSent: true, isProven, failure, state: { ...state, ...written } };
+    const revision = object.version === versionBefore ? state.revision : object.version;
+    const written = { revision, secretVersion: object.version, writtenAt: Date.now(), earlier };
+    return { object, wasSent: true, failure, state: { ...state, ...written } };
   }
 }

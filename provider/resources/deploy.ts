@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import { deployWithLoginCheck } from "../access/guarded-deployment";
-import { afterFailure } from "../access/rollback";
+import { concludeFailure } from "../access/recovery/conclusion";
+import { whyStillNeeded } from "../access/user-check";
 import { filledText, list } from "../arguments/schemas";
 import { resourceOf } from "../catalog";
 import { announce, warnOfForeign } from "../deployment/announcement";
@@ -15,7 +16,7 @@ import {
   written,
 } from "../deployment/coverage";
 import { objection, sortPending } from "../deployment/pending";
-import { hasChangesAhead, needsJob, type Reasons, reasonsFor } from "../deployment/reasons";
+import { hasChangesAhead, type Reasons, reasonsFor } from "../deployment/reasons";
 import { DeploymentError } from "../fdm/errors";
 import type { Job } from "../fdm/jobs";
 import { ReadCache } from "../fdm/read-cache";
@@ -40,6 +41,13 @@ function withNothingInSight({ device: { address } }: Call, { isTriggered }: Reas
     : `Will deploy to ${address} if an earlier run's changes are not live yet. Nothing is pending now.`;
 }
 
+/** Only the delete itself can refuse, since the setting may be retained, or still be in the program. */
+async function warnIfNeeded(call: Call): Promise<void> {
+  const isKept = call.device.run.policies.programObjects().some(({ kind }) => kind === "https-aaa-setting");
+  const reason = isKept ? undefined : await whyStillNeeded(call, call.device.reads);
+  if (reason) call.report.warn(`${reason} Its delete will be refused.`);
+}
+
 const deploy: Resource<Inputs, DeployState> = {
   title: "deployment",
   inputs: { resources: list(filledText).default([]), triggers: z.unknown(), ...POLICY_INPUTS },
@@ -61,7 +69,8 @@ const deploy: Resource<Inputs, DeployState> = {
   },
 
   async diff(call, { state: old }, { inputs, changed }) {
-    noteCoverage(call, old);
+    const dropped = noteCoverage(call, old);
+    if (call.isPreview && dropped.some(({ kind }) => kind === "https-aaa-setting")) await warnIfNeeded(call);
     const policy = policyOf(inputs);
     const reasons = reasonsFor(call, changed, old);
     if ((await hasChangesAhead(call)) || reasons.hasUndeployedWrites || reasons.isTriggered) {
@@ -88,16 +97,22 @@ const deploy: Resource<Inputs, DeployState> = {
       job = await device.exclusively(async (client) => {
         device.run.edits.requireRunning(device.address);
         await requireIntact(call, new ReadCache(client), written(call, old));
-        return deployWithLoginCheck(call, client, policyOf(inputs), (...found) => needsJob(reasons, ...found));
+        return deployWithLoginCheck(call, client, policyOf(inputs), reasons);
       });
     } catch (error) {
-      await afterFailure(call);
+      await concludeFailure(call, error);
       const failure =
         error instanceof DeploymentError ? new Refusal(`${error.message} The next up tries again.`) : error;
       const retry = reasons.isTriggered ? "triggers" : "changes";
-      const putBack = device.run.edits.putBackObjects();
+      const now = device.run.edits.putBackObjects();
+      const putBack = [...now, ...(old?.putBack ?? []).filter((it) => !now.some(({ id }) => id === it.id))];
       const state: DeployState = { covers, dropped, retry, putBack, secrets: secretsOf(call, [...covers, ...dropped]) };
-      return { id, outputs: { jobId, deployedAt, __round: revision }, state, failure: failure as Error };
+      return {
+        id,
+        outputs: { jobId, deployedAt, __round: revision, __putBack: putBack },
+        state,
+        failure: failure as Error,
+      };
     }
     device.run.policies.noteDeployDone();
     if (!job) report.info(`Nothing of this stack was pending on ${device.address}, so no job ran.`);

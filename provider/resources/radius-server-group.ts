@@ -1,9 +1,10 @@
 import { settingsUsing } from "../access/aaa-setting";
 import { description, filledText, hasNoRepeats, integer, list, nameDoubt } from "../arguments/schemas";
+import { ON_LOGIN_PATH } from "../access/guarded-write";
 import { quoted } from "../fdm/device-text";
 import { GROUPS, SERVERS } from "../fdm/objects";
 import { readUsers } from "../fdm/users";
-import { descriptionField, harmless, nameField, references, scalar } from "../objects/fields";
+import { descriptionField, nameField, references, scalar } from "../objects/fields";
 import { managedObject } from "../objects/managed-object";
 
 const servers = list(filledText)
@@ -18,12 +19,13 @@ export default managedObject({
     name: nameField,
     servers: references("radiusIdentitySources", SERVERS, servers),
     maxFailedAttempts: scalar("maxFailedAttempts", integer(1, 5).default(3)),
-    deadTime: harmless(scalar("deadTime", integer(0, 1440).default(10))),
+    deadTime: scalar("deadTime", integer(0, 1440).default(10)),
     description: descriptionField(description),
   },
   hasExtraFields: true,
   options: {},
   doubts: { name: nameDoubt },
+  loginPath: ON_LOGIN_PATH,
   usedBy: settingsUsing,
 
   async deleteAdvice(lists, id) {

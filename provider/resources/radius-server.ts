@@ -1,12 +1,12 @@
 import { isIP, isIPv6 } from "node:net";
 import { settingsUsing } from "../access/aaa-setting";
-import { accountsThrough, testServer, WHAT_TO_CHECK } from "../access/server-test";
 import { description, integer, nameDoubt, password, record, text, username } from "../arguments/schemas";
+import { ON_LOGIN_PATH } from "../access/guarded-write";
+import { requireTestUser } from "../access/server-test";
 import { quoted } from "../fdm/device-text";
 import { GROUPS, SERVERS } from "../fdm/objects";
 import { descriptionField, freeText, nameField, scalar } from "../objects/fields";
 import { managedObject } from "../objects/managed-object";
-import { Refusal } from "../refusal";
 
 /** Cisco's rule for a name. Digits and dots alone are left to `isIP`, since they are a mistyped address otherwise. */
 const DOTTED_NAME = /^(?!-|[\d.]+$)([a-z\d-]{1,63}\.)+[a-z\d]{1,63}$/i;
@@ -54,23 +54,8 @@ export default managedObject({
   secret: { option: "secretKey", wire: "serverSecretKey" },
   problems: (_inputs, given) => (given.has("testUser") && !given.has("secretKey") ? ["testUser needs secretKey"] : []),
 
-  test: {
-    option: "testUser",
-    accounts: accountsThrough,
-    async run({ device }, client, server, { id, accounts, inputs: { testUser, secretKey } }) {
-      const failures: string[] = [];
-      for (const account of testUser ? [testUser] : accounts) {
-        const failure = await device.run.trials.test(id, account, () => testServer(client, server, secretKey, account));
-        if (!failure) return;
-        failures.push(`${quoted(account.username)} in through this server (${failure})`);
-      }
-      const cause = `${client.address} could not log ${testUser ? "testUser " : ""}${failures.join(", or ")}.`;
-      const why =
-        " The key on the device was not set by this stack and could not be put back, so it is not overwritten. If the " +
-        "program's values are right and only the test cannot reach the server, set rollback: false on Deploy for one run.";
-      throw new Refusal(`${cause} ${WHAT_TO_CHECK}${testUser ? "" : why}`);
-    },
-  },
+  loginPath: ON_LOGIN_PATH,
+  test: (call, client, server, key, user) => requireTestUser(call, client, { server, key, isStaged: true }, user),
 
   usedBy: async (lists, id) => [
     ...(await lists.list(GROUPS))

@@ -1,7 +1,8 @@
 import type { Settings } from "../arguments/connection-settings";
 import type { FdmClient } from "../fdm/client";
 import type { Firewall } from "../fdm/firewall";
-import { type Job, Jobs } from "../fdm/jobs";
+import { Jobs } from "../fdm/jobs";
+import { Memo } from "../fdm/memo";
 import { ReadCache } from "../fdm/read-cache";
 import { readSystemInfo, type SystemInfo } from "../fdm/system";
 import type { Trust } from "../fdm/trust";
@@ -20,7 +21,7 @@ export class Device {
   readonly address: string;
   /** Lists shared by all diffs and look-ups. A write never relies on them, and drops them. */
   readonly reads: ReadCache;
-  private systemInfo?: Promise<SystemInfo>;
+  private readonly systemInfo = new Memo<SystemInfo>();
 
   constructor(
     readonly firewall: Firewall,
@@ -33,7 +34,7 @@ export class Device {
   }
 
   info(): Promise<SystemInfo> {
-    return (this.systemInfo ??= this.firewall.reachable().then(({ client }) => readSystemInfo(client)));
+    return this.systemInfo.get(async () => readSystemInfo((await this.firewall.reachable()).client));
   }
 
   async record(): Promise<FirewallRecord> {
@@ -56,10 +57,11 @@ export class Device {
     });
   }
 
-  /** Like `exclusively`, once no deployment runs. `history` has the jobs so far, oldest first. */
-  write<T>(report: Report, action: (client: FdmClient, history: Job[]) => Promise<T>): Promise<T> {
-    return this.exclusively(async (client) =>
-      action(client, await new Jobs(client, this.run.policies.current.timeout, report.progress).whenIdle()),
-    );
+  /** Like `exclusively`, once no deployment runs. */
+  write<T>(report: Report, action: (client: FdmClient) => Promise<T>): Promise<T> {
+    return this.exclusively(async (client) => {
+      await new Jobs(client, this.run.policies.current.timeout, report.progress).whenIdle();
+      return action(client);
+    });
   }
 }

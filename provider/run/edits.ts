@@ -1,5 +1,6 @@
 import type { Properties } from "../arguments/parse";
-import type { FdmClient } from "../fdm/client";
+import type { FdmClient, Lists } from "../fdm/client";
+import type { Job } from "../fdm/jobs";
 import { Refusal } from "../refusal";
 
 /** The fields of an object that a resource manages, under FDM's names. */
@@ -7,6 +8,8 @@ export interface Values {
   fields: Properties;
   /** Null if the object has none; missing if the stack does not know it. */
   secret?: string | null;
+  /** Whether `secret` is only the likeliest one. It is worth going back to, but not worth the loss of the real one. */
+  isGuess?: boolean;
 }
 
 export interface Named {
@@ -15,48 +18,63 @@ export interface Named {
   name: string;
 }
 
-/** What an edit can be undone to: what was staged before it, what was live before it, or the edit itself again. */
-export type Target = "staged" | "live" | "edited";
+/**
+ * The values that an edited object can have: those that were live `earlier`, those that the edit `found` staged if a
+ * colleague had changed them, the `edited` ones, or any `other`.
+ */
+export type Side = "earlier" | "found" | "edited" | "other";
 
-/** Why an object is not wholly as it was asked to be, or nothing if it is. */
-export type Shortfall = string | undefined;
+/** Why an object cannot be given the values of a side. */
+export type Shortfall = "deleted" | "changed-by-another" | "values-unknown" | "key-unknown";
 
-/** A write of ours to an object that existed. */
+/** A write of ours to an object that existed, and where it stood at the last look. */
 export interface Edit extends Named {
-  /** The id of the firewall's last successful job at the time. While that is still the last, the edit is not live. */
-  jobId: string;
-  /** What was live before, if the object was and that is known. */
-  live: Values | undefined;
-  /** The fields in which it differs from before, of those that can decide a login. */
-  risks: string[];
-  restore(client: FdmClient, target: Target): Promise<Shortfall>;
+  readonly staged: Side;
+  readonly live: Side;
+  readonly wasLive: boolean;
+  /** Whether the run has written the earlier values again, and they are whole and still staged. */
+  readonly isPutBack: boolean;
+  /** The fields in which the edited values differ from the earlier ones. */
+  readonly changedFields: string[];
+  /** Whether it has overwritten a colleague's staged values, which a put-back must stage again. */
+  readonly owesFound: boolean;
+  /** Whether a put-back has had to leave the program's secret on the object. */
+  readonly isSecretLost: boolean;
+  valuesOf(side: Side): Values | undefined;
+  look(lists: Lists, history: Job[]): Promise<void>;
+  put(client: FdmClient, side: Side): Promise<Shortfall | undefined>;
 }
 
-/** An object as a rollback left it. */
+/** An object as a put-back left it. */
 export interface PutBack {
   id: string;
   version: string;
-  secret?: string | null;
 }
 
-/** What this run has changed on one firewall, and how to change it back. Edits are listed last first. */
+/** What this run has changed on one firewall. */
 export class Edits {
-  private readonly staged = new Map<string, { edit: Edit; isOfThisRun: boolean }>();
+  private readonly own = new Map<string, Edit>();
+  private readonly ofEarlierRuns = new Map<string, { edit: Edit; jobId: string }>();
   private readonly putBack = new Map<string, PutBack>();
   private created: Named[] = [];
-  private deployed: Edit[] | undefined;
+  private isNeverOwed = false;
   private hasFailed = false;
-  private closing?: string;
 
   noteEdit(edit: Edit): void {
-    this.staged.delete(edit.id);
-    this.staged.set(edit.id, { edit, isOfThisRun: true });
+    this.ofEarlierRuns.delete(edit.id);
+    this.own.delete(edit.id);
+    this.own.set(edit.id, edit);
   }
 
-  /** An earlier run may have ended between this edit and its deployment. */
-  noteEarlierEdit(edit: Edit): void {
-    this.staged.delete(edit.id);
-    this.staged.set(edit.id, { edit, isOfThisRun: false });
+  /** An earlier run made this edit after the job `jobId`, and may have ended before it was deployed. */
+  noteEarlierEdit(edit: Edit, jobId: string): void {
+    this.ofEarlierRuns.set(edit.id, { edit, jobId });
+  }
+
+  /** This run is about to deploy the earlier edits that `isStillStaged`, so it answers for them. */
+  takeOnEarlier(isStillStaged: (id: string, jobId: string) => boolean): void {
+    for (const { edit, jobId } of this.ofEarlierRuns.values()) if (isStillStaged(edit.id, jobId)) this.noteEdit(edit);
+    this.ofEarlierRuns.clear();
   }
 
   noteCreated(object: Named): void {
@@ -67,34 +85,32 @@ export class Edits {
     this.putBack.set(object.id, object);
   }
 
-  /** A deployment has made `edits` live, and all else that was staged. */
-  noteDeployed(edits: Edit[]): void {
-    this.deployed = edits;
-    this.staged.clear();
+  /** The new objects are live. */
+  noteDeployed(): void {
     this.created = [];
   }
 
-  ofThisRun(): Edit[] {
-    return [...this.staged.values()].flatMap(({ edit, isOfThisRun }) => (isOfThisRun ? [edit] : [])).reverse();
+  /** Last first, which is the order in which they can be put back. */
+  all(): Edit[] {
+    return [...this.own.values()].reverse();
   }
 
-  /** This run's edits, and those of earlier runs that no job has deployed. */
-  undeployed(lastJobId: string): Edit[] {
-    const all = [...this.staged.values()].reverse();
-    return all.filter(({ edit, isOfThisRun }) => isOfThisRun || edit.jobId === lastJobId).map(({ edit }) => edit);
-  }
-
-  /** Nothing until a `Deploy` has had its turn. */
-  lastDeployed(): Edit[] | undefined {
-    return this.deployed;
-  }
-
-  newObjects(): Named[] {
-    return [...this.created];
+  /** As far as the last look has shown. */
+  undeployed(): Named[] {
+    return [...this.created, ...[...this.own.values()].filter(({ staged, live }) => staged !== live)];
   }
 
   putBackObjects(): PutBack[] {
     return [...this.putBack.values()];
+  }
+
+  /** Whether the HTTPS setting is to have `"NEVER"`, and has `"BEFORE"` only until the login path is proven. */
+  get owesNever(): boolean {
+    return this.isNeverOwed;
+  }
+
+  noteOwesNever(isOwed: boolean): void {
+    this.isNeverOwed = isOwed;
   }
 
   /** From now on, `requireRunning` throws. */
@@ -104,14 +120,5 @@ export class Edits {
 
   requireRunning(address: string): void {
     if (this.hasFailed) throw new Refusal(`It is left as it is, since an earlier step on ${address} has failed.`);
-  }
-
-  /** `words` say what is staged and live now that the run has failed. Each error from here on ends with them. */
-  conclude(words: string): string {
-    return (this.closing = words);
-  }
-
-  get closingWords(): string | undefined {
-    return this.closing;
   }
 }

@@ -2,6 +2,7 @@ import type { ReadCache } from "../fdm/read-cache";
 import { Claims } from "./claims";
 import { Edits } from "./edits";
 import { Intentions } from "./intentions";
+import type { LastRun } from "./last-run";
 import { Ownership } from "./ownership";
 import { Policies, type RemovalPace } from "./policy";
 import { Trials } from "./trials";
@@ -20,7 +21,10 @@ export class FirewallRun {
   private readonly mentioned = new Set<string>();
   private lastTurn: Promise<unknown> = Promise.resolve();
 
-  constructor(readonly pace: RemovalPace) {}
+  constructor(
+    readonly pace: RemovalPace,
+    readonly lastRun: LastRun,
+  ) {}
 
   noteSerialNumber(serialNumber: string): void {
     if (serialNumber) this.serialNumbers.add(serialNumber);

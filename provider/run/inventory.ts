@@ -11,6 +11,7 @@ import type { Pace } from "../fdm/retry";
 import type { Trust } from "../fdm/trust";
 import { Device, type FirewallRecord } from "./device";
 import { FirewallRun } from "./firewall-run";
+import { LastRun } from "./last-run";
 import type { RemovalPace } from "./policy";
 
 /** An object whose id exists on one firewall only. */
@@ -22,6 +23,7 @@ export interface ObjectId {
 /** The firewalls of one run, and which of them a stored resource lives on. */
 export class Inventory {
   readonly connections: Connections;
+  private readonly lastRun: LastRun;
   private readonly bySettings = new Map<string, Device>();
   private readonly runsByAddress = new Map<string, FirewallRun>();
   private readonly inProgram = new Set<Device>();
@@ -32,6 +34,7 @@ export class Inventory {
     private readonly pace: Pace & RemovalPace,
   ) {
     this.connections = new Connections(sources.env, pace);
+    this.lastRun = new LastRun(sources.storedResources);
   }
 
   /** The device that an argument names now. Nothing is sent until it is used. */
@@ -93,7 +96,7 @@ export class Inventory {
     const key = JSON.stringify(settings);
     const known = this.bySettings.get(key);
     if (known) return known;
-    const run = this.runsByAddress.get(settings.addresses[0] ?? "") ?? new FirewallRun(this.pace);
+    const run = this.runsByAddress.get(settings.addresses[0] ?? "") ?? new FirewallRun(this.pace, this.lastRun);
     for (const address of settings.addresses) this.runsByAddress.set(address, run);
     const device = new Device(this.connections.open(settings), settings, run);
     this.bySettings.set(key, device);

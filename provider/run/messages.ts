@@ -9,9 +9,6 @@ export type Finding = Extract<Fact, { kind: "drift" | "change" | "no-write" | "u
 /** When this variable is set, a `Deploy` with nothing to do still warns of other people's pending changes. */
 export const LIST_PENDING = "FTD_LIST_PENDING";
 
-/** Begins the sentence that ends the error of a run whose edits were all put back. */
-export const TAKEN_BACK = "Taken back:";
-
 /** Stands in for a value that is secret, and for one that a preview does not know yet. */
 export const SECRET = "(secret)";
 export const NOT_KNOWN = "(known after up)";

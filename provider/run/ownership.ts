@@ -11,6 +11,10 @@ export type OursBecause =
   | "removed-in-this-run"
   /** A rollback wrote it, and nobody has since. */
   | "put-back"
+  /** This run has let the local admin in or shut it out again, and nothing else about the setting is pending. */
+  | "use-local"
+  /** It is a copy of a server that a run made for a test. */
+  | "scratch"
   /** It is an object of the stack, and an edit of it was undone, which FDM may go on listing. */
   | "undone"
   /** A resource manages it, and its fields are as that resource left them. */
@@ -22,9 +26,15 @@ export type OursBecause =
   /** It has left the stack, and the change is its removal. */
   | "removal-of-dropped";
 
+/** By its name, so that one which a killed run has left is no colleague's work to the next run. */
+export function isScratch({ entityType, name }: Pick<PendingChange, "entityType" | "name">): boolean {
+  return entityType === SERVERS.type && /^pulumi-scratch-[\da-f]{8}$/.test(name);
+}
+
 /** Decides whether a pending change is this stack's. FDM names no author there, so it is if the run can explain it. */
 export class Ownership {
   private readonly removed = new Set<string>();
+  private readonly useLocalWritten = new Set<string>();
   private readonly putBack = new Map<string, Condition>();
   private readonly managed = new Map<string, Condition>();
   private readonly recorded = new Map<string, Condition>();
@@ -35,6 +45,8 @@ export class Ownership {
   async explain(change: PendingChange, lists: Lists): Promise<OursBecause | undefined> {
     const { id, name, entityType, isCreate, isDelete } = change;
     if (this.removed.has(id)) return "removed-in-this-run";
+    if (isScratch(change)) return "scratch";
+    if (this.useLocalWritten.has(id) && change.changedFields.every((field) => field === "useLocal")) return "use-local";
     if (await this.putBack.get(id)?.(lists)) return "put-back";
     if (await this.isAsApplied(id, lists)) return "as-applied";
     if (change.isUndone && (this.managed.has(id) || this.recorded.has(id))) return "undone";
@@ -71,6 +83,10 @@ export class Ownership {
 
   noteRemoved(id: string): void {
     this.removed.add(id);
+  }
+
+  noteUseLocalWritten(id: string): void {
+    this.useLocalWritten.add(id);
   }
 
   noteComponentRemoval(objectNames: string[]): void {

@@ -53,6 +53,13 @@ export class Policies {
     for (const policy of policies.map(policyFrom)) this.announced.set(JSON.stringify(policy), policy);
     if (flag.safeParse(allowLockout).data) this.isLockoutAllowed = true;
     this.noteStackObjects(objects);
+    this.program = objects;
+  }
+
+  private program: Plan["objects"] = [];
+  readonly namesUnmanaged = false;
+  programObjects(): Plan["objects"] {
+    return this.program;
   }
 
   noteStackObjects(objects: Plan["objects"]): void {

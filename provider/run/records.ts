@@ -5,7 +5,12 @@ import { z } from "zod";
 /** Names the file that gets one line of JSON for each record. */
 export const RECORDS_FILE = "FTD_RECORDS_FILE";
 
-const object = z.object({ entityType: z.string(), name: z.string() });
+const object = z.object({
+  entityType: z.string(),
+  name: z.string(),
+  isDelete: z.boolean().optional(),
+  nowRefersTo: z.array(z.string()).optional(),
+});
 
 /** A field that someone changed on the device. `changedBy` and `changedAt` are there if the audit log tells. */
 const drift = z.object({
@@ -54,7 +59,21 @@ const fact = z.discriminatedUnion("kind", [
    * How a run that failed or was stopped has left a firewall. Its edits are `taken-back` only if it saw that none is
    * staged or live. A firewall with a `write` and no later `outcome` may have any of them.
    */
-  z.object({ kind: z.literal("outcome"), address: z.string(), edits: z.enum(["none", "taken-back", "kept"]) }),
+  z.object({
+    kind: z.literal("outcome"),
+    address: z.string(),
+    edits: z.enum(["none", "taken-back", "kept"]),
+    /** Missing if the firewall could not be read to the end. `live` has the objects whose edited values are. */
+    seen: z
+      .object({
+        live: z.array(object),
+        staged: z.array(object),
+        loggedIn: z.array(z.string()),
+        admin: z.string().optional(),
+      })
+      .optional(),
+    next: z.string().optional(),
+  }),
 ]);
 
 export type Fact = z.infer<typeof fact>;

@@ -1,91 +1,117 @@
 import type { Lists } from "../fdm/client";
 import type { Credentials } from "../fdm/tokens";
+import { userKey } from "../fdm/user-names";
 import type { Condition } from "./ownership";
 
-/** Resolves to the reason for a failure, or to nothing. */
-export type Attempt = () => Promise<string | undefined>;
-
-/** The reason for a login that the device has judged, and failed. */
-export const REFUSED = "refused";
+/** What a login or a server test came to. */
+export interface Result {
+  /** `refused` is the device's verdict on the account. `no-verdict` is a device that was busy, or was not asked. */
+  verdict: "in" | "refused" | "no-verdict";
+  /** Why it did not pass. */
+  cause?: string;
+}
 
 /** A third refusal would lock the account. */
-const MOST_FAILED_LOGINS = 2;
-const NOT_AGAIN = "not tried again, since it has already failed in this run";
+const MOST_REFUSED_LOGINS = 2;
+const NOT_AGAIN: Result = { verdict: "no-verdict", cause: "not tried again, since it has already failed in this run" };
 
-const keyOf = ({ username, password }: Credentials): string => JSON.stringify([username, password]);
+const keyOf = ({ username, password }: Credentials): string => JSON.stringify([userKey(username), password]);
 
-/** What a run's logins and source tests on one firewall have shown, so that none is made more often than it must. */
+/** What a run's logins and server tests on one firewall have shown, so that none is made more often than it must. */
 export class Trials {
-  private readonly accounts = new Map<string, Credentials>();
-  private readonly logins = new Map<string, { account: Credentials; failure: string | undefined }>();
-  private readonly failedLogins = new Map<string, number>();
-  private readonly failedTests = new Set<string>();
-  private readonly passedTests = new Set<string>();
+  private readonly users = new Map<string, Credentials>();
+  private readonly testUsers = new Map<string, Credentials>();
+  private readonly results = new Map<string, Result>();
+  private readonly refusedLogins = new Map<string, number>();
+  private readonly failedTests = new Map<string, number>();
+  private readonly rightPasswords = new Set<string>();
   private readonly failedObjects = new Map<string, Condition>();
-  private readonly secrets = new Map<string, string>();
-  private earlierLogin: "worked" | "refused" | undefined;
+  private readonly secrets = new Map<string, { secret: string; version?: string }>();
+  private readonly provenKeys = new Set<string>();
+  private readonly settled = new Set<string>();
+  private forecasts: { edited?: boolean; earlier?: boolean } = {};
 
   noteCheckedAccounts(accounts: Credentials[]): void {
-    for (const { username, password } of accounts) this.accounts.set(username, { username, password });
+    for (const { username, password } of accounts) this.users.set(userKey(username), { username, password });
   }
 
-  /** The users of the program's `AccessCheck` resources. Those that have failed in this run come last. */
+  noteTestUser(account: Credentials): void {
+    this.testUsers.set(keyOf(account), account);
+  }
+
+  /** The users of the program's `AccessCheck` resources. */
   checkedAccounts(): Credentials[] {
-    const failures = (it: Credentials): number =>
-      (this.failedLogins.get(keyOf(it)) ?? 0) + Number(this.failedTests.has(keyOf(it)));
-    return [...this.accounts.values()].sort((a, b) => failures(a) - failures(b));
+    return this.likeliestFirst([...this.users.values()]);
   }
 
-  /** Runs `attempt`, unless these credentials have been tried since the last deployment. */
-  async logIn(credentials: Credentials, attempt: Attempt): Promise<string | undefined> {
-    const key = keyOf(credentials);
-    if (this.logins.has(key)) return this.logins.get(key)?.failure;
-    const failures = this.failedLogins.get(key) ?? 0;
-    const failure = failures < MOST_FAILED_LOGINS ? await attempt() : REFUSED;
-    this.logins.set(key, { account: credentials, failure });
-    if (failure === REFUSED) this.failedLogins.set(key, failures + 1);
-    return failure;
+  /** `own`, those, and each `testUser`. A `testUser` may have no role in FDM, so it never logs in. */
+  testAccounts(own: Credentials[]): Credentials[] {
+    const all = [...own, ...this.users.values(), ...this.testUsers.values()];
+    return this.likeliestFirst([...new Map(all.map((it) => [keyOf(it), it])).values()]);
   }
 
-  /** After a deployment, earlier logins prove nothing. */
-  forgetLogins(): void {
-    this.logins.clear();
+  noteRightPassword(account: Credentials): void {
+    this.rightPasswords.add(keyOf(account));
   }
 
-  /** Since the last deployment. */
-  admittedAccounts(): Credentials[] {
-    return [...this.logins.values()].flatMap(({ account, failure }) => (failure ? [] : [account]));
+  /** Runs `attempt`, unless the account has been tried on the unit at `address` since the job `jobId`. */
+  logIn(address: string, jobId: string, account: Credentials, attempt: () => Promise<Result>): Promise<Result> {
+    const onUnit = address + userKey(account.username);
+    return this.once(address + jobId, account, async () => {
+      const refusals = this.refusedLogins.get(onUnit) ?? 0;
+      const result = refusals < MOST_REFUSED_LOGINS ? await attempt() : NOT_AGAIN;
+      if (result.verdict !== "no-verdict") this.refusedLogins.set(onUnit, result.verdict === "in" ? 0 : refusals + 1);
+      return result;
+    });
   }
 
-  /** Whether a checked account could log in before the deployment, if that is known. */
-  noteEarlierLogin(outcome: "worked" | "refused" | undefined): void {
-    this.earlierLogin = outcome;
+  /**
+   * Runs `attempt`, unless these values of a server have been tested. A wrong password counts against the account at
+   * the directory, so one that has not got in anywhere fails at most `mostFailures` tests.
+   */
+  test(values: string, account: Credentials, mostFailures: number, attempt: () => Promise<Result>): Promise<Result> {
+    return this.once(values, account, async () => {
+      const failures = this.failedTests.get(keyOf(account)) ?? 0;
+      if (failures >= mostFailures && !this.rightPasswords.has(keyOf(account))) return NOT_AGAIN;
+      const result = await attempt();
+      if (result.verdict !== "in") this.failedTests.set(keyOf(account), failures + 1);
+      return result;
+    });
   }
 
-  get loginBeforeDeployment(): "worked" | "refused" | undefined {
-    return this.earlierLogin;
+  /** What is known, before a login, of whether the edited and the earlier login path accept a checked account. */
+  get forecast(): { edited?: boolean; earlier?: boolean } {
+    return this.forecasts;
   }
 
-  /** Runs the source test `attempt` for the server `id`, unless these credentials have failed one. */
-  async test(id: string, credentials: Credentials, attempt: Attempt): Promise<string | undefined> {
-    const key = keyOf(credentials);
-    if (this.failedTests.has(key)) return NOT_AGAIN;
-    const failure = await attempt();
-    if (failure) this.failedTests.add(key);
-    else this.passedTests.add(id + key);
-    return failure;
+  noteForecast(forecast: { edited?: boolean; earlier?: boolean }): void {
+    this.forecasts = { ...this.forecasts, ...forecast };
   }
 
-  hasPassedTest(id: string, credentials: Credentials): boolean {
-    return this.passedTests.has(id + keyOf(credentials));
+  /** The values that this run gives the server `id` have passed their test. */
+  notePassed(id: string): void {
+    this.provenKeys.add(id);
   }
 
-  /** The device masks a secret, and a source test needs it. */
-  noteSecret(id: string, secret: string): void {
-    this.secrets.set(id, secret);
+  hasPassed(id: string): boolean {
+    return this.provenKeys.has(id);
   }
 
-  secretOf(id: string): string | undefined {
+  /** The run has no further write for the object. */
+  noteSettled(id: string): void {
+    this.settled.add(id);
+  }
+
+  isSettled(id: string): boolean {
+    return this.settled.has(id);
+  }
+
+  /** The device masks a secret, and a server test needs it. The object had it at `version`, if that is known. */
+  noteSecret(id: string, secret: string, version?: string): void {
+    this.secrets.set(id, { secret, version });
+  }
+
+  secretOf(id: string): { secret: string; version?: string } | undefined {
     return this.secrets.get(id);
   }
 
@@ -100,5 +126,19 @@ export class Trials {
   /** An object that failed its test may go live only while nothing uses it. */
   async mustNotGoLive(id: string, lists: Lists): Promise<boolean> {
     return (await this.failedObjects.get(id)?.(lists)) ?? false;
+  }
+
+  private async once(subject: string, account: Credentials, attempt: () => Promise<Result>): Promise<Result> {
+    const key = subject + keyOf(account);
+    const result = this.results.get(key) ?? (await attempt());
+    if (result !== NOT_AGAIN) this.results.set(key, result);
+    if (result.verdict === "in") this.noteRightPassword(account);
+    return result;
+  }
+
+  private likeliestFirst(accounts: Credentials[]): Credentials[] {
+    const doubt = (it: Credentials): number =>
+      this.rightPasswords.has(keyOf(it)) ? -1 : (this.failedTests.get(keyOf(it)) ?? 0);
+    return accounts.toSorted((a, b) => doubt(a) - doubt(b));
   }
 }

@@ -2,7 +2,7 @@ import * as pulumi from "@pulumi/pulumi";
 import * as ftd from "../../sdk";
 import { deployed, failure, fresh } from "../support/direct-stack";
 import { aaa, servers } from "../support/programs";
-import { fromNow, HOST, KEY, namesOf, once, roleOf, RW_USER, sourceOf, writes } from "../support/site";
+import { fromNow, HOST, KEY, namesOf, NO_LOGIN, once, roleOf, RW_USER, sourceOf, writes } from "../support/site";
 
 const edited = aaa({ group: { deadTime: 1 } });
 
@@ -188,7 +188,7 @@ describe("other people's changes", () => {
     const { device, stack } = await fresh();
     device.add("accessrule", { name: "guest-wifi" });
     await stack.up(aaa({ deploy: { foreignChanges: "deploy" } }));
-    expect(stack.warnings).toEqual([expect.stringMatching(/also publishes .* "guest-wifi"/)]);
+    expect(stack.warnings).toEqual([expect.stringMatching(/also publishes .* "guest-wifi"/), NO_LOGIN]);
     expect(namesOf(device, "accessrule")).toEqual(["guest-wifi"]);
   });
 

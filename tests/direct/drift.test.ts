@@ -1,7 +1,19 @@
 import { KEY_DRIFT, sentence } from "../../provider/run/messages";
 import { deployed, failure, fresh } from "../support/direct-stack";
 import { aaa, servers } from "../support/programs";
-import { fromNow, HOST, KEY, membersOf, namesOf, once, refTo, runningAaa, sourceOf, writes } from "../support/site";
+import {
+  fromNow,
+  HOST,
+  KEY,
+  membersOf,
+  namesOf,
+  NO_LOGIN,
+  once,
+  refTo,
+  runningAaa,
+  sourceOf,
+  writes,
+} from "../support/site";
 
 const KEY_WARNING = `s1: ${sentence({ kind: "drift", ...KEY_DRIFT })} Object: RADIUS server "s1".`;
 const program = aaa({ servers: servers(2) });
@@ -213,7 +225,10 @@ describe("no false drift", () => {
     const many = aaa({ servers: servers(12) });
     const { device, stack } = await fresh({ behaviour: { memberOrder: "set" } });
     await stack.up(many);
-    expect(stack.warnings).toEqual([expect.stringMatching(/^group: .* returns servers in an order of its own/)]);
+    expect(stack.warnings).toEqual([
+      expect.stringMatching(/^group: .* returns servers in an order of its own/),
+      NO_LOGIN,
+    ]);
     expect(await stack.preview(many)).toEqual({});
     members("s1")(device);
     expect(await stack.preview(many)).toMatchObject({ group: "update" });

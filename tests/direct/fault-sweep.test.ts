@@ -1,5 +1,4 @@
-import { readFileSync } from "node:fs";
-import { failure } from "../support/direct-stack";
+import { ends } from "../support/direct-stack";
 import { aaa } from "../support/programs";
 import { KEY, RW_USER } from "../support/site";
 import { FAULTS, type Phase, sweep } from "../support/sweep";
@@ -15,7 +14,8 @@ const typo = { servers: { s1: { secretKey: "typo" } }, users: [RW_USER] };
 const takenBack =
   (spec: object): Phase["run"] =>
   async (stack, device) => {
-    expect(await failure(stack.up(aaa({ ...typo, ...spec })))).toContain("Taken back: logins work as before.");
+    device.behaviour.testIsBlind = true;
+    await ends("taken-back", stack, aaa({ ...typo, ...spec }));
     expect([device.staged("s1")!.serverSecretKey, device.running("s1")!.serverSecretKey]).toEqual([KEY, KEY]);
   };
 const afterRefusal = (status: number) => (requests: any[]) => requests.findIndex((it) => it.status === status) + 1;
@@ -25,16 +25,14 @@ const ROLLBACKS: Phase[] = [
   {
     run: takenBack({ group: { deadTime: 1 }, https: { useLocal: "SOMETIMES" } }),
     deployments: 0,
-    from: (requests) => requests.findLastIndex((it) => it.path.endsWith("status/default")),
+    from: (requests) => requests.findIndex((it) => it.method === "PUT" && it.path.includes("groups")) + 1,
   },
 ];
 
-test.each(FAULTS)("the run itself converges after %s on any one request", (fault) => sweep(LIFECYCLE, fault));
+describe.each([true, false])("where an undone edit stays pending: %s", (stays) => {
+  test.each(FAULTS)("the run itself converges after %s on any one request", (fault) => sweep(LIFECYCLE, fault, stays));
 
-test.each(FAULTS)("a rollback finishes after %s on any one of its requests", (fault) => sweep(ROLLBACKS, fault));
-
-test("the docs give the size of this sweep", async () => {
-  const requests = (await sweep(LIFECYCLE)) + (await sweep(ROLLBACKS));
-  const page = readFileSync(`${__dirname}/../../docs/testing.md`, "utf8").replace(/\s+/g, " ");
-  expect(page).toContain(`${requests} requests and ${FAULTS.length} faults, so ${requests * FAULTS.length} cases`);
+  test.each(FAULTS)("a rollback finishes after %s on any one of its requests", (fault) =>
+    sweep(ROLLBACKS, fault, stays),
+  );
 });

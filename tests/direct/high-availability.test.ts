@@ -1,14 +1,26 @@
 import * as ftd from "../../sdk";
-import { FdmSimulator } from "../../simulator";
+import { FdmSimulator, RadiusSimulator, SAMPLE_RADIUS } from "../../simulator";
 import { afterTest } from "../support/cleanup";
-import { deployed, DirectStack, failure } from "../support/direct-stack";
-import { aaa } from "../support/programs";
-import { at, fromNow, once, site, sourceOf, writes } from "../support/site";
+import { deployed, DirectStack, ends, failure } from "../support/direct-stack";
+import { aaa, never, type Spec } from "../support/programs";
+import {
+  ADMIN_USER,
+  at,
+  fromNow,
+  KEY,
+  once,
+  passwordLogins,
+  RW_USER,
+  SECOND_HOST,
+  site,
+  sourceOf,
+  writes,
+} from "../support/site";
 
 const edited = aaa({ group: { deadTime: 1 } });
 
-async function pair(withPeer = true) {
-  const [a, b] = await FdmSimulator.startPair({ deploymentMs: 2 });
+async function pair(withPeer = true, options = {}) {
+  const [a, b] = await FdmSimulator.startPair({ deploymentMs: 2, ...options });
   afterTest(() => Promise.all([a.stop(), b.stop()]));
   const FTD_FINGERPRINT = `${a.fingerprint}, ${b.fingerprint}`;
   return {
@@ -97,4 +109,58 @@ test("a peer that is left over does not make another firewall the same one", asy
   Object.assign(stack.env, other.env);
   await stack.up(aaa());
   expect([sourceOf(a, "HTTPS"), sourceOf(other, "HTTPS")]).toEqual(["LocalIdentitySource", "group"]);
+});
+
+describe("with RADIUS", () => {
+  async function radiusPair(spec: Spec = {}, behaviour = {}) {
+    const { a, b, stack } = await pair(true, { behaviour, radiusWaitMs: 40 });
+    const radius = await RadiusSimulator.start(SAMPLE_RADIUS);
+    afterTest(() => radius.stop());
+    for (const unit of [a, b]) for (const host of SAMPLE_RADIUS.hosts) unit.radiusHosts.set(host, radius.port);
+    await stack.up(aaa(spec));
+    const useRadius = () =>
+      Object.assign(stack.env, { FTD_USERNAME: ADMIN_USER.username, FTD_PASSWORD: ADMIN_USER.password });
+    return { a, b, stack, useRadius };
+  }
+
+  test("a standby that RADIUS does not know is a warning for an AccessCheck, and refuses NEVER", async () => {
+    const { a, b, stack, useRadius } = await radiusPair({ users: [RW_USER] });
+    expect([stack.warnings, passwordLogins(b), b.logins]).toEqual([[], [RW_USER.username], []]);
+    b.radiusHosts.clear();
+    await stack.up(aaa({ users: [ADMIN_USER] }));
+    expect(stack.warnings).toEqual([
+      expect.stringMatching(/^check: .* the standby unit .*"radiusadminuser1" \(refused\)/),
+    ]);
+    useRadius();
+    fromNow(a);
+    expect(await failure(stack.up(never({ users: [ADMIN_USER] })))).toMatch(
+      /after a failover.*add the standby as a client/,
+    );
+    expect(writes(a)).toEqual([]);
+  });
+
+  test("NEVER does not return after a move to a server that knows only the active unit", async () => {
+    const { b, stack, useRadius } = await radiusPair();
+    useRadius();
+    await stack.up(never());
+    b.radiusHosts.delete(SECOND_HOST);
+    expect(await failure(stack.up(never({ servers: { s1: { host: SECOND_HOST } } })))).toMatch(/the standby unit/);
+    expect(b.running("HTTPS")!.useLocal).toBe("BEFORE");
+  });
+
+  test("a failover between a bad deployment and its rollback moves the rollback to the other unit", async () => {
+    const { a, b, stack, useRadius } = await radiusPair({}, { testIsBlind: true });
+    useRadius();
+    await stack.up(never());
+    const stop = a.intercept(({ method }) => {
+      if (method === "PUT" && a.running("s1")!.serverSecretKey === "typo") (stop(), b.becomeActive());
+    });
+    await ends("taken-back", stack, never({ servers: { s1: { secretKey: "typo" } } }));
+    expect([b.running("s1")!.serverSecretKey, b.running("HTTPS")!.useLocal, a.logins, b.logins]).toEqual([
+      KEY,
+      "NEVER",
+      [],
+      [],
+    ]);
+  });
 });

@@ -15,7 +15,7 @@ import {
 
 const never = (spec: Spec = {}) => radiusOnly({ users: [ADMIN_USER], ...spec });
 const TYPO = { servers: { s1: { secretKey: "typo" } } };
-/** With a blind source test too, nothing but the last resort is left. */
+/** With a blind source test too, nothing but "BEFORE" is left. */
 const UNGUARDED_TYPO = { ...TYPO, deploy: { rollback: false } };
 const TWO_STEPS = /Take two steps: 1\. .*"BEFORE"; 2\. .*allowLockout: true/;
 
@@ -85,7 +85,7 @@ describe("NEVER is refused before any write", () => {
 test("allowLockout lets NEVER through at once, and keeps the admin out after a failed check", async () => {
   const { device, stack } = await fresh();
   expect(await failure(stack.up(never({ ...TYPO, https: { allowLockout: true } })))).toMatch(
-    /since allowLockout is set/,
+    /The local admin is shut out too/,
   );
   expect(device.running("HTTPS")!.useLocal).toBe("NEVER");
 });
@@ -106,7 +106,7 @@ describe("when nobody can log in under NEVER", () => {
     "the admin is let back in (%j)",
     async (behaviour) => {
       const { device, stack } = await withNeverLive({ ...behaviour, testIsBlind: true });
-      expect(await failure(stack.up(never(UNGUARDED_TYPO)))).toMatch(/useLocal is now "BEFORE", and deployed/);
+      expect(await failure(stack.up(never(UNGUARDED_TYPO)))).toMatch(/The local admin is let in/);
       expect([await roleOf(device, adminOf(device)), device.pending, device.logins]).toEqual(["ROLE_ADMIN", [], []]);
     },
   );
@@ -115,7 +115,7 @@ describe("when nobody can log in under NEVER", () => {
     const { device, radius, stack } = await withNeverLive();
     once(device, /^POST operational\/deploy/, () => void (radius.secret = "changed meanwhile"));
     const message = await failure(stack.up(radiusOnly({ servers: { s1: { timeout: 5 } } })));
-    expect(message).toMatch(/Put back.*logins still fail.*useLocal is now "BEFORE", and deployed/);
+    expect(message).toMatch(/deployed again\. "\w+" is refused\. The local admin is let in/);
     expect(await roleOf(device, adminOf(device))).toBe("ROLE_ADMIN");
   });
 
@@ -132,13 +132,18 @@ describe("when nobody can log in under NEVER", () => {
   });
 
   test.each([
-    ["the device drops our token", () => "evict-login" as const],
-    ["a colleague's change is in the way", (device: any) => void device.add("accessrule", { name: "half-made" })],
-  ])("and %s, the message says that the admin may be shut out", async (_name, trouble) => {
-    const { device, stack } = await withNeverLive({ testIsBlind: true });
+    ["the device drops our token", () => "evict-login" as const, /Live: +not known.*as the local admin/s],
+    [
+      "a colleague's change is in the way",
+      (device: any) => void device.add("accessrule", { name: "half-made" }),
+      /shut out too/,
+    ],
+  ])("since RADIUS has changed meanwhile, and %s, the message says so", async (_name, trouble, words) => {
+    const { device, radius, stack } = await withNeverLive();
+    once(device, /^POST operational\/deploy/, () => void (radius.secret = "changed meanwhile"));
     once(device, /^PUT .*aaasettings/, () => trouble(device));
     fromNow(device);
-    expect(await failure(stack.up(never(UNGUARDED_TYPO)))).toMatch(/may still be shut out/);
+    expect(await failure(stack.up(never({ group: { deadTime: 1 } })))).toMatch(words);
     expect(namesOf(device, "accessrule")).toEqual([]);
     expect(
       device.requests.filter(({ body, status }: any) => body?.grant_type === "password" && status === 400),

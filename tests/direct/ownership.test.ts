@@ -10,6 +10,7 @@ import {
   KEY,
   membersOf,
   namesOf,
+  NO_LOGIN,
   refTo,
   roleOf,
   runningAaa,
@@ -40,6 +41,7 @@ describe("a name that exists, among hundreds like it", () => {
     await stack.up(aaa({ servers: { s1: { adopt: true } } }));
     expect(stack.warnings).toEqual([
       `s1: Adopting the existing object changes its host from "192.0.2.1" to "${HOST}".`,
+      NO_LOGIN,
     ]);
     expect(stack.entry("s1").id).toBe(id);
     expect(device.running(id)).toMatchObject({ host: HOST, serverSecretKey: KEY });

@@ -2,7 +2,7 @@
 import * as ftd from "../../sdk";
 import { RadiusSimulator, SAMPLE_RADIUS } from "../../simulator";
 import { afterTest } from "../support/cleanup";
-import { deployed, DirectStack, failure, fresh, underNever } from "../support/direct-stack";
+import { deployed, DirectStack, ends, failure, fresh, underNever } from "../support/direct-stack";
 import { aaa, never, servers, type Spec } from "../support/programs";
 import {
   ADMIN_USER,
@@ -24,7 +24,7 @@ import {
   writes,
 } from "../support/site";
 
-const TAKEN_BACK = /Taken back: logins work as before\.$/;
+const BLIND = { behaviour: { testIsBlind: true } };
 const keyed = (secretKey: string, spec: Spec = {}): Spec => ({ servers: { s1: { secretKey } }, ...spec });
 const checked = (secretKey: string, spec: Spec = {}) => aaa(keyed(secretKey, { users: [RW_USER], ...spec }));
 const keys = (device: any) => [device.staged("s1").serverSecretKey, device.running("s1").serverSecretKey];
@@ -45,9 +45,8 @@ describe("a foreign change that is pending", () => {
   ])("(%s) stops an update and a create before their first write", async (_name, type, fields) => {
     const { device, stack } = await deployed(aaa({ servers: servers(2) }));
     device.add(type, { name: "theirs", ...fields });
-    const message = await failure(stack.up(aaa({ servers: servers(2, { secretKey: "next" }) })));
-    expect(message.match(/did not make: \w+ "theirs"/g)).toHaveLength(1);
-    expect(message).toMatch(/Nothing was changed: logins work as before\.$/);
+    const message = await ends("none", stack, aaa({ servers: servers(2, { secretKey: "next" }) }));
+    expect(message.match(/did not make: [\w ]+ "theirs"/g)).toHaveLength(1);
     await failure(new DirectStack(stack.env).up(aaa({ prefix: "other-", https: false })));
     expect(await stack.up(aaa({ servers: servers(2) }))).toEqual({});
     expect(writes(device)).toEqual([]);
@@ -85,20 +84,23 @@ describe("a foreign change that is pending", () => {
 });
 
 describe.each([{}, { testUses: "reference" }, { testIsBlind: true }])("under NEVER, with %j", (behaviour: any) => {
-  const deploymentsOf = (attempts: number) => (behaviour.testIsBlind ? 2 * attempts : 0);
+  // The change with "BEFORE", the earlier values, and "NEVER" once they have let the account in.
+  const deploymentsOf = (attempts: number) => (behaviour.testIsBlind ? 3 * attempts : 0);
+  const edits = behaviour.testIsBlind ? "taken-back" : "none";
 
   test("a mistyped key fails each time, locks nobody out, and a right one then goes through", async () => {
-    const { device, radius, stack, deployments } = await underNever({}, behaviour);
+    const { device, radius, stack, deployments } = await underNever({}, { ...behaviour, deploymentName: "refused" });
     for (let attempt = 0; attempt < 3; attempt++) {
-      expect(await failure(stack.up(never(keyed("typo"))))).toMatch(/logins work as before\.$/);
+      await ends(edits, stack, never(keyed("typo")));
       expect([keys(device), device.running("HTTPS")!.useLocal]).toEqual([[KEY, KEY], "NEVER"]);
       expect(await stack.preview(never(keyed("typo")))).toMatchObject({ s1: "update" });
+      expect(stack.warnings).toEqual([]);
     }
     expect([deployments(), namesOf(device, "radiusidentitysource", "staged")]).toEqual([deploymentsOf(3), ["s1"]]);
     await expectLogin(device, ADMIN_USER);
     if (!behaviour.testIsBlind) return;
-    // With a blind test, only the name of the rollback's job tells the run that it still knows the key.
-    once(device, /^PUT/, () => void (radius.secret = "typo"));
+    // With a blind test, only Deploy's record tells the run that it still knows the key.
+    once(device, /^PUT object/, () => void (radius.secret = "typo"));
     await stack.up(never(keyed("typo")));
     expect(keys(device)).toEqual(["typo", "typo"]);
   });
@@ -106,7 +108,7 @@ describe.each([{}, { testUses: "reference" }, { testIsBlind: true }])("under NEV
   test("the only working server is not removed", async () => {
     const dead = { s1: { host: "192.0.2.1" } };
     const { device, stack, deployments } = await underNever({ servers: { ...dead, s2: {} } }, behaviour);
-    expect(await failure(stack.up(never({ servers: dead })))).toMatch(TAKEN_BACK);
+    await ends(edits, stack, never({ servers: dead }));
     expect([membersOf(device, "group"), deployments()]).toEqual([["s1", "s2"], deploymentsOf(1)]);
     await expectLogin(device, ADMIN_USER);
   });
@@ -116,11 +118,12 @@ describe.each([{}, { testUses: "reference" }, { testIsBlind: true }])("under NEV
     const other = Object.assign(await RadiusSimulator.start(SAMPLE_RADIUS), { sendsRoles: false });
     afterTest(() => other.stop());
     device.radiusHosts.set(SECOND_HOST, other.port);
-    const message = await failure(stack.up(never({ servers: { s1: { host: SECOND_HOST } } })));
-    expect(message).toMatch(/cannot log in.*cisco-av-pair.*Put back: radiusidentitysource "s1".*logs in again/);
-    expect([message, device.running("s1")!.host, device.pending]).toEqual([
-      expect.stringMatching(TAKEN_BACK),
+    const message = await ends("taken-back", stack, never({ servers: { s1: { host: SECOND_HOST } } }));
+    expect(message).toMatch(/With the new values of RADIUS server "s1", these users cannot log in.*cisco-av-pair/);
+    expect(message).toContain('the earlier values of RADIUS server "s1", deployed again. "radiusadminuser1" logs in.');
+    expect([device.running("s1")!.host, device.running("HTTPS")!.useLocal, device.pending]).toEqual([
       HOST,
+      "NEVER",
       [],
     ]);
   });
@@ -142,7 +145,10 @@ describe.each([{}, { testUses: "reference" }, { testIsBlind: true }])("under NEV
       expect(await roleOf(device, ADMIN_USER)).toBe("ROLE_ADMIN");
       server.secret = "next";
     }
-    expect([deployments(), await stack.preview(never(spec("next", "next")))]).toEqual([2, {}]);
+    // Only a key that has passed its test goes live under "NEVER", with one deployment.
+    const jobs = first === "firewall" || behaviour.testIsBlind ? 4 : 2;
+    expect([deployments(), await stack.preview(never(spec("next", "next")))]).toEqual([jobs, {}]);
+    expect(device.running("HTTPS")!.useLocal).toBe("NEVER");
   });
 });
 
@@ -160,9 +166,10 @@ test("allowLockout skips the test and the login", async () => {
 });
 
 test("a mistyped key that an earlier run only staged is not deployed under NEVER", async () => {
-  const { device, stack } = await underNever();
+  const { device, stack } = await underNever({}, BLIND.behaviour);
   await stack.up(never(keyed("typo", { deploy: false })));
-  expect(await failure(stack.up(never(keyed("typo"))))).toMatch(TAKEN_BACK);
+  device.behaviour.testIsBlind = false;
+  await ends("taken-back", stack, never(keyed("typo")));
   await expectLogin(device, ADMIN_USER);
 });
 
@@ -194,11 +201,11 @@ describe("before the deployment", () => {
     });
     for (let attempt = 0; attempt < 3; attempt++) {
       trouble(device);
-      const message = await failure(stack.up(program));
-      expect(message).toMatch(TAKEN_BACK);
-      if (attempt === 0) expect(message).toContain('New, unused and left staged: radiusidentitysource "s2".');
+      const message = await ends("taken-back", stack, program);
+      if (attempt === 0) expect(message).toContain('Staged:  RADIUS server "s2". Put back: RADIUS server "s1"');
       expect([keys(device), device.staged("HTTPS")!.useLocal]).toEqual([[KEY, KEY], "BEFORE"]);
       expect(await stack.preview(program)).toMatchObject({ s1: "update", group: "update", https: "update" });
+      expect(stack.warnings.filter((warning) => warning.includes("Drift"))).toEqual([]);
       if (name !== "a refused write") await expectLogin(device);
     }
     await stack.up(program);
@@ -210,7 +217,7 @@ describe("before the deployment", () => {
 
   test("a bad argument of a later resource puts them back too", async () => {
     const { device, stack } = await deployed();
-    expect(await failure(stack.up(aaa(keyed("typo", { group: { deadTime: -1 } }))))).toMatch(TAKEN_BACK);
+    await ends("taken-back", stack, aaa(keyed("typo", { group: { deadTime: -1 } })));
     expect(keys(device)).toEqual([KEY, KEY]);
   });
 
@@ -226,14 +233,14 @@ describe("before the deployment", () => {
     const { device, stack } = await deployed();
     once(device, /^PUT .*groups/, () => (device.edit("s1", { serverSecretKey: "theirs" }), 422));
     const message = await failure(stack.up(aaa(keyed("typo", { group: { deadTime: 1 } }))));
-    expect(message).toMatch(/Not put back: radiusidentitysource "s1", since someone else .* before anyone deploys\.$/);
+    expect(message).toMatch(/Not put back: RADIUS server "s1", since someone else .*\n.*before anyone deploys/);
     expect(keys(device)).toEqual(["theirs", KEY]);
   });
 
   test("edits that a colleague deployed meanwhile are put back and deployed", async () => {
     const { device, stack } = await deployed();
     once(device, /^PUT .*groups/, () => (device.deploy(), 422));
-    expect(await failure(stack.up(aaa(keyed("typo", { group: { deadTime: 1 } }))))).toMatch(TAKEN_BACK);
+    await ends("taken-back", stack, aaa(keyed("typo", { group: { deadTime: 1 } })));
     expect([keys(device), device.pending]).toEqual([[KEY, KEY], []]);
   });
 
@@ -241,7 +248,7 @@ describe("before the deployment", () => {
     const { device, stack } = await deployed();
     once(device, /^PUT .*groups/, () => (device.intercept(() => 502), 502));
     expect(await failure(stack.up(aaa(keyed("typo", { group: { deadTime: 1 } }))))).toMatch(
-      /Still staged, since putting it back failed .*radiusidentitysource "s1".*before anyone deploys\.$/,
+      /Live: +not known.*\n +Staged: +perhaps RADIUS server "s1", RADIUS server group "group"\.\n.*before anyone deploys/,
     );
   });
 });
@@ -255,12 +262,12 @@ describe("a key that the stack does not know", () => {
     const { device, radius, stack } = await (spec ? deployed(aaa(spec)) : underNever());
     device.edit("s1", { serverSecretKey: (radius.secret = "by-hand") });
     device.deploy();
-    expect(await failure(stack.up(spec ? aaa(spec) : never()))).toMatch(/could not log .*logins work as before\.$/);
+    expect(await ends("none", stack, spec ? aaa(spec) : never())).toMatch(/could not log /);
     expect([keys(device), device.pending]).toEqual([["by-hand", "by-hand"], []]);
   });
 
-  test("is not taken for one that a rollback put back", async () => {
-    const { device, radius, stack } = await deployed(checked(KEY));
+  test.each([{}, BLIND])("is not taken for one that a rollback put back (%j)", async (options) => {
+    const { device, radius, stack } = await deployed(checked(KEY), options);
     await failure(stack.up(checked("typo")));
     device.edit("s1", { serverSecretKey: (radius.secret = "by-hand") });
     device.deploy();
@@ -281,9 +288,7 @@ describe("a key that the stack does not know", () => {
     device.edit("s1", { serverSecretKey: "by-hand" });
     device.deploy();
     stageRuleAfterWrite(device);
-    expect(await failure(stack.up(aaa()))).toMatch(
-      /its earlier key is not known, so it has the program's key, untested/,
-    );
+    expect(await failure(stack.up(aaa()))).toMatch(/its earlier key is not known; it has the program's key/);
   });
 
   test("is overwritten behind a blind test only with rollback: false", async () => {
@@ -297,29 +302,26 @@ describe("a key that the stack does not know", () => {
 });
 
 describe("after the deployment", () => {
-  test.each([{}, { testIsBlind: true }])(
-    "a key that cuts the checked users off is taken back (%j)",
-    async (behaviour) => {
-      const { device, radius, stack } = await deployed(checked(KEY), { behaviour });
-      for (let attempt = 0; attempt < 3; attempt++) {
-        const deployments = fromNow(device);
-        expect(await failure(stack.up(checked("typo")))).toMatch(
-          /"radiusreadwriteuser1" \(refused\).*logs in again\. Taken back/,
-        );
-        expect([keys(device), device.pending, deployments()]).toEqual([[KEY, KEY], [], 2]);
-        expect(passwordLogins(device).filter((name) => name !== "admin")).toHaveLength(3);
-      }
-      radius.secret = "typo";
-      await stack.up(checked("typo"));
-      expect([keys(device), await stack.preview(checked("typo"))]).toEqual([["typo", "typo"], {}]);
-    },
-  );
+  test.each([false, true])("a key that cuts the checked users off does not stay (blind: %s)", async (testIsBlind) => {
+    const { device, radius, stack } = await deployed(checked(KEY), { behaviour: { testIsBlind } });
+    for (let attempt = 0; attempt < 3; attempt++) {
+      const deployments = fromNow(device);
+      expect(await ends(testIsBlind ? "taken-back" : "none", stack, checked("typo"))).toMatch(
+        testIsBlind ? /"radiusreadwriteuser1" \(refused\).*deployed again\. "\w+" logs in/s : /no server would let/,
+      );
+      expect([keys(device), device.pending, deployments()]).toEqual([[KEY, KEY], [], testIsBlind ? 2 : 0]);
+      expect(passwordLogins(device).filter((name) => name !== "admin")).toHaveLength(testIsBlind ? 2 : 0);
+    }
+    radius.secret = "typo";
+    await stack.up(checked("typo"));
+    expect([keys(device), await stack.preview(checked("typo"))]).toEqual([["typo", "typo"], {}]);
+  });
 
   test("a stale password does not bring a dead key back, and is tried twice at most", async () => {
     const { device, radius, stack, deployments } = await deployed(checked(KEY));
     radius.secret = "next";
     const stale = { users: [{ ...RW_USER, password: "stale" }] };
-    expect(await failure(stack.up(checked("next", stale)))).toMatch(/The change stays live, because the earlier/);
+    expect(await failure(stack.up(checked("next", stale)))).toMatch(/which stay since the earlier values did not let/);
     expect([keys(device), deployments(), passwordLogins(device).length]).toEqual([["next", "next"], 1, 3]);
     expect(await roleOf(device, RW_USER)).toBe("ROLE_READ_WRITE");
   });
@@ -328,32 +330,36 @@ describe("after the deployment", () => {
     const { device, stack } = await deployed(checked(KEY));
     const users = [{ ...RO_USER, password: "stale" }, RW_USER];
     expect(await failure(stack.up(aaa({ users, servers: { s1: { timeout: 5 } } })))).toMatch(
-      /stays live, since RADIUS/,
+      /Live: +the new values of RADIUS server "s1"\. "radiusreadwriteuser1" logs in/,
     );
     expect(device.running("s1")!.timeout).toBe(5);
   });
 
   test("the local admin among the checked users does not hide the cut-off", async () => {
-    const { device, stack } = await deployed();
+    const { device, stack } = await deployed(aaa(), BLIND);
     const users = [{ username: "admin", password: device.password }, RW_USER];
-    expect(await failure(stack.up(checked("typo", { users })))).toMatch(TAKEN_BACK);
+    await ends("taken-back", stack, checked("typo", { users }));
   });
 
-  test.each(["fail", "deploy"])("a rollback ships no foreign change (foreignChanges: %s)", async (foreignChanges) => {
-    const { device, stack } = await deployed(checked(KEY));
+  test("a rollback ships no foreign change, and its repair stays staged until a later run can deploy it", async () => {
+    const { device, stack } = await deployed(checked(KEY), BLIND);
     once(device, /^GET operational\/deploy\/./, () => void device.add("accessrule", { name: "half-made" }));
-    const message = await failure(stack.up(checked("typo", { deploy: { foreignChanges } })));
-    expect(message).toMatch(
-      /That is staged, but not deployed.*"half-made".*still live until someone deploys in FDM\.$/,
+    expect(await ends("kept", stack, checked("typo"))).toMatch(
+      /Put back: .*"half-made".*\n.*deploy in FDM to make the earlier values live/,
     );
     expect([keys(device), namesOf(device, "accessrule")]).toEqual([[KEY, "typo"], []]);
+    await ends("kept", stack, checked("typo"));
+    expect(keys(device)).toEqual([KEY, "typo"]);
+    device.remove("half-made");
+    await stack.up(checked(KEY));
+    expect([keys(device), device.pending]).toEqual([[KEY, KEY], []]);
   });
 
-  test("a colleague's staged edit that the run overwrote does not go live with the rollback", async () => {
-    const { device, stack } = await deployed(checked(KEY));
+  test("a colleague's staged edit that the run overwrote is staged again, and does not go live with the rollback", async () => {
+    const { device, stack } = await deployed(checked(KEY), BLIND);
     device.edit("group", { maxFailedAttempts: 5 });
-    expect(await failure(stack.up(checked("typo")))).toMatch(TAKEN_BACK);
-    expect(device.running("group")!.maxFailedAttempts).toBe(3);
+    await ends("taken-back", stack, checked("typo"));
+    expect([device.staged("group")!.maxFailedAttempts, device.running("group")!.maxFailedAttempts]).toEqual([5, 3]);
   });
 
   test.each([
@@ -378,14 +384,16 @@ test("rollback: false leaves edits staged and deployments live, and says so", as
   const { device, stack } = await deployed(checked(KEY));
   const deploy = { rollback: false };
   once(device, /^PUT .*groups/, () => 422);
-  expect(await failure(stack.up(checked("typo", { deploy, group: { deadTime: 1 } })))).toMatch(/since rollback is off/);
+  expect(await ends("kept", stack, checked("typo", { deploy, group: { deadTime: 1 } }))).toMatch(
+    /Staged: +RADIUS server "s1"\./,
+  );
   expect(keys(device)).toEqual(["typo", KEY]);
-  expect(await failure(stack.up(checked("typo", { deploy })))).toMatch(/stays live, since rollback is off/);
+  expect(await failure(stack.up(checked("typo", { deploy })))).toMatch(/which stay since rollback is off/);
   expect(keys(device)).toEqual(["typo", "typo"]);
 });
 
 test("each firewall of a stack is put back by itself", async () => {
-  const [{ device: a }, { device: b }] = [await site(), await site()];
+  const [{ device: a }, { device: b }] = [await site(), await site(BLIND)];
   const stack = new DirectStack();
   const program = (secretKey: string, deadTime: number) => () => {
     const common = { servers: [{ name: "s1", host: HOST }], users: [RW_USER], deadTime };
@@ -393,7 +401,7 @@ test("each firewall of a stack is put back by itself", async () => {
     new ftd.ExternalAaa("b", { ...common, device: at(b), secretKey }, { dependsOn: good });
   };
   await stack.up(program(KEY, 10));
-  expect(await failure(stack.up(program("typo", 1)))).toMatch(TAKEN_BACK);
+  await ends("taken-back", stack, program("typo", 1));
   expect([a.running("a")!.deadTime, b.running("b")!.deadTime, keys(b), sourceOf(b, "HTTPS")]).toEqual([
     1,
     10,
@@ -407,17 +415,17 @@ describe("a rollback does no harm", () => {
   const busyLogins = (device: any, { username }: any, isBusy: () => boolean) =>
     device.intercept(({ body }: any) => (body?.username === username && body.grant_type && isBusy() ? 503 : undefined));
 
-  test("when the device was too busy for the login before the deployment", async () => {
-    const { device, stack, deployments } = await deployed(checked(KEY));
-    busyLogins(device, RW_USER, () => deployments() === 0);
-    expect(await failure(stack.up(checked("typo")))).toMatch(TAKEN_BACK);
+  test("when the device is too busy for the login after a change that no test has proved", async () => {
+    const { device, stack, deployments } = await deployed(checked(KEY), BLIND);
+    busyLogins(device, RW_USER, () => deployments() < 2);
+    await ends("taken-back", stack, checked("typo"));
     expect([keys(device), deployments()]).toEqual([[KEY, KEY], 2]);
   });
 
   test("to NEVER, when the device is only busy after a harmless change", async () => {
     const { device, stack, deployments } = await underNever();
     busyLogins(device, ADMIN_USER, () => deployments() > 0);
-    expect(await failure(stack.up(never({ group: { description: "new" } })))).toMatch(/gave no verdict/);
+    expect(await failure(stack.up(never({ group: { description: "new" } })))).toMatch(/got no verdict/);
     expect(device.running("HTTPS")!.useLocal).toBe("NEVER");
   });
 
@@ -425,7 +433,9 @@ describe("a rollback does no harm", () => {
     const { device, radius, stack } = await deployed(checked(KEY));
     radius.secret = "next";
     once(device, /^PUT .*groups/, () => (device.deploy(), 422));
-    expect(await failure(stack.up(checked("next", { group: { deadTime: 1 } })))).toMatch(/Those stay live/);
+    expect(await failure(stack.up(checked("next", { group: { deadTime: 1 } })))).toMatch(
+      /Live: +the new values of RADIUS server "s1"\. "\w+" logs in/,
+    );
     expect(keys(device)).toEqual(["next", "next"]);
   });
 });
@@ -448,17 +458,17 @@ test("a local admin among the users does not pass for a working RADIUS login", a
 });
 
 test("a rollback does not return to a mistyped key that an earlier run left staged", async () => {
-  const { device, stack } = await underNever();
+  const { device, stack } = await underNever({}, BLIND.behaviour);
   await stack.up(never(keyed("typo", { deploy: false })));
   once(device, /^PUT .*groups/, () => 422);
-  expect(await failure(stack.up(never(keyed("typo2", { group: { deadTime: 1 } }))))).toMatch(TAKEN_BACK);
+  await ends("taken-back", stack, never(keyed("typo2", { group: { deadTime: 1 } })));
   expect(keys(device)).toEqual([KEY, KEY]);
 });
 
 test("a replacement server with a mistyped key is not deployed under NEVER", async () => {
   const { stack, deployments } = await underNever();
   for (let attempt = 0; attempt < 2; attempt++) {
-    expect(await failure(stack.up(never({ servers: { s2: { secretKey: "typo" } } })))).toMatch(TAKEN_BACK);
+    await ends("none", stack, never({ servers: { s2: { secretKey: "typo" } } }));
   }
   expect(deployments()).toBe(0);
 });

@@ -71,7 +71,9 @@ test.each([{}, ...single, allAtOnce])("the lifecycle passes with %j", async (beh
   once(device, /^PUT .*aaasettings/, () => "expire-token");
   // The edit by hand has made the key unknown. Behind a blind test, overwriting it takes the documented option.
   const deploy = { rollback: !device.behaviour.testIsBlind };
-  const next = aaa({ servers: servers(2), members: ["s2", "s1"], https: { useLocal: "AFTER" }, users, deploy });
+  // Without a fallback, "AFTER" would shut the provider's own account out, and is taken back.
+  const useLocal = device.behaviour.afterFallsBack ? "AFTER" : "BEFORE";
+  const next = aaa({ servers: servers(2), members: ["s2", "s1"], https: { useLocal }, users, deploy });
   await stack.up(next);
   expect(device.running("s1")).toMatchObject({ timeout: 10, serverSecretKey: "sample-radius-key" });
   expect([membersOf(device, "group").sort(), sourceOf(device, "SSH")]).toEqual([["s1", "s2"], "LocalIdentitySource"]);

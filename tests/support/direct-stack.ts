@@ -1,4 +1,5 @@
 import { Provider } from "../../provider/engine/provider";
+import { fileRecorder } from "../../provider/run/records";
 import type { Message } from "../../provider/run/report";
 import type { SimulatorOptions } from "../../simulator";
 import { DirectRun, type Entry } from "./direct-run";
@@ -16,6 +17,7 @@ export class DirectStack {
   config: Record<string, string> = {};
   /** Of the last run. */
   messages: Message[] = [];
+  records: any[] = [];
   outputs: any;
 
   constructor(
@@ -55,14 +57,26 @@ export class DirectStack {
     return this.messages.filter((it) => it.level === level).map(({ urn, text }) => `${urn.split("::")[3]}: ${text}`);
   }
 
+  /** How the last run says that it has left the firewall, if it failed. */
+  get outcome() {
+    return this.records.findLast(({ kind }) => kind === "outcome");
+  }
+
   entry(name: string) {
     return this.state.find((entry) => entry.name === name)!;
   }
 
   private async run(isPreview: boolean, steps: (run: DirectRun) => Promise<void>) {
     const messages: Message[] = (this.messages = []);
-    const sources = { config: (key: string) => this.config[key], env: this.env };
-    const provider = new Provider(sources, async (message) => void messages.push(message), this.pace);
+    const sources = {
+      config: (key: string) => this.config[key],
+      env: this.env,
+      storedResources: async () => this.state,
+    };
+    const records: any[] = (this.records = []);
+    const toFile = fileRecorder(this.env);
+    const recorder = (record: any) => (records.push(record), toFile(record));
+    const provider = new Provider(sources, async (message) => void messages.push(message), this.pace, recorder);
     const run = new DirectRun(provider, isPreview ? JSON.parse(JSON.stringify(this.state)) : this.state, isPreview);
     await steps(run).finally(() => provider.close());
     if (run.errors.length > 0) throw new Error(run.errors.join("\n"));
@@ -97,4 +111,11 @@ export function failure(run: Promise<unknown>): Promise<string> {
     () => Promise.reject(new Error("The run succeeded.")),
     (error) => error.message,
   );
+}
+
+/** The same for a run that must also leave its edits as `edits` says. */
+export async function ends(edits: "none" | "taken-back" | "kept", stack: DirectStack, program: () => any) {
+  const message = await failure(stack.up(program));
+  expect({ message, edits: stack.outcome?.edits }).toEqual({ message, edits });
+  return message;
 }

@@ -93,3 +93,6 @@ export function configureByHand(device: FdmSimulator, name = "by-hand", useLocal
   device.deploy();
   return { server, group };
 }
+
+/** Among the warnings of a run that changes the login path and has no account to try. */
+export const NO_LOGIN = expect.stringMatching(/deploy: No login to \S+ was tried/);

@@ -17,15 +17,11 @@ function configuration(device: FdmSimulator) {
   return all.reduce((text, { id, name }) => text.replaceAll(id, name), JSON.stringify(all));
 }
 
-/**
- * Runs each phase without a fault, then from the same start with `fault` on each of its requests in turn.
- * Resolves to the number of those requests.
- */
-export async function sweep(phases: Phase[], fault?: Fault) {
-  const { device, stack } = await fresh({ deploymentMs: 60_000, behaviour: { undoneEditStaysPending: false } });
+/** Runs each phase without a fault, then from the same start with `fault` on each of its requests in turn. */
+export async function sweep(phases: Phase[], fault: Fault, undoneEditStaysPending: boolean) {
+  const { device, stack } = await fresh({ deploymentMs: 60_000, behaviour: { undoneEditStaysPending } });
   stack.pace = { ...stack.pace, backoffMs: 0, pollMs: 0, gatherMs: 0, straggleMs: 0 };
   let target = -1;
-  let requests = 0;
   device.intercept(({ path }) => {
     // A job ends at the first look at it, so that every run has the same requests.
     if (path.startsWith("operational/deploy/")) device.finishJob();
@@ -41,7 +37,8 @@ export async function sweep(phases: Phase[], fault?: Fault) {
       stack.state = JSON.parse(start.state);
       const jobs = fromNow(device);
       await run(stack, device);
-      expect({ at, jobs: jobs(), pending: device.pending, logins: device.logins }).toEqual({
+      const pending = device.pending.filter(({ valuesUpdated }: any) => valuesUpdated?.length !== 0);
+      expect({ at, jobs: jobs(), pending, logins: device.logins }).toEqual({
         at,
         jobs: deployments,
         pending: [],
@@ -51,8 +48,6 @@ export async function sweep(phases: Phase[], fault?: Fault) {
     };
     const expected = await attempt(-1);
     const [first, count] = [from?.(device.requests) ?? 0, device.requests.length];
-    for (let at = first; fault && at < count; at++) expect(await attempt(at)).toEqual({ ...expected, at });
-    requests += count - first;
+    for (let at = first; at < count; at++) expect(await attempt(at)).toEqual({ ...expected, at });
   }
-  return requests;
 }

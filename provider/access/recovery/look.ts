@@ -1,0 +1,74 @@
+import { endsInFailure, type Job, Jobs, lastDeployedId } from "../../fdm/jobs";
+import { PENDING_CHANGES, type PendingChange } from "../../fdm/pending";
+import { ReadCache } from "../../fdm/read-cache";
+import { Refusal } from "../../refusal";
+import type { Edit } from "../../run/edits";
+import type { Call } from "../../run/resource";
+import { decidesLogins, type LoginPath, needsLogin, proofFor, readLoginPath } from "../login-path";
+import type { Moment } from "../logins";
+import type { Facts } from "./next-step";
+
+const MOST_ROUNDS = 5;
+
+/** The active unit at one moment between two jobs. */
+export interface Seen extends Moment, Pick<Facts, "useLocal" | "unproven"> {
+  pending: PendingChange[];
+  /** The login path without this run's edits. */
+  earlierPath: LoginPath;
+  /** The run's edits that change who can log in. */
+  deciding: Edit[];
+}
+
+/** Also brings each of the run's edits up to date. The caller holds the device's turn. */
+export async function look(call: Call, isAboutToDeploy = false): Promise<Seen> {
+  const { run, firewall } = call.device;
+  const client = await firewall.confirmActive();
+  const whenIdle = (): Promise<Job[]> =>
+    new Jobs(client, run.policies.current.timeout, call.report.progress).whenIdle();
+  const lists = new ReadCache(client);
+  let history = await whenIdle();
+  // Lists from both sides of a colleague's job would contradict each other.
+  for (let round = 0, count = -1; count !== history.length; history = await whenIdle()) {
+    if (++round > MOST_ROUNDS) throw new Refusal(`Someone keeps starting deployments on ${client.address}.`);
+    count = history.length;
+    lists.clear();
+    await readLoginPath(lists);
+    await lists.list(PENDING_CHANGES);
+  }
+  const [path, pending, jobId] = [
+    await readLoginPath(lists),
+    await lists.list(PENDING_CHANGES),
+    lastDeployedId(history),
+  ];
+  if (isAboutToDeploy) {
+    const isListed = (id: string): boolean => endsInFailure(history) || pending.some((change) => change.id === id);
+    run.edits.takeOnEarlier((id, itsJobId) => itsJobId === jobId && isListed(id));
+  }
+  const edits = run.edits.all();
+  for (const edit of edits) await edit.look(lists, history);
+
+  const earlierPath = await readLoginPath(lists, edits, "earlier");
+  const editedPath = await readLoginPath(lists, edits, "edited");
+  const deciding = edits.filter((edit) => decidesLogins(edit, path, earlierPath, editedPath));
+  const staged = path.setting.useLocal;
+  const former = pending.find(({ id }) => id === path.setting.id)?.formerUseLocal;
+  const live = typeof former === "string" ? former : endsInFailure(history) ? undefined : staged;
+  const unproven = unprovenBy(call, path, pending);
+  return { client, lists, path, jobId, pending, earlierPath, deciding, unproven, useLocal: { staged, live } };
+}
+
+function unprovenBy({ device: { run } }: Call, path: LoginPath, pending: PendingChange[]): Seen["unproven"] {
+  const edits = run.edits.all();
+  const isOurs = edits.some((edit) => {
+    const isBack = (edit.staged === "earlier" || edit.staged === "found") && !edit.isSecretLost;
+    const isLive = edit.staged === edit.live && !pending.some(({ id, isUndone }) => id === edit.id && !isUndone);
+    return !isBack && !isLive && decidesLogins(edit, path) && needsLogin(edit, run.trials);
+  });
+  if (isOurs) return "ours";
+  const isTheirs = pending.some(({ id, changedFields }) => {
+    const edit = edits.find((it) => it.id === id);
+    const unexplained = changedFields.filter((field) => !edit?.changedFields.includes(field));
+    return id !== path.setting.id && path.ids.includes(id) && proofFor(unexplained) !== "nothing";
+  });
+  return isTheirs ? "theirs" : undefined;
+}
