@@ -2,6 +2,7 @@
 // Their names and that path can never change.
 import type { dynamic } from "@pulumi/pulumi";
 import type { Properties } from "./arguments/parse";
+import { UNKNOWN } from "./arguments/schemas";
 import { engineCommand } from "./engine/command-line";
 import { StackConfig } from "./engine/config";
 import { engineLog } from "./engine/log";
@@ -10,7 +11,7 @@ import { Provider } from "./engine/provider";
 import { Repeats } from "./engine/repeats";
 
 const engineAddress = process.argv.at(-1);
-const config = new StackConfig(process.env, () => engineCommand(engineAddress));
+const config = new StackConfig(process.env, () => engineCommand(engineAddress, process.env));
 const repeats = new Repeats();
 let running: Provider | undefined;
 
@@ -37,7 +38,9 @@ export function check(olds: Properties, news: Properties): Promise<dynamic.Check
   return provider().check(olds, news).catch(fail);
 }
 
-export function diff(id: string, olds: Properties, news: Properties): Promise<dynamic.DiffResult> {
+export async function diff(id: string, olds: Properties, news: Properties): Promise<dynamic.DiffResult> {
+  // For deleteBeforeReplace the engine asks whether each dependent must go too, with all that depends blanked out.
+  if (news.__ftd === UNKNOWN) return { changes: true };
   return provider().diff(id, olds, news).catch(fail);
 }
 

@@ -28,21 +28,31 @@ export interface CoveredObject {
   revision: string;
 }
 
-/** What the program says of the `Deploy` resources that cover an object, before the engine gets to them. */
+/** What the program says of a resource's firewall, before the engine gets to the other resources. */
 export interface Plan {
-  /** The arguments of each, if they are known that early. */
+  /**
+   * The arguments of each `Deploy` that covers the resource, as far as they are known that early.
+   * In place of `foreignChanges` and `allowPending` there
+   * may be `isOpen: true`: then only the `Deploy` itself can tell what it will publish.
+   */
   policies: Record<string, unknown>[];
-  /** What they cover. A name is missing if the kind has none, or if it is not known that early. */
+  /** No `Deploy` covers it. `policies` then has all those of the firewall, if any. */
+  isUncovered?: boolean;
+  /** The program's objects there. A name is missing if the kind has none, or if it is not known that early. */
   objects: { kind: string; name?: string }[];
   /** The argument of the HTTPS setting among them. */
   allowLockout?: unknown;
+  /** One of them names a look-up, a plain id, or something that cannot be seen that early. */
+  namesUnmanaged?: boolean;
 }
 
-/** The hidden input `__run`, which holds for one run. The provider takes it out before the state is saved. */
+/** The part of the metadata that holds for one run. The provider takes it out before the state is saved. */
 export interface RunFacts {
   isPreview: boolean;
   /** The users of the `AccessCheck` resources that follow the plan's deployments. */
-  accounts: unknown[];
+  accounts?: unknown[];
+  /** Why the provider must refuse the resource: for an option from a transform, or for another resource's sake. */
+  refusal?: string;
 }
 
 /** The resource options that only the provider can honour, and that Pulumi does not hand to a dynamic one. */
@@ -65,12 +75,14 @@ export interface Metadata extends Options {
   lookUp?: boolean;
   /** The arguments that the program gave as secrets, although they need not be. */
   secrets?: string[];
+  /** It travels as JSON text, which costs Pulumi far less than as many properties. */
   plan?: Plan;
+  run?: RunFacts;
   /** The URNs of resources that it names and whose creation this update has skipped. */
   skipped?: string[];
-  /** Where the resources are that this one names. A string is a value that a preview does not know yet. */
+  /** Where the resources are that this one names, unless plainly on its own firewall. A string is a value that a preview does not know yet. */
   named?: (Endpoints | string)[];
-  /** For a `Deploy`: what it covers, each with its endpoints under the stored key `place`. */
+  /** For a `Deploy`: what it covers, each with its endpoints under the stored key `place`, or a string if they do not matter. */
   covers?: (CoveredObject & { place: Endpoints | string })[];
   /** For an `AccessCheck`: the revision of its `Deploy`, which changes with each deployment. */
   round?: string;

@@ -1,8 +1,9 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { Role } from "../provider/protocol";
+import type { Definition } from "./definition";
 import { Deploy } from "./deploy";
 import type { OnDevice } from "./device";
-import { type Definition, FtdResource } from "./ftd-resource";
+import { FtdResource } from "./ftd-resource";
 import { idOf } from "./graph";
 import type { TestUser } from "./radius-server";
 
@@ -46,6 +47,6 @@ export class AccessCheck extends FtdResource {
       throw new pulumi.RunError(`AccessCheck "${name}": deploy must be a Deploy resource.`);
     });
     const props = { ...args, deploy: idOf(args.deploy) };
-    super(DEFINITION, name, props, opts, { names: args.deploy, metadata: { round } });
+    super(DEFINITION, name, props, opts, { names: args.deploy, round });
   }
 }

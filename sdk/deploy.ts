@@ -1,7 +1,9 @@
 import * as pulumi from "@pulumi/pulumi";
+import type { Definition } from "./definition";
 import type { OnDevice } from "./device";
-import { type Definition, FtdResource } from "./ftd-resource";
+import { FtdResource } from "./ftd-resource";
 import { type Node, nodesIn } from "./graph";
+import { Program } from "./program";
 import { resourcesIn } from "./pulumi-internals";
 
 export interface DeployArgs extends OnDevice {
@@ -58,7 +60,7 @@ export class Deploy extends FtdResource {
 
   constructor(name: string, args: DeployArgs = {}, opts: pulumi.CustomResourceOptions = {}) {
     if ([args.resources ?? []].flat().some((item: unknown) => typeof item !== "object" && typeof item !== "function")) {
-      throw new pulumi.RunError(`Deploy "${name}": resources must be a list of resources, not of ids or names.`);
+      throw Program.stop(`Deploy "${name}": resources must be a list of resources, not of ids or names.`);
     }
     const listed = resourcesIn(args.resources);
     const awaited = resourcesIn(opts.dependsOn);
@@ -71,19 +73,12 @@ export class Deploy extends FtdResource {
         ? resources
         : (await objectsIn(awaited)).map((node) => node.resource),
     );
-    const covers = objectsIn(resourcesIn([listed, awaited]), true).then((all) =>
-      all.map((node) => ({
-        id: node.resource.id,
-        kind: node.kind,
-        revision: node.object?.revision,
-        place: node.endpoints,
-      })),
-    );
+    const covered = objectsIn(resourcesIn([listed, awaited]), true);
     const props = { ...args, resources: objectsIn(listed).then((all) => all.map((node) => node.resource.id)) };
     super(DEFINITION, name, props, pulumi.mergeOptions(opts, { dependsOn: listed }), {
       names: args.resources,
       named,
-      metadata: { covers },
+      covered,
     });
   }
 }

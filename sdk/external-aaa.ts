@@ -5,7 +5,8 @@ import { AccessCheck, type AccessCheckArgs } from "./access-check";
 import { Deploy, type DeployArgs } from "./deploy";
 import { removalPolicies } from "./graph";
 import { HttpsAaaSetting } from "./https-aaa-setting";
-import { seeingTransforms } from "./ignored";
+import { componentRefusal } from "./options";
+import { Program } from "./program";
 import { RadiusServer, type RadiusServerArgs } from "./radius-server";
 import { RadiusServerGroup, type RadiusServerGroupArgs } from "./radius-server-group";
 import { SshAaaSetting } from "./ssh-aaa-setting";
@@ -78,9 +79,11 @@ export class ExternalAaa extends pulumi.ComponentResource {
   readonly deploy: Deploy;
   readonly accessCheck: AccessCheck | undefined;
 
-  constructor(name: string, args: ExternalAaaArgs, opts?: pulumi.ComponentResourceOptions) {
+  constructor(name: string, args: ExternalAaaArgs, opts: pulumi.ComponentResourceOptions = {}) {
+    const refusal = componentRefusal(`ExternalAaa "${name}"`, opts);
+    if (refusal) throw Program.stop(refusal);
     const servers = namedServers(name, args);
-    super("ftd-aaa:index:ExternalAaa", name, {}, seeingTransforms(opts ?? {}));
+    super("ftd-aaa:index:ExternalAaa", name, {}, opts);
     const { device, adopt, description, maxFailedAttempts, deadTime, useLocal, allowLockout, ssh, users } = args;
     const { foreignChanges, allowPending, timeout, rollback, extraFields, ignoreChanges: ignored = {} } = args;
     const policy = { foreignChanges, allowPending, timeout };
@@ -88,7 +91,10 @@ export class ExternalAaa extends pulumi.ComponentResource {
     const objectNames = [groupName, ...servers.map((server) => server.name)];
     removalPolicies.set(this, pulumi.output({ policy, objectNames }));
 
-    const child = { parent: this };
+    // Pulumi hands these to no child, and a component has nothing of its own to replace or to wait for.
+    const { replacementTrigger, replaceWith, deleteBeforeReplace, customTimeouts } =
+      opts as pulumi.CustomResourceOptions;
+    const child = { parent: this, replacementTrigger: replacementTrigger as unknown, replaceWith, deleteBeforeReplace };
     const ignoring = (...lists: (string[] | undefined)[]): pulumi.CustomResourceOptions =>
       lists.some(Boolean) ? { ...child, ignoreChanges: lists.flatMap((list) => list ?? []) } : child;
     this.servers = servers.map(({ key, ignoreChanges, ...server }) => {
@@ -118,7 +124,7 @@ export class ExternalAaa extends pulumi.ComponentResource {
     const deploy = (this.deploy = new Deploy(
       `${name}-deploy`,
       { ...policy, rollback, resources, triggers: args.triggers },
-      child,
+      { ...child, customTimeouts },
     ));
     this.accessCheck = users && new AccessCheck(`${name}-access`, { deploy, users }, child);
     this.registerOutputs({});
@@ -127,7 +133,7 @@ export class ExternalAaa extends pulumi.ComponentResource {
 
 /** Keys each server by its name or host, never by its position, so that reordering disturbs nothing. */
 function namedServers(name: string, args: ExternalAaaArgs): (ExternalAaaServer & { key: string; name: string })[] {
-  const refuse = (problem: string): Error => new pulumi.RunError(`ExternalAaa "${name}": ${problem}.`);
+  const refuse = (problem: string): Error => Program.stop(`ExternalAaa "${name}": ${problem}.`);
   const stray = Object.keys(args).find((key) => !(ARGUMENTS as string[]).includes(key));
   if (stray) throw refuse(notAnArgument(stray, ARGUMENTS));
   if (!Array.isArray(args.servers) || args.servers.length < 1 || args.servers.length > 16) {

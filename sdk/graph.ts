@@ -1,17 +1,27 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { Metadata, Endpoints } from "../provider/protocol";
-import type { DeviceArgs } from "./device";
+import type { DeviceArgs, OnDevice } from "./device";
 import { childrenOf } from "./pulumi-internals";
+
+/** Which firewall a resource is for. */
+export interface Whereabouts {
+  /** Secret. Nothing stands for the firewall of the stack's config. */
+  device?: pulumi.Output<pulumi.Unwrap<DeviceArgs> | undefined>;
+  /** Its endpoint, or the input that holds it. Equal keys are the same firewall. Others may be too, which only the provider can tell. */
+  key: unknown;
+}
 
 /** What resources of this package know of each other before any of them exists. */
 export interface Node {
   resource: pulumi.CustomResource;
   kind: string;
-  device: pulumi.Output<pulumi.Unwrap<DeviceArgs> | undefined>;
-  endpoints: pulumi.Output<Endpoints>;
+  whereabouts: Whereabouts;
   /** Set on a managed FDM object, which is what a `Deploy` can cover. */
   object?: { revision: pulumi.Output<string>; needs: Promise<pulumi.Resource[]> };
 }
+
+/** The key of the firewall that config or the environment names. */
+export const CONFIGURED_FIREWALL = Symbol();
 
 export const nodes = new WeakMap<pulumi.Resource, Node>();
 
@@ -34,6 +44,35 @@ export async function nodesIn(
     if (next) found.push(...(await nodesIn(await next, deep, seen)));
   }
   return found;
+}
+
+export function whereaboutsOf(given: OnDevice["device"]): Whereabouts {
+  const device = given && (pulumi.secret(given) as Whereabouts["device"]);
+  if (isLazy(given)) return { device, key: given };
+  const { endpoint } = (given ?? {}) as DeviceArgs;
+  return { device, key: endpoint ?? CONFIGURED_FIREWALL };
+}
+
+/** Those of the first resource that is `named`, which can mostly be told from the argument `names` at once. */
+export function inheritedWhereabouts(names: unknown, named: Promise<Node[]> | undefined): Whereabouts {
+  if (!named) return whereaboutsOf(undefined);
+  const inSight = nodes.get([names].flat()[0] as pulumi.Resource);
+  if (inSight) return inSight.whereabouts;
+  const device = outputOf(named.then(([first]) => first?.whereabouts.device)) as Whereabouts["device"];
+  return { device, key: device };
+}
+
+export function endpointsOf({ whereabouts: { device } }: Node): pulumi.Input<Endpoints> {
+  return device?.apply((it) => ({ endpoint: it?.endpoint, haPeer: it?.haPeer })) ?? {};
+}
+
+function isLazy(input: unknown): boolean {
+  return pulumi.Output.isInstance(input) || input instanceof Promise;
+}
+
+/** Whether `input` holds no output and no promise. */
+export function isPlain(input: unknown): boolean {
+  return !isLazy(input) && (typeof input !== "object" || !input || Object.values(input).every(isPlain));
 }
 
 /** `pulumi.output` for a value of any type, which its own typings turn into `never`. */

@@ -32,7 +32,7 @@ class LookUp<Result> extends FtdResource {
     const run = pulumi.runtime.getStackResource() ?? counts;
     const count = (counts.get(run) ?? 0) + 1;
     counts.set(run, count);
-    super({ type, kind, properties: ["result"] }, `${kind}-${count}`, args, { ...opts, id: kind });
+    super({ type, kind, properties: ["result"], canBeLookedUp: true }, `${kind}-${count}`, args, { ...opts, id: kind });
   }
 }
 

@@ -4,7 +4,7 @@ import { ReadResourceResponse, RegisterResourceResponse } from "@pulumi/pulumi/p
 
 interface OutputInternals {
   isKnown: Promise<boolean>;
-  promise(): Promise<unknown>;
+  promise(withUnknowns?: boolean): Promise<unknown>;
   resources(): Set<pulumi.Resource>;
   allResources(): Promise<Set<pulumi.Resource>>;
 }
@@ -30,6 +30,31 @@ export function resourcesInSight(input: unknown): pulumi.Resource[] {
   if (pulumi.Resource.isInstance(input)) return [input];
   if (pulumi.Output.isInstance(input)) return [...(input as unknown as OutputInternals).resources()];
   return typeof input === "object" && input ? Object.values(input).flatMap(resourcesInSight) : [];
+}
+
+/** Whether any part of an input is secret, at whatever depth. */
+export async function holdsSecret(input: unknown): Promise<boolean> {
+  if (typeof input !== "object" || !input || pulumi.Resource.isInstance(input)) return false;
+  if (input instanceof Promise) return holdsSecret(await input);
+  if (pulumi.Output.isInstance(input)) {
+    return (await pulumi.isSecret(input)) || holdsSecret(await (input as unknown as OutputInternals).promise(true));
+  }
+  for (const part of Object.values(input)) if (await holdsSecret(part)) return true;
+  return false;
+}
+
+/** Edits an object among a transform's inputs, which may have come as an output or a secret, with unknowns inside. */
+export async function editTransformInput<T>(input: unknown, edit: (value: T) => T): Promise<unknown> {
+  const isOutput = pulumi.Output.isInstance(input);
+  const inner = isOutput ? await (input as unknown as OutputInternals).promise(true) : input;
+  const isSecret = pulumi.runtime.isRpcSecret(inner) || (isOutput && (await pulumi.isSecret(input)));
+  const value = edit(pulumi.runtime.unwrapRpcSecret(inner) as T);
+  // In an output, one unknown would make the whole unknown.
+  return isSecret ? { [pulumi.runtime.specialSigKey]: pulumi.runtime.specialSecretSig, value } : value;
+}
+
+export function packageOf(provider: pulumi.ProviderResource): string {
+  return (provider as unknown as { getPackage(): string }).getPackage();
 }
 
 interface ComponentInternals {

@@ -1,8 +1,10 @@
-import * as pulumi from "@pulumi/pulumi";
+import type * as pulumi from "@pulumi/pulumi";
+import type { Definition } from "./definition";
 import type { OnDevice } from "./device";
 import type { ExtraFields, WithExtraFields } from "./extra-fields";
-import { type Definition, FtdResource } from "./ftd-resource";
+import { FtdResource } from "./ftd-resource";
 import { idOf, outputOf } from "./graph";
+import { Program } from "./program";
 import type { RadiusServer } from "./radius-server";
 
 export interface RadiusServerGroupArgs extends OnDevice, WithExtraFields {
@@ -25,6 +27,7 @@ const DEFINITION: Definition = {
   kind: "radius-server-group",
   properties: ["servers", "maxFailedAttempts", "deadTime", "name", "description", "adopt", "extraFields", "version"],
   isObject: true,
+  canBeLookedUp: true,
 };
 
 /**
@@ -67,7 +70,7 @@ function serverIds(name: string, servers: unknown): unknown {
     if (!Array.isArray(list)) return list;
     // The provider cannot see this in a first preview, where all ids are unknown.
     if (new Set(list).size < list.length) {
-      throw new pulumi.RunError(`RadiusServerGroup "${name}": servers must not name a server twice.`);
+      throw Program.stop(`RadiusServerGroup "${name}": servers must not name a server twice.`);
     }
     return list.map(idOf);
   };

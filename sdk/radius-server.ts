@@ -1,7 +1,8 @@
 import type * as pulumi from "@pulumi/pulumi";
+import type { Definition } from "./definition";
 import type { OnDevice } from "./device";
 import type { ExtraFields, WithExtraFields } from "./extra-fields";
-import { type Definition, FtdResource } from "./ftd-resource";
+import { FtdResource } from "./ftd-resource";
 
 export interface TestUser {
   /** A RADIUS account's name, of at most 128 characters. */
@@ -46,6 +47,7 @@ const DEFINITION: Definition = {
   ],
   secrets: ["secretKey", "testUser"],
   isObject: true,
+  canBeLookedUp: true,
 };
 
 /**

@@ -3,13 +3,14 @@ import type { FdmClient } from "../fdm/client";
 import { AAA_SETTINGS, type AaaSetting } from "../fdm/objects";
 import { rewrite } from "../fdm/rewrite";
 import type { ObjectType } from "../objects/object-type";
+import { isCovered } from "../run/policy";
 import type { Call } from "../run/resource";
 import { readHttpsSetting } from "./login-path";
 
 /** Why the run cannot let the local admin in for a while, and shut it out again. */
 export function obstacleToBefore({ device, metadata, covers }: Call): string | undefined {
   const { policies } = device.run;
-  const hasDeployAhead = policies.expectsDeploy && (!policies.isAfterDeploy || metadata.plan !== undefined);
+  const hasDeployAhead = policies.expectsDeploy && (!policies.isAfterDeploy || isCovered(metadata));
   if (!hasDeployAhead) return "no Deploy follows this change";
   const holdsSetting = [...policies.stackObjects(), ...covers].some(({ kind }) => kind === "https-aaa-setting");
   return holdsSetting ? undefined : "this stack does not hold the HTTPS AAA setting";

@@ -5,7 +5,7 @@ import { referencesIn, type WireObject } from "../fdm/objects";
 import { isAaaChange, isReset, type PendingChange } from "../fdm/pending";
 import type { Plan } from "../protocol";
 import { Refusal } from "../refusal";
-import { type Policy, policyFrom, strictest } from "../run/policy";
+import { earlyPolicies, type Policy, strictest } from "../run/policy";
 import type { Call } from "../run/resource";
 import { objection, sortPending } from "./pending";
 
@@ -13,10 +13,10 @@ type Test = (change: PendingChange) => boolean;
 
 /** Throws if a change is pending that is foreign beyond doubt. `Deploy` itself judges the doubtful ones. */
 export async function requireDeployable(call: Call, client: FdmClient, lists: Lists): Promise<void> {
-  const policies = call.metadata.plan?.policies ?? [];
+  const policies = earlyPolicies(call.metadata);
   if (policies.length === 0) return;
   const objects = call.device.run.policies.stackObjects();
-  await refuseForeign(call, client, lists, strictest(policies.map(policyFrom)), () => mayBeOurs(lists, objects));
+  await refuseForeign(call, client, lists, strictest(policies), () => mayBeOurs(lists, objects));
 }
 
 /** The same before a delete. The engine has not told of the other deletes yet, so any AAA change may be ours. */

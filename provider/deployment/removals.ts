@@ -64,6 +64,7 @@ export class Removals {
       });
     if (staging === "left-alone") return;
     this.run.ownership.noteRemoved(removal.id);
+    if (this.run.policies.expectsDeploy && this.run.replacements.isDeletedFirst(metadata.urn)) return;
     if (!deploys()) {
       if (staging === "done" && !(await device.reads.list(PENDING_CHANGES)).some(({ id }) => id === removal.id)) return;
       return report.warn(

@@ -1,21 +1,10 @@
 // Pulumi tells a dynamic provider neither the run's stack nor its config file. The engine's command line has both.
 import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync, readlinkSync } from "node:fs";
-import { parseArgs } from "node:util";
+import { parseFlags, switchOf, textOf } from "./flags";
 
 const VERBS = ["up", "update", "preview", "pre", "refresh", "destroy", "down", "dn", "watch"];
 const MAX_LAUNCHERS = 5;
-
-/** The flags that matter, and those whose value could be mistaken for one of them. */
-const OPTIONS = {
-  stack: { type: "string", short: "s" },
-  "config-file": { type: "string" },
-  config: { type: "string", short: "c" },
-  cwd: { type: "string", short: "C" },
-  exclude: { type: "string", short: "x" },
-  message: { type: "string", short: "m" },
-  target: { type: "string", short: "t" },
-} as const;
 
 export interface ProcessInfo {
   parent: number;
@@ -28,7 +17,7 @@ export interface ProcessInfo {
 export interface EngineCommand {
   program: string;
   folder?: string;
-  /** Without it, the stack is the selected one. */
+  /** Without it, the stack is that of `PULUMI_STACK`, or the selected one. */
   stack?: string;
   configFile?: string;
   hasRunProgram: boolean;
@@ -39,31 +28,35 @@ export interface EngineCommand {
 /** Finds the engine above this process. The launchers between the two all have its `address` as their last argument. */
 export function engineCommand(
   address: string | undefined,
+  env: NodeJS.ProcessEnv,
   describe: (pid: number) => ProcessInfo = existsSync("/proc/self/cmdline") ? fromProc : fromPs,
   parent = process.ppid,
 ): EngineCommand | undefined {
   try {
     let above = describe(parent);
     for (let count = 0; count < MAX_LAUNCHERS && above.args.at(-1) === address; count++) above = describe(above.parent);
-    return parseCommand(above);
+    return parseCommand(above, env);
   } catch {
     return undefined;
   }
 }
 
-export function parseCommand({ args, exact }: Omit<ProcessInfo, "parent">): EngineCommand | undefined {
-  const { values, positionals } = parseArgs({ args: args.slice(1), options: OPTIONS, strict: false });
-  if (!positionals.some((word) => VERBS.includes(word))) return undefined;
-  const text = (value: unknown): string | undefined => (typeof value === "string" && value) || undefined;
-  const has = (flag: string): boolean => args.some((arg) => arg.startsWith(flag));
+/** `env` is this process's, which it has from the engine. */
+export function parseCommand(
+  { args, exact }: Omit<ProcessInfo, "parent">,
+  env: NodeJS.ProcessEnv,
+): EngineCommand | undefined {
+  const flags = parseFlags(args.slice(1));
+  if (!flags.words.some((word) => VERBS.includes(word))) return undefined;
+  const text = (name: string): string | undefined => textOf(name, flags, env);
+  const configFile = text("config-file");
   return {
     program: "pulumi",
     ...exact,
-    // Pulumi reads -s=dev as dev.
-    stack: text(values.stack)?.replace(/^=/, ""),
-    configFile: text(values["config-file"]),
-    hasRunProgram: [true, "true"].includes(values["run-program"] ?? false),
-    isRepeatable: !has("--override-env") && (exact !== undefined || !has("--config-file")),
+    stack: text("stack"),
+    configFile,
+    hasRunProgram: switchOf("run-program", flags, env) ?? /^(1|true)$/i.test(env.PULUMI_RUN_PROGRAM ?? ""),
+    isRepeatable: flags.isUnderstood && !text("override-env") && (exact !== undefined || !configFile),
   };
 }
 

@@ -45,7 +45,8 @@ export class StackConfig implements Sources {
 
   readonly storedResources = async (): Promise<unknown[]> => {
     const command = this.findCommand();
-    return command ? new PulumiCli(command, this.env).resources() : [];
+    if (!command) throw new Error("The engine's command line cannot be read.");
+    return new PulumiCli(command, this.env).resources();
   };
 
   useEngine(config: Config): void {

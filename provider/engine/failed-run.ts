@@ -1,6 +1,7 @@
 import { concludeFailure, isConcluded } from "../access/recovery/conclusion";
 import { unfinishedWords } from "../access/recovery/words";
 import type { FirewallRun } from "../run/firewall-run";
+import { isCovered } from "../run/policy";
 import type { Call } from "../run/resource";
 
 /** Ends a run that has failed or was stopped, on each firewall that it has begun to change. */
@@ -35,7 +36,7 @@ export class FailedRun {
           call.report.warn(
             `The run failed elsewhere before ${address} was deployed.${await concludeFailure(call, undefined)}`,
           );
-        } else if (!policies.isAfterDeploy && call.metadata.plan)
+        } else if (!policies.isAfterDeploy && isCovered(call.metadata))
           call.report.warn(unfinishedWords(address, edits.undeployed(), edits.owesNever));
         await call.report.flush();
       }),

@@ -2,18 +2,23 @@ import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import { z } from "zod";
 import type { EngineCommand } from "./command-line";
+import { OPTION_PREFIX } from "./flags";
 
 const LIMITS = { timeout: 30_000, maxBuffer: 2 ** 28 };
 
 const listed = z.record(z.string(), z.object({ value: z.string().optional() }));
 const resource = z.object({
+  urn: z.string(),
   id: z.string(),
   provider: z.string(),
-  outputs: z.object({ __ftd: z.object({ urn: z.string() }) }),
+  // After a transform the metadata may be secret as a whole.
+  outputs: z.object({ __ftd: z.object({ urn: z.string().optional() }) }),
 });
-const exported = z.object({ deployment: z.object({ resources: z.array(resource.optional().catch(undefined)) }) });
+const exported = z.object({
+  deployment: z.object({ resources: z.array(resource.optional().catch(undefined)) }),
+});
 
-const anyResources = z.object({ deployment: z.object({ resources: z.array(z.unknown()) }) });
+const anyResources = z.object({ deployment: z.object({ resources: z.array(z.unknown()).default([]) }) });
 
 function unsealed(_key: string, value: unknown): unknown {
   const plaintext = (value as { plaintext?: unknown } | null)?.plaintext;
@@ -39,7 +44,8 @@ export class PulumiCli {
   async holds(id: string, urn: string): Promise<boolean> {
     const { resources } = exported.parse(await this.json("stack", "export")).deployment;
     return resources.some(
-      (it) => it?.id === id && it.outputs.__ftd.urn === urn && it.provider.includes(":pulumi-nodejs::default"),
+      (it) =>
+        it?.id === id && (it.outputs.__ftd.urn ?? it.urn) === urn && it.provider.includes(":pulumi-nodejs::default"),
     );
   }
 
@@ -52,7 +58,9 @@ export class PulumiCli {
   private async json(...args: string[]): Promise<unknown> {
     const { program, folder, stack } = this.command;
     const flags = ["--non-interactive", ...(stack ? [`--stack=${stack}`] : [])];
-    const env = { ...this.env, PULUMI_SKIP_UPDATE_CHECK: "true" };
+    // Those variables are meant for the engine's command. Here one would change the folder again, or write a file.
+    const kept = Object.entries(this.env).filter(([name]) => !name.startsWith(OPTION_PREFIX));
+    const env = { ...Object.fromEntries(kept), PULUMI_SKIP_UPDATE_CHECK: "true" };
     const { stdout } = await promisify(execFile)(program, [...args, ...flags], { ...LIMITS, env, cwd: folder });
     return JSON.parse(stdout);
   }

@@ -21,8 +21,18 @@ const endpoints = z.union([z.string(), z.object({ endpoint: z.string().optional(
 const plan: z.ZodType<Plan> = z.object({
   policies: z.array(z.record(z.string(), z.unknown())),
   objects: z.array(z.object({ kind: coveredObject.shape.kind, name: z.string().optional() })),
+  isUncovered: z.boolean().optional(),
   allowLockout: z.unknown().optional(),
+  namesUnmanaged: z.boolean().optional(),
 });
+
+function fromText(value: unknown): unknown {
+  try {
+    return typeof value === "string" ? JSON.parse(value) : value;
+  } catch {
+    return undefined;
+  }
+}
 
 const metadata: z.ZodType<Metadata> = z.object({
   kind: coveredObject.shape.kind,
@@ -33,7 +43,15 @@ const metadata: z.ZodType<Metadata> = z.object({
   replaceOnChanges: z.array(z.array(z.string())).optional(),
   timeouts: z.object({ create: z.number(), update: z.number(), delete: z.number() }).partial().optional(),
   secrets: z.array(z.string()).optional().catch(undefined),
-  plan: plan.optional().catch(undefined),
+  // Formats 1 and 2 hold it as an object.
+  plan: z.preprocess(fromText, plan).optional().catch(undefined),
+  run: z
+    .object({
+      isPreview: z.boolean(),
+      accounts: z.array(z.unknown()).optional().catch(undefined),
+      refusal: z.string().optional(),
+    })
+    .optional(),
   skipped: z.array(z.string()).optional(),
   named: z.array(endpoints).optional(),
   covers: z.array(coveredObject.extend({ place: endpoints })).optional(),
@@ -74,7 +92,7 @@ function requireKnownFormat(outputs: Properties): void {
 export function parseMetadata(properties: Properties): Metadata {
   requireKnownFormat(properties);
   const found = parseStored(metadata, properties.__ftd);
-  // A transform adds this beside the metadata, which it may only see as one output.
+  // The stored inputs of formats 1 and 2 have what a transform ignores beside the metadata.
   const transformed = z.array(z.string()).safeParse(properties.__ignoreChanges).data;
   return transformed ? { ...found, ignoreChanges: [...transformed, ...(found.ignoreChanges ?? [])] } : found;
 }

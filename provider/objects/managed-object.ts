@@ -7,13 +7,15 @@ import type { Credentials } from "../fdm/tokens";
 import { NOT_KNOWN, noWrite, SECRET } from "../run/messages";
 import { isDiffHidden } from "../run/options";
 import type { Applied, Call, Prior, Resource, Wanted } from "../run/resource";
-import { declareOnce, existing, forTaking, requireAdoptable } from "./adoption";
+import { adoptionWrite, checkAdoptable, declareOnce, existing, forTaking } from "./adoption";
 import { Comparison, fieldsOf } from "./comparison";
+import { warnOfDoubts } from "./doubts";
 import { Explanation } from "./explanation";
 import { EXTRA_FIELDS, extraFieldsInput, fieldOf } from "./extra-fields";
 import { NEW_STATE, type ObjectState, objectState, type ObjectType, shown } from "./object-type";
 import { noteLastWrite, noteManaged } from "./registration";
 import { removeObject } from "./remove";
+import { removeFirst } from "./remove-first";
 import { Save, type Saved } from "./save";
 import { withoutUnmade } from "./still-to-make";
 
@@ -55,8 +57,13 @@ export function managedObject<Fields, Options, Wire extends WireObject>(
       if (isNamed) declareOnce(call, inputs.name);
       const object = isNamed && isNew ? await existing(type, reads, inputs) : undefined;
       const taking = object && isNew ? forTaking(type, call, object) : call;
-      if (object && isNew) requireAdoptable(type, call, object, inputs);
-      if (isNew) run.intentions.noteNew(call.metadata.urn, labelOf(inputs), object?.id);
+      if (isNew) {
+        if (object) await checkAdoptable(type, call, object, inputs);
+        else warnOfDoubts(type, call, inputs);
+        const write = object ? adoptionWrite(type, taking, object, inputs) : { mayChangeNothing: false };
+        run.intentions.noteNew(call.metadata.urn, write && { ...write, label: labelOf(inputs) }, object?.id);
+        run.replacements.noteNew(call.metadata.urn);
+      }
       if (!object) return;
       if (isNew && !type.permanent?.isFree(object))
         await new Explanation(type, taking, NEW_STATE).adoption(object, inputs);
@@ -72,7 +79,7 @@ export function managedObject<Fields, Options, Wire extends WireObject>(
 
     async diff(call, prior, wanted) {
       const { id, state } = prior;
-      const { claims, intentions, ownership, trials } = call.device.run;
+      const { claims, intentions, ownership, replacements, trials } = call.device.run;
       const { urn, kind } = call.metadata;
       if (claims.isInProgram(urn) && claims.hasOtherOwner(id, urn)) {
         call.report.info("Another resource takes its object over under the old name, so this one gets a new object.");
@@ -85,16 +92,20 @@ export function managedObject<Fields, Options, Wire extends WireObject>(
         await new Explanation(type, call, state).gone(prior);
         return "replace";
       }
+      replacements.noteOwnObject(urn, id);
       const object = shown(type, call.device.run, staged);
       if (claims.isInProgram(urn)) await guardUpdate(type, call, object, prior, wanted.inputs);
       await noteLastWrite(type, call, object, prior);
       await explain(type, call, object, prior, wanted);
-      const awaitsValue = Object.keys(wanted.unknown).some(
-        (name) => name in fieldInputs || name === type.secret?.option,
-      );
+      const changed = Object.fromEntries(Object.entries(wanted.inputs).filter(([name]) => wanted.changed.has(name)));
+      warnOfDoubts(type, call, changed);
+      const isSent = (name: string): boolean => name in fieldInputs || name === type.secret?.option;
+      const comparison = new Comparison(type, call, state);
       const needsWrite =
-        awaitsValue || new Comparison(type, call, state).needsWrite(object, wanted.inputs, wanted.changed);
-      intentions.noteCompared(id, urn, needsWrite ? labelOf(wanted.inputs) : undefined);
+        Object.keys(wanted.unknown).some(isSent) || comparison.needsWrite(object, wanted.inputs, wanted.changed);
+      const mayChangeNothing =
+        comparison.differences(object, wanted.inputs).length === 0 && !Object.keys(changed).some(isSent);
+      intentions.noteCompared(id, urn, needsWrite ? { label: labelOf(wanted.inputs), mayChangeNothing } : undefined);
       if (!needsWrite) trials.noteSettled(id);
       if (state.failedTest && !needsWrite) call.report.info(noWrite("its last test failed, and is only repeated."));
       return needsWrite || state.failedTest ? "update" : "same";
@@ -102,7 +113,8 @@ export function managedObject<Fields, Options, Wire extends WireObject>(
 
     apply: (call, wanted, prior) =>
       call.device.write(call.report, async (client) => {
-        const { edits, policies } = call.device.run;
+        const { edits, policies, replacements } = call.device.run;
+        replacements.noteCreated(call.metadata.urn);
         let hasFailed = true;
         try {
           const applied = await applyObject(type, call, client, wanted, prior);
@@ -119,7 +131,8 @@ export function managedObject<Fields, Options, Wire extends WireObject>(
       return object && outputsOf(type, object, applied);
     },
 
-    remove: (call, prior) => removeObject(type, call, prior),
+    remove: (call, prior) =>
+      (call.device.run.replacements.isDeletedFirst(call.metadata.urn) ? removeFirst : removeObject)(type, call, prior),
 
     async lookUp(call, nameOrId, isRefresh) {
       const object = (await find(call, nameOrId)) ?? (await existing(type, call.device.reads, { name: nameOrId }));

@@ -16,12 +16,13 @@ import {
   written,
 } from "../deployment/coverage";
 import { objection, sortPending } from "../deployment/pending";
-import { hasChangesAhead, type Reasons, reasonsFor } from "../deployment/reasons";
+import { hasChangesAhead, reasonsFor } from "../deployment/reasons";
 import { DeploymentError } from "../fdm/errors";
 import type { Job } from "../fdm/jobs";
 import { ReadCache } from "../fdm/read-cache";
 import { Refusal } from "../refusal";
 import { noWrite } from "../run/messages";
+import { hasNewDeleteTimeout } from "../run/options";
 import { DEFAULT_POLICY, type Policy, POLICY_INPUTS } from "../run/policy";
 import type { Call, Resource } from "../run/resource";
 
@@ -30,15 +31,10 @@ interface Inputs extends Policy {
   triggers: unknown;
 }
 
-function policyOf(inputs: Partial<Inputs>): Policy {
+/** `customTimeout` is the operation's in `customTimeouts`. */
+function policyOf(inputs: Partial<Inputs>, customTimeout?: number): Policy {
   const { resources, triggers, ...policy } = inputs;
-  return { ...DEFAULT_POLICY, ...policy };
-}
-
-function withNothingInSight({ device: { address } }: Call, { isTriggered }: Reasons): string {
-  return isTriggered
-    ? `Will deploy to ${address}, since triggers has changed, if anything is pending by then. Nothing is now.`
-    : `Will deploy to ${address} if an earlier run's changes are not live yet. Nothing is pending now.`;
+  return { ...DEFAULT_POLICY, ...policy, ...(customTimeout && { timeout: customTimeout }) };
 }
 
 /** Only the delete itself can refuse, since the setting may be retained, or still be in the program. */
@@ -62,25 +58,28 @@ const deploy: Resource<Inputs, DeployState> = {
   },
 
   async check(call, inputs, isNew) {
-    call.device.run.policies.noteDeploy(call.metadata.urn, policyOf(inputs));
+    call.device.run.policies.noteDeploy(
+      call.metadata.urn,
+      policyOf(inputs, call.metadata.timeouts?.[isNew ? "create" : "update"]),
+    );
     noteCoverage(call);
-    if (isNew)
-      await announce(call, policyOf(inputs), `Nothing is pending on ${call.device.address}, so no job will run.`);
+    if (isNew) await announce(call, policyOf(inputs), reasonsFor(call, new Set(Object.keys(inputs))), true);
   },
 
-  async diff(call, { state: old }, { inputs, changed }) {
+  async diff(call, { state: old, outputs }, { inputs, changed }) {
     const dropped = noteCoverage(call, old);
     if (call.isPreview && dropped.some(({ kind }) => kind === "https-aaa-setting")) await warnIfNeeded(call);
     const policy = policyOf(inputs);
     const reasons = reasonsFor(call, changed, old);
     if ((await hasChangesAhead(call)) || reasons.hasUndeployedWrites || reasons.isTriggered) {
-      await announce(call, policy, withNothingInSight(call, reasons));
+      await announce(call, policy, reasons);
       return "update";
     }
     const coversLess = without(old.covers, call.covers).length > 0;
     if (coversLess || call.listsPending) await warnOfForeign(call, policy);
     if (coversLess) call.report.info("It covers fewer objects now. Each one that is deleted deploys its own removal.");
     else if (without(call.covers, old.covers).length > 0) call.report.info(noWrite("it only covers more objects now."));
+    else if (hasNewDeleteTimeout(call.metadata, outputs)) call.report.info(noWrite("only its customTimeouts change."));
     else return "same";
     return "update";
   },
@@ -97,7 +96,8 @@ const deploy: Resource<Inputs, DeployState> = {
       job = await device.exclusively(async (client) => {
         device.run.edits.requireRunning(device.address);
         await requireIntact(call, new ReadCache(client), written(call, old));
-        return deployWithLoginCheck(call, client, policyOf(inputs), reasons);
+        const policy = policyOf(inputs, call.metadata.timeouts?.[prior ? "update" : "create"]);
+        return deployWithLoginCheck(call, client, policy, reasons);
       });
     } catch (error) {
       await concludeFailure(call, error);
@@ -129,7 +129,7 @@ const deploy: Resource<Inputs, DeployState> = {
 
   async remove(call, { applied, state: old }) {
     const { device, metadata } = call;
-    const policy = policyOf(applied);
+    const policy = policyOf(applied, metadata.timeouts?.delete);
     device.run.policies.noteDeploy(metadata.urn, policy);
     noteCoverage(call, old);
     if (device.run.claims.hasProgram || old.covers.length === 0 || device.settings.deployOnDelete === false) return;

@@ -5,6 +5,7 @@ import { Intentions } from "./intentions";
 import type { LastRun } from "./last-run";
 import { Ownership } from "./ownership";
 import { Policies, type RemovalPace } from "./policy";
+import type { Replacements } from "./replacements";
 import { Trials } from "./trials";
 
 /** One firewall during one run, through whichever account, address or unit it is reached. */
@@ -24,6 +25,7 @@ export class FirewallRun {
   constructor(
     readonly pace: RemovalPace,
     readonly lastRun: LastRun,
+    readonly replacements: Replacements,
   ) {}
 
   noteSerialNumber(serialNumber: string): void {

@@ -9,10 +9,12 @@ import { Connections } from "../fdm/connections";
 import type { Collection } from "../fdm/objects";
 import type { Pace } from "../fdm/retry";
 import type { Trust } from "../fdm/trust";
+import { sameUser } from "../fdm/users";
 import { Device, type FirewallRecord } from "./device";
 import { FirewallRun } from "./firewall-run";
 import { LastRun } from "./last-run";
 import type { RemovalPace } from "./policy";
+import { Replacements } from "./replacements";
 
 /** An object whose id exists on one firewall only. */
 export interface ObjectId {
@@ -24,6 +26,7 @@ export interface ObjectId {
 export class Inventory {
   readonly connections: Connections;
   private readonly lastRun: LastRun;
+  private readonly replacements: Replacements;
   private readonly bySettings = new Map<string, Device>();
   private readonly runsByAddress = new Map<string, FirewallRun>();
   private readonly inProgram = new Set<Device>();
@@ -35,6 +38,7 @@ export class Inventory {
   ) {
     this.connections = new Connections(sources.env, pace);
     this.lastRun = new LastRun(sources.storedResources);
+    this.replacements = new Replacements(sources.storedResources);
   }
 
   /** The device that an argument names now. Nothing is sent until it is used. */
@@ -68,7 +72,7 @@ export class Inventory {
     const used = [...this.inProgram].filter(
       (device) => device.isAt(firewall.addresses) || device.run.hasSerialNumber(firewall.serialNumber),
     );
-    const preferred = used.find(({ settings }) => settings.username === argument.username) ?? used[0];
+    const preferred = used.find(({ settings }) => sameUser(settings.username, argument.username ?? "")) ?? used[0];
     if (preferred) return preferred;
 
     const hasEndpoint = setting("endpoint", argument, this.sources) !== undefined;
@@ -96,7 +100,9 @@ export class Inventory {
     const key = JSON.stringify(settings);
     const known = this.bySettings.get(key);
     if (known) return known;
-    const run = this.runsByAddress.get(settings.addresses[0] ?? "") ?? new FirewallRun(this.pace, this.lastRun);
+    const run =
+      this.runsByAddress.get(settings.addresses[0] ?? "") ??
+      new FirewallRun(this.pace, this.lastRun, this.replacements);
     for (const address of settings.addresses) this.runsByAddress.set(address, run);
     const device = new Device(this.connections.open(settings), settings, run);
     this.bySettings.set(key, device);

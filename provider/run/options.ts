@@ -19,6 +19,11 @@ export function asksForReplacement(
   return replaceOnChanges.some((path) => differsAt(path, applied, { ...inputs, ...unknown }));
 }
 
+/** A delete gets only the outputs of the last update, so a new limit for it needs one. */
+export function hasNewDeleteTimeout({ timeouts }: Options, outputs: Properties): boolean {
+  return timeouts?.delete !== (outputs.__ftd as Options).timeouts?.delete;
+}
+
 function differsAt([step, ...rest]: string[], before: unknown, after: unknown): boolean {
   if (step === undefined || after === UNKNOWN) return !isDeepStrictEqual(before, after);
   const [old, now] = [before, after].map((value) => (typeof value === "object" && value ? value : {}) as Properties);

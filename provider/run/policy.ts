@@ -1,6 +1,6 @@
 import { parseInputs, type Properties, type Shape } from "../arguments/parse";
 import { choice, filledText, flag, integer, list } from "../arguments/schemas";
-import type { Plan } from "../protocol";
+import type { Metadata, Plan } from "../protocol";
 
 /** What a deployment may publish beside the stack's own changes, and how many seconds it may take. */
 export interface Policy {
@@ -35,11 +35,24 @@ export function policyFrom(given: Properties): Policy {
   return { ...DEFAULT_POLICY, ...parseInputs(POLICY_INPUTS, given).known };
 }
 
+/** Whether a `Deploy` of the program covers this resource. */
+export function isCovered({ plan }: Metadata): boolean {
+  return plan !== undefined && !plan.isUncovered;
+}
+
+/** The policies of the `Deploy` resources that cover this one, as far as they are certain before those run. */
+export function earlyPolicies(metadata: Metadata): Policy[] {
+  const all = (isCovered(metadata) && metadata.plan?.policies) || [];
+  return all.filter(({ isOpen }) => !isOpen).map(policyFrom);
+}
+
 /** Which policy applies on one firewall, from the `Deploy` resources and the HTTPS setting that a run has seen. */
 export class Policies {
   private readonly byDeploy = new Map<string, Policy>();
   private readonly announced = new Map<string, Policy>();
   private readonly objects = new Map<string, Plan["objects"][number]>();
+  private readonly inProgram = new Map<string, Plan["objects"][number]>();
+  private hasUnmanaged = false;
   private isLockoutAllowed = false;
   private hasDeployRun = false;
 
@@ -49,17 +62,12 @@ export class Policies {
   }
 
   /** The engine tells of a `Deploy` only after the writes that it covers, so the program says beforehand. */
-  notePlan({ policies, objects, allowLockout }: Plan): void {
+  notePlan({ policies, objects, allowLockout, namesUnmanaged = false }: Plan): void {
     for (const policy of policies.map(policyFrom)) this.announced.set(JSON.stringify(policy), policy);
     if (flag.safeParse(allowLockout).data) this.isLockoutAllowed = true;
+    this.hasUnmanaged ||= namesUnmanaged;
+    for (const object of objects) this.inProgram.set(JSON.stringify(object), object);
     this.noteStackObjects(objects);
-    this.program = objects;
-  }
-
-  private program: Plan["objects"] = [];
-  readonly namesUnmanaged = false;
-  programObjects(): Plan["objects"] {
-    return this.program;
   }
 
   noteStackObjects(objects: Plan["objects"]): void {
@@ -69,6 +77,16 @@ export class Policies {
   /** The objects that the program has, or had in its last run. */
   stackObjects(): Plan["objects"] {
     return [...this.objects.values()];
+  }
+
+  /** The objects that the program has now. Those of one kind whose names are not known yet count as one. */
+  programObjects(): Plan["objects"] {
+    return [...this.inProgram.values()];
+  }
+
+  /** Whether a group or setting names something that may not be an object of the program. */
+  get namesUnmanaged(): boolean {
+    return this.hasUnmanaged;
   }
 
   noteDeployDone(): void {

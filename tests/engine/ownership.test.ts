@@ -1,6 +1,5 @@
 import * as ftd from "../../sdk";
 import type { FdmSimulator } from "../../simulator";
-import { failure } from "../support/direct-stack";
 import { deployedEngine } from "../support/engine-stack";
 import { aaa, servers } from "../support/programs";
 import { HOST, KEY, membersOf, namesOf, roleOf, RW_USER, site, sourceOf, writes } from "../support/site";
@@ -18,9 +17,7 @@ test("--replace and new logical names keep the objects on the device", async () 
   const { device, stack } = await deployedEngine();
   const { id } = device.running("s1")!;
   const replace = [stack.urn("RadiusServer", "s1"), stack.urn("HttpsAaaSetting", "https")];
-  await failure(stack.up(aaa(), { replace }));
-  expect(stack.said("error")[0]).toMatch(/Set adopt: true/);
-  expect(await stack.up(aaa({ servers: { s1: { adopt: true } } }), { replace })).toMatchObject({
+  expect(await stack.up(aaa(), { replace })).toMatchObject({
     s1: "replace",
     https: "replace",
   });

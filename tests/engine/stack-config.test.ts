@@ -1,5 +1,6 @@
 // Which password a firewall is sent when no program runs, or before it does.
 import * as fs from "node:fs";
+import { parseFlags } from "../../provider/engine/flags";
 import { DESTROY, project, succeeds, UP } from "../support/project";
 import { namesOf, site } from "../support/site";
 
@@ -53,6 +54,36 @@ test("a renamed stack uses its own config, not that of a new stack with its form
   await expectAccepted(...DESTROY);
   expect(namesOf(device, "radiusidentitysource", "staged")).toEqual([]);
 });
+
+test("flags and PULUMI_OPTION variables are read as Pulumi reads them", async () => {
+  const { pulumi, configure, expectAccepted, env, folder } = await rotated();
+  await configure("second");
+  await expectAccepted("refresh", "--yes", "-f=false", "--preview-only=false");
+
+  await succeeds(pulumi("stack", "init", "other"));
+  await configure("of another stack");
+  fs.mkdirSync(`${folder}/sub`);
+  // The last three would mean something else to pulumi config and pulumi stack export.
+  const variables = { STACK: "dev", CWD: "sub", FILE: "exported.json", VERSION: "99" };
+  for (const [name, value] of Object.entries(variables)) env[`PULUMI_OPTION_${name}`] = value;
+  await expectAccepted(...REFRESH);
+  expect(fs.readdirSync(`${folder}/sub`)).toEqual([]);
+});
+
+test.each(["up", "preview", "refresh", "destroy"])(
+  "each flag of pulumi %s takes a value here if it does there",
+  async (verb) => {
+    const { pulumi } = await project({}, { PULUMI_DEBUG_COMMANDS: "true" });
+    const help = await succeeds(pulumi(verb, "--help"));
+    const flags = [...help.matchAll(/^ +(?:(-\w), )?(--[\w-]+)( (?:string\w*|int\d*) )?/gm)];
+    const misread = flags.flatMap(([, short, long, type]) =>
+      [long, short ?? long].filter(
+        (flag) => parseFlags([flag, "next"]).values.get(long.slice(2)) !== (type ? "next" : "true"),
+      ),
+    );
+    expect([flags.length > 20, misread]).toEqual([true, []]);
+  },
+);
 
 test("moved resources use the config of the stack that they are in now", async () => {
   const { pulumi, configure, expectAccepted } = await rotated();
