@@ -10,15 +10,16 @@ const project = (name) => ({
     "^\\.\\./\\.\\./typescript-shim$": "<rootDir>/tests/support/quick-start/typescript.js",
     "^@npmcli/arborist$": "<rootDir>/tests/support/quick-start/arborist.js",
   },
-  setupFiles: name === "engine" ? ["<rootDir>/tests/support/quick-start/child-processes.ts"] : [],
+  setupFiles: name === "package" ? [] : ["<rootDir>/tests/support/quick-start/child-processes.ts"],
   setupFilesAfterEnv: ["<rootDir>/tests/support/setup.ts"],
   ...(name === "direct" ? {} : { globalSetup: "<rootDir>/tests/support/pulumi-on-path.js" }),
 });
 
 module.exports = {
   projects: ["direct", "engine", "freeradius", "package"].map(project),
-  // Engine stories mostly wait for other processes, so two workers pay off even on two cores.
-  maxWorkers: Math.min(6, Math.max(2, require("node:os").availableParallelism())),
+  // Tests spend a quarter of their time waiting, which one worker more than there are cores puts to use.
+  maxWorkers: Math.min(6, require("node:os").availableParallelism() + 1),
+  testSequencer: "<rootDir>/tests/support/slow-first.js",
   workerIdleMemoryLimit: "800MB",
   testTimeout: 600_000,
 };

@@ -1,4 +1,4 @@
-// Every Node process of an engine test starts with this file. Loading @pulumi/pulumi is most of such a process's work,
+// Every Node process of a test starts with this file. Loading @pulumi/pulumi is most of such a process's work,
 // and two thirds of that go to the compiler and to npm's library, which only its serializer uses.
 const Module = require("node:module");
 const onFirstUse = require("./on-first-use");
