@@ -2,7 +2,7 @@
 import type { FdmSimulator } from "../../simulator";
 import { deployed } from "../support/direct-stack";
 import { aaa, servers } from "../support/programs";
-import { membersOf, refTo } from "../support/site";
+import { membersOf, NO_LOGIN, once, refTo } from "../support/site";
 
 const program = (members: string[], group = {}) => aaa({ servers: servers(3), members, group });
 
@@ -18,7 +18,7 @@ async function sortedOnce() {
   const wanted = sorted.toReversed();
   device.behaviour.memberOrder = "set";
   await stack.up(program(wanted, { deadTime: 1 }));
-  expect(stack.warnings).toEqual([expect.stringContaining("returns servers in an order of its own")]);
+  expect(stack.warnings).toEqual([expect.stringContaining("returns servers in an order of its own"), NO_LOGIN]);
   device.behaviour.memberOrder = "kept";
   return { device, stack, sorted, wanted, current: program(wanted, { deadTime: 1 }) };
 }
@@ -28,7 +28,7 @@ test("after one sorted write, a colleague's order is still drift, and up repairs
   expect(await stack.preview(current)).toEqual({});
   reorder(device, [sorted[1], sorted[0], sorted[2]]);
   expect(await stack.preview(current)).toMatchObject({ group: "update" });
-  expect(stack.warnings).toEqual([expect.stringContaining("Drift: servers is")]);
+  expect(stack.warnings).toContainEqual(expect.stringContaining("Drift: servers is"));
   await stack.up(current);
   expect(membersOf(device, "group")).toEqual(wanted);
 });
@@ -45,7 +45,20 @@ test("a device that always sorts gives no endless diff, and one warning", async 
   Object.assign(device.behaviour, { memberOrder: "set", memberEditChangesGroup: true });
   const next = (timeout: number) => aaa({ servers: servers(3, { timeout }), members: wanted });
   await stack.up(next(5));
-  expect(stack.warnings).toEqual([]);
+  expect(stack.warnings.join()).not.toContain("order");
   await stack.up(next(6));
   expect(await stack.preview(next(6))).toEqual({});
+});
+
+test("one sorted reply, from a device that has stored the order as sent, excuses nothing", async () => {
+  const { device, stack } = await deployed(program(["s1", "s2"]));
+  once(device, /^PUT .*groups/, ({ body }: any) => {
+    device.edit("group", { radiusIdentitySources: body.radiusIdentitySources });
+    const radiusIdentitySources = body.radiusIdentitySources.toReversed();
+    return { status: 200, body: { ...device.staged("group"), radiusIdentitySources } };
+  });
+  await stack.up(program(["s2", "s1"]));
+  expect(stack.warnings.join()).not.toContain("order");
+  reorder(device, ["s1", "s2"]);
+  expect(await stack.preview(program(["s2", "s1"]))).toMatchObject({ group: "update" });
 });
