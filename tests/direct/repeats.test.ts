@@ -13,9 +13,9 @@ function printed(...errors: [subject: string, reason: string, closing?: string][
 }
 
 test("a repeated cause is shortened, and what was taken back stays the last words", () => {
-  expect(printed(['"a"', CAUSE, 'Taken back: "x".'], ['"b"', CAUSE, 'Taken back: "y".'], ['"c"', CAUSE])).toEqual([
-    `Cannot update "a": ${CAUSE} Taken back: "x".`,
-    'Cannot update "b": The cause is the same as for "a". Taken back: "y".',
+  expect(printed(['"a"', CAUSE, ' Put back: "x".'], ['"b"', CAUSE, ' Put back: "y".'], ['"c"', CAUSE])).toEqual([
+    `Cannot update "a": ${CAUSE} Put back: "x".`,
+    'Cannot update "b": The cause is the same as for "a". Put back: "y".',
     'Cannot update "c": The cause is the same as for "a".',
   ]);
 });

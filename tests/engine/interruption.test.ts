@@ -35,7 +35,7 @@ function stopLanguageHost(folder: string) {
 describe.each([
   ["a write", /^POST object\/radiusidentitysources/],
   ["a deployment", /^GET operational\/deploy\/./],
-])("during %s", (_when, request) => {
+])("during %s", (when, request) => {
   async function interrupted(signal: NodeJS.Signals) {
     const { device } = await site();
     const made = await project({ "index.js": PROGRAM }, device.env);
@@ -52,11 +52,13 @@ describe.each([
       expect([sourceOf(device, "HTTPS"), namesOf(device, "radiusidentitysource")]).toEqual(["aaa", ["s1"]]);
       expect([device.jobs.length, device.pending]).toEqual([1, []]);
     };
-    return { ...made, expectDone };
+    return { ...made, expectDone, up };
   }
 
   test("Ctrl-C logs out, and the next up finishes", async () => {
-    const { pulumi, expectDone } = await interrupted("SIGINT");
+    const { pulumi, expectDone, up } = await interrupted("SIGINT");
+    const words = /The run ended before .*Staged: +RADIUS server "s1"/s;
+    expect(words.test((await up).all)).toBe(when === "a write");
     await succeeds(pulumi(...UP));
     expectDone();
   });

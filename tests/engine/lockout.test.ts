@@ -14,6 +14,7 @@ import {
   once,
   roleOf,
   RW_USER,
+  SECOND_HOST,
   site,
   writes,
 } from "../support/site";
@@ -33,12 +34,12 @@ test("a mistyped key under NEVER is refused, or else lets the admin back in, and
 
   const deployments = fromNow(device);
   await failure(stack.up(program("NEVER", "mistyped")));
-  expect(stack.said("error")[0]).toMatch(/^deploy: .*is not deployed.*Taken back: logins work as before\.$/s);
+  expect(stack.said("error")[0]).toMatch(/^s1: .*no server would let.*Live: +no edit of this run/s);
   expect([deployments(), device.staged("s1")!.serverSecretKey]).toEqual([0, KEY]);
 
   device.behaviour.testIsBlind = true;
   await failure(stack.up(program("NEVER", "mistyped", false)));
-  expect(stack.said("error")[0]).toMatch(/^deploy: .*a wrong secretKey.*useLocal is now "BEFORE", and deployed/s);
+  expect(stack.said("error")[0]).toMatch(/^deploy: .*a wrong secretKey.*The local admin is let in/s);
   expect([device.running("s1")!.serverSecretKey, await roleOf(device, adminOf(device))]).toEqual([
     "mistyped",
     "ROLE_ADMIN",
@@ -64,7 +65,8 @@ test("an ExternalAaa writes nothing past a colleague's change, and takes a misty
     new ftd.ExternalAaa("aaa", { servers, secretKey, maxFailedAttempts: 1, users: [RW_USER] });
     return {};
   };
-  const { device, radius, stack } = await deployedEngine(component(KEY), { behaviour: { testIsBlind: true } });
+  const behaviour = { testIsBlind: true, deploymentName: "refused" as const };
+  const { device, radius, stack } = await deployedEngine(component(KEY), { behaviour });
   device.add("accessrule", { name: "half-made" });
   await failure(stack.up(component("typo")));
   expect([
@@ -78,10 +80,11 @@ test("an ExternalAaa writes nothing past a colleague's change, and takes a misty
   device.discard();
   for (let attempt = 0; attempt < 2; attempt++) {
     await failure(stack.up(component("typo")));
-    expect(stack.said("error")[0]).toMatch(/Taken back: logins work as before\.$/);
+    expect(stack.said("error")[0]).toMatch(/Live: +the earlier values of .*, deployed again\. "\w+" logs in/);
     expect([await roleOf(device, RW_USER), device.pending]).toEqual(["ROLE_READ_WRITE", []]);
   }
   expect(await stack.preview(component("typo"))).toMatchObject({ "aaa-a": "update", "aaa-b": "update" });
+  expect(stack.said("warning")).toEqual([]);
   radius.secret = "typo";
   await stack.up(component("typo"));
   expect([device.running("b")!.serverSecretKey, await roleOf(device, RW_USER)]).toEqual(["typo", "ROLE_READ_WRITE"]);
@@ -104,5 +107,21 @@ test("a failure on one firewall leaves no mistyped key staged on another, whose 
   once(slow, /^PUT object/, () => until(() => stack.said("error").length > 0));
   await failure(stack.up(both("typo")));
   expect([slow.staged("s1")!.serverSecretKey, slow.jobs.length, slow.logins]).toEqual([KEY, 1, []]);
-  expect(stack.output).toMatch(/The run failed elsewhere before .* Taken back/);
+  expect(stack.output).toMatch(/The run failed elsewhere before .*Put back: RADIUS server "s1"/s);
+});
+
+test('a move under NEVER that --target stops half way has "BEFORE" staged, says so, and is finished by the next up', async () => {
+  const at = (host: string, useLocal = "NEVER") => aaa({ servers: { s1: { host } }, https: { useLocal } });
+  const { device, stack } = await deployedEngine(at(HOST, "BEFORE"));
+  Object.assign(stack.env, { FTD_USERNAME: ADMIN_USER.username, FTD_PASSWORD: ADMIN_USER.password });
+  await stack.up(at(HOST));
+  const deployments = fromNow(device);
+  await stack.up(at(SECOND_HOST), { target: [stack.urn("RadiusServer", "s1")] });
+  expect(stack.output).toMatch(/The run ended before .*Staged: +RADIUS server "s1"\. useLocal "BEFORE" is staged/s);
+  expect([device.staged("HTTPS")!.useLocal, deployments()]).toEqual(["BEFORE", 0]);
+
+  await stack.up(at(SECOND_HOST));
+  expect(stack.said("warning")).toEqual([]);
+  expect([device.running("s1")!.host, device.running("HTTPS")!.useLocal, deployments()]).toEqual([SECOND_HOST, "NEVER", 2]);
+  await stack.preview(at(SECOND_HOST), { expectNoChanges: true });
 });
