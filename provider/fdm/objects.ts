@@ -27,7 +27,9 @@ const referenceList = z.array(reference).catch([]);
 
 /** The references in one field's value, which may be one, a list of them, or something else. */
 export function referencesIn(value: unknown): Reference[] {
-  return referenceList.parse([value].flat());
+  const items = [value].flat();
+  // Most fields hold no reference, and a parse that fails is slow.
+  return items.every((item) => typeof item === "object" && item) ? referenceList.parse(items) : [];
 }
 
 export const SERVERS = collection(

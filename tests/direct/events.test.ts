@@ -19,7 +19,7 @@ test.each(chosen)(
   "there is always a way in: $change under $guard (blind: $testIsBlind, undone stays: $undoneEditStaysPending)",
   (setup) =>
     sweepEvents(setup, (requests) => (EVENT_SWEEP ? [...Array(requests).keys()] : [draws.pop()! % requests]), tally),
-  7_200_000,
+  3_600_000,
 );
 
 afterAll(() => void (EVENT_SWEEP && console.log(JSON.stringify(tally))));

@@ -122,6 +122,10 @@ test('a move under NEVER that --target stops half way has "BEFORE" staged, says 
 
   await stack.up(at(SECOND_HOST));
   expect(stack.said("warning")).toEqual([]);
-  expect([device.running("s1")!.host, device.running("HTTPS")!.useLocal, deployments()]).toEqual([SECOND_HOST, "NEVER", 2]);
+  expect([device.running("s1")!.host, device.running("HTTPS")!.useLocal, deployments()]).toEqual([
+    SECOND_HOST,
+    "NEVER",
+    2,
+  ]);
   await stack.preview(at(SECOND_HOST), { expectNoChanges: true });
 });

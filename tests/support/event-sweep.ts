@@ -38,6 +38,7 @@ export async function sweepEvents(
   choose: (requests: number, event: Event) => number[],
   tally: Tally,
 ) {
+  const failures: string[] = [];
   for (const isPair of [false, true]) {
     const stage = await makeStage({ ...setup, isPair });
     const mended = new Set<string>();
@@ -45,14 +46,14 @@ export async function sweepEvents(
     for (const event of EVENTS.filter((it) => (it === "failover") === isPair)) {
       for (const at of choose(requests.length, event)) {
         await play(stage, setup, event, at, tally, mended).catch((error) => {
-          error.message = `${event} at request ${at}, ${describe(requests[at])}: ${error.message}`;
-          throw error;
+          failures.push(`${event} at request ${at}, ${describe(requests[at])}: ${error.message}`);
         });
         tally.cases++;
       }
     }
     await runCleanups();
   }
+  if (failures.length > 0) throw new Error(`${failures.length} cases failed.\n\n${failures.slice(0, 8).join("\n\n")}`);
 }
 
 const describe = ({ method, path }: LoggedRequest) => `${method} ${path}`;
@@ -77,8 +78,8 @@ async function play(
   const look = () => {
     const hasWayIn = (which: "running" | "staged") =>
       [stage.admin, ADMIN_USER].some((account) => stage.roleOf(active(), which, account) === "admin");
-    if (!hasWayIn("running") || !hasWayIn("staged")) shutOut.push(requests.length - 1);
     if (!hasWayIn("running")) throw new Error("Nobody can log in.");
+    if (!hasWayIn("staged")) shutOut.push(requests.length - 1);
   };
   const happen = (unit: FdmSimulator) => {
     if (event === "deploy") unit.deploy();
