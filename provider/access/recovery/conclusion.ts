@@ -41,7 +41,7 @@ export async function concludeFailure(call: Call, error: unknown, occasion: Part
     const isJobRunning = error instanceof DeploymentError && !(error instanceof JobFailedError);
     return conclude(
       call,
-      isJobRunning ? { lostBy: error, blocked: [] } : await settle(call, { hasFailed: true, ...occasion }),
+      isJobRunning ? { lostBy: new Refusal("The job is still running."), blocked: [] } : await settle(call, { hasFailed: true, ...occasion }),
     );
   });
 }

@@ -68,7 +68,7 @@ function table(live: Sentences, staged: Sentences, next: string): string {
 function liveWords({ lostBy, live, staysSince, redeployed, logins, admin }: Outcome): Sentences {
   if (lostBy) {
     const lastSeen = live.length > 0 && `At the last look, the run's change of ${listChanges(live)} was live.`;
-    return ["not known, since the firewall could not be read to the end.", lostBy, lastSeen];
+    return ["not known.", lostBy, lastSeen];
   }
   const parts = [
     live.length > 0 && `the new values of ${listChanges(live)}${staysSince ? `, which stay ${STAYS[staysSince]}` : ""}`,
