@@ -41,7 +41,9 @@ export async function concludeFailure(call: Call, error: unknown, occasion: Part
     const isJobRunning = error instanceof DeploymentError && !(error instanceof JobFailedError);
     return conclude(
       call,
-      isJobRunning ? { lostBy: new Refusal("The job is still running."), blocked: [] } : await settle(call, { hasFailed: true, ...occasion }),
+      isJobRunning
+        ? { lostBy: new Refusal("The job is still running."), blocked: [] }
+        : await settle(call, { hasFailed: true, ...occasion }),
     );
   });
 }
