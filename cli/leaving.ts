@@ -7,10 +7,17 @@ const GRACE_MS = 60_000;
 /** npx passes a Ctrl-C on, so one key press can arrive twice. */
 const ECHO_MS = 1000;
 
+let isInterrupted = false;
+
+/** Whether a signal is ending the command. What fails from then on says nothing about a firewall. */
+export function isLeaving(): boolean {
+  return isInterrupted;
+}
+
 /** Runs `work`, then `logOut`. A signal runs `logOut` at once and ends the process, so this then never settles. */
 export async function withLogout<T>(logOut: () => Promise<void>, work: () => Promise<T>): Promise<T> {
   let closing: Promise<void> | undefined;
-  let [isInterrupted, isWaiting] = [false, false];
+  let isWaiting = false;
   const close = (): Promise<void> => (closing ??= logOut());
   const exit = (): never => process.exit(INTERRUPTED);
   const interrupt = (): void => {
@@ -29,7 +36,6 @@ export async function withLogout<T>(logOut: () => Promise<void>, work: () => Pro
     return await work();
   } finally {
     await close();
-    // What the work came to without its logins is no result.
     if (isInterrupted) await new Promise(() => undefined);
     for (const signal of SIGNALS) process.off(signal, interrupt);
   }

@@ -1,4 +1,5 @@
 import { styleText } from "node:util";
+import { isLeaving } from "./leaving";
 
 export type Colour = "green" | "yellow" | "red" | "bold";
 
@@ -36,7 +37,7 @@ export class Progress {
     this.draw("");
     const result = await work;
     this.running.delete(stack);
-    this.say(`[${++this.ended}/${this.total}] ${stack}: ${result.status}`);
+    if (!isLeaving()) this.say(`[${++this.ended}/${this.total}] ${stack}: ${result.status}`);
     return result;
   }
 

@@ -7,20 +7,21 @@ import { LoginRefusedError } from "../../provider/fdm/errors";
 import { groupBy } from "./batches";
 import { isRecord, mapStrings } from "./json-values";
 import { addError, addRecord, emptyReport, type StackReport } from "./stack-report";
+import { sourcesOf, storedPasswordAdvice } from "./stored-sources";
 import type { StoredResource, StoredStack } from "./stored-stack";
 
-const STORED_PASSWORD =
-  " This password is the device.password that the last update stored. If it has changed, run pulumi up on the stack.";
 const NOT_AGAIN = "Another stack's login with the same account and password was refused, so it is not tried again.";
 
+/** What the engine would run as one process: the default provider, or an explicit one. */
 interface Run {
   provider: Provider;
   sources: Sources;
-  report: StackReport;
 }
 
+type Step = Run & { resource: StoredResource };
+
 /** A value that is not valid counts as none here. The provider says what is wrong with it. */
-function connection(field: "endpoint" | "username" | "password", { inputs }: StoredResource, sources: Sources): string {
+function connection(field: "endpoint" | "username" | "password", { resource: { inputs }, sources }: Step): string {
   try {
     return setting(field, isRecord(inputs.device) ? inputs.device : {}, sources) ?? "";
   } catch {
@@ -42,41 +43,41 @@ async function nextStep(
   return owed ?? (changes ? "update" : undefined);
 }
 
-/** The comparisons of one command. Each stack has a provider of its own, so no stack's settings serve another. */
+/** The comparisons of one command. Each stack has providers of its own, so no stack's settings serve another. */
 export class StateComparisons {
   private readonly providers = new Set<Provider>();
   /** By address. Stacks that share a firewall take turns, since a second login on one account ends the first. */
   private readonly lastTurns = new Map<string, Promise<void>>();
   private readonly refusedLogins = new Set<string>();
+  private isClosed = false;
 
   constructor(private readonly env: NodeJS.ProcessEnv) {
     skipWasmOptimizer();
   }
 
-  async compare({ resources, config, secrets, unfinished }: StoredStack): Promise<StackReport> {
+  async compare(stack: StoredStack): Promise<StackReport> {
+    if (this.isClosed) throw new Error("The command is ending.");
+    const { resources, secrets, unfinished } = stack;
     const report = emptyReport();
-    const sources = { config: (key: string) => config[key], env: this.env };
-    const provider = new Provider(
-      sources,
-      async () => undefined,
-      undefined,
-      (record) => addRecord(report, record),
-    );
-    this.providers.add(provider);
-    const firewalls = groupBy(resources, (resource) => connection("endpoint", resource, sources));
-    const turns = [...firewalls].map(([address, itsResources]) => {
+    const runs = new Map<string | undefined, Run>();
+    const steps = resources.map((resource): Step => {
+      const run = runs.get(resource.provider?.urn) ?? this.start(sourcesOf(stack, resource, this.env), report);
+      runs.set(resource.provider?.urn, run);
+      return { ...run, resource };
+    });
+    const turns = [...groupBy(steps, (step) => connection("endpoint", step))].map(([address, itsSteps]) => {
       const earlier = this.lastTurns.get(address) ?? Promise.resolve();
-      const turn = earlier.then(() => this.compareFirewall({ provider, sources, report }, address, itsResources));
+      const turn = earlier.then(() => this.compareFirewall(report, address, itsSteps));
       this.lastTurns.set(address, turn);
       return turn;
     });
     await Promise.all(turns);
-    await provider.close();
-    this.providers.delete(provider);
+    for (const { provider } of runs.values()) await provider.close().then(() => this.providers.delete(provider));
 
     const { drift, rows, warnings, errors } = report;
     for (const found of drift) {
-      Object.assign(found, secrets.hide({ deviceValue: found.deviceValue, wantedValue: found.wantedValue }));
+      const { deviceValue, wantedValue, changedBy } = found;
+      Object.assign(found, secrets.hide({ deviceValue, wantedValue, ...(changedBy && { changedBy }) }));
     }
     for (const row of Object.values(rows)) {
       row.fields = row.fields.map(({ field, ...values }) => ({ field, ...secrets.hide(values) }));
@@ -86,18 +87,31 @@ export class StateComparisons {
 
   /** Logs out of the firewalls that are being read. */
   async close(): Promise<void> {
+    this.isClosed = true;
     await Promise.all([...this.providers].map((provider) => provider.close()));
   }
 
+  private start(sources: Sources, report: StackReport): Run {
+    const provider = new Provider(
+      sources,
+      async () => undefined,
+      undefined,
+      (record) => addRecord(report, record),
+    );
+    this.providers.add(provider);
+    return { provider, sources };
+  }
+
   /** The first error ends this firewall's turn, so that one cause is reported once. */
-  private async compareFirewall(run: Run, address: string, resources: StoredResource[]): Promise<void> {
-    const { provider, sources, report } = run;
+  private async compareFirewall(report: StackReport, address: string, steps: Step[]): Promise<void> {
+    if (this.isClosed) return;
     // As in a preview, what a changed resource hands to its dependents is not known.
     const unknown = new Set<unknown>();
-    for (const resource of resources) {
-      const { urn, id, inputs, outputs } = resource;
-      const username = connection("username", resource, sources) || "admin";
-      const login = JSON.stringify([address, username, connection("password", resource, sources)]);
+    for (const step of steps) {
+      const { provider, resource } = step;
+      const { urn, id, outputs } = resource;
+      const username = connection("username", step) || "admin";
+      const login = JSON.stringify([address, username, connection("password", step)]);
       if (this.refusedLogins.has(login)) return addError(report, `${address}: ${NOT_AGAIN}`);
       try {
         const operation = await nextStep(provider, resource, unknown);
@@ -108,8 +122,7 @@ export class StateComparisons {
         const { message, cause } = error as Error;
         const isRefused = cause instanceof LoginRefusedError;
         if (isRefused) this.refusedLogins.add(login);
-        const isStored = isRefused && isRecord(inputs.device) && !!inputs.device.password;
-        return addError(report, message + (isStored ? STORED_PASSWORD : ""));
+        return addError(report, message + (isRefused ? storedPasswordAdvice(resource) : ""));
       }
     }
   }

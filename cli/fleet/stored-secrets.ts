@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { SECRET } from "../../provider/run/messages";
 import { isRecord, mapStrings } from "./json-values";
 
 /** How `stack export --show-secrets` marks a secret. */
@@ -7,6 +8,8 @@ const sealed = z.object({
   plaintext: z.string(),
 });
 
+const HIDDEN = "[secret]";
+const STAND_INS = [HIDDEN, SECRET];
 const SECRET_FIELD = /^(password|secret\w*)$/;
 
 /** The engine leaves shorter secrets in its messages too: hiding them would garble every word. */
@@ -39,8 +42,10 @@ export class StoredSecrets {
 
   /** `value` with each secret replaced, at any depth. */
   hide<T>(value: T): T {
-    const longestFirst = [...this.known].sort((a, b) => b.length - a.length);
-    return mapStrings(value, (text) => longestFirst.reduce((rest, it) => rest.replaceAll(it, "[secret]"), text));
+    // A key may be the word "secret", which is also in what stands for a secret.
+    const longestFirst = [...this.known, ...STAND_INS].sort((a, b) => b.length - a.length);
+    const pattern = new RegExp(longestFirst.map((text) => text.replace(/[^\w]/g, "\\$&")).join("|"), "g");
+    return mapStrings(value, (text) => text.replace(pattern, (it) => (STAND_INS.includes(it) ? it : HIDDEN)));
   }
 }
 

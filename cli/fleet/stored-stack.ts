@@ -1,14 +1,25 @@
 import { z } from "zod";
 import type { Properties } from "../../provider/arguments/parse";
+import { projectLayout } from "./project-layout";
 import { askPulumi } from "./pulumi-command";
-import { isOurs } from "./stack-report";
+import { environmentVariables } from "./stack-environments";
+import { isOurs, nameIn, typeIn } from "./stack-report";
 import { StoredSecrets } from "./stored-secrets";
+
+/** A `pulumi-nodejs` provider that the program made. It gets its inputs in place of the stack's config. */
+export interface ExplicitProvider {
+  urn: string;
+  inputs: Properties;
+  /** The name under which it sees each of these variables. */
+  envVarMappings: Record<string, string>;
+}
 
 export interface StoredResource {
   urn: string;
   id: string;
   inputs: Properties;
   outputs: Properties;
+  provider?: ExplicitProvider;
   /** The step that the engine would take whatever the provider says. */
   owed?: "update" | "replace" | "delete";
 }
@@ -18,6 +29,9 @@ export interface StoredStack {
   /** Those that this package manages, each after what it depends on. */
   resources: StoredResource[];
   config: Record<string, string | undefined>;
+  /** Those that its ESC environments set. */
+  variables?: Record<string, string>;
+  programFolder?: string;
   secrets: StoredSecrets;
   /** Why the stack cannot count as clean, whatever the firewall has. */
   unfinished?: string;
@@ -29,50 +43,76 @@ const resource = z.object({
   id: z.string().default(""),
   inputs: properties,
   outputs: properties,
+  parent: z.string().optional(),
+  provider: z.string().optional(),
   external: z.boolean().optional(),
   delete: z.boolean().optional(),
   pendingReplacement: z.boolean().optional(),
   taint: z.boolean().optional(),
   initErrors: z.array(z.string()).nullish(),
 });
+type Entry = z.infer<typeof resource>;
+const providerOptions = z.object({ envVarMappings: z.record(z.string(), z.string()) }).catch({ envVarMappings: {} });
+const operation = z.object({ type: z.string(), resource: z.object({ urn: z.string() }) });
 const exported = z.object({
   deployment: z
-    .object({ resources: z.array(resource).nullish(), pending_operations: z.array(z.unknown()).nullish() })
+    .object({ resources: z.array(resource).nullish(), pending_operations: z.array(operation).nullish() })
     .nullish(),
 });
 const configured = z.record(
   z.string(),
   z.object({ value: z.string().optional(), objectValue: z.unknown().optional(), secret: z.boolean().optional() }),
 );
-const history = z.array(z.object({ kind: z.string(), result: z.string().optional() }));
+const run = z.object({
+  kind: z.string(),
+  result: z.string().optional(),
+  environment: z.object({ "stack.environments": z.string().optional() }).nullish(),
+});
 
 const FIRST_PAGE = 5;
+/** The top-level key of a stack's YAML file that names its ESC environments. */
+const IMPORTS = /^["']?environment["']?\s*:/m;
 const NEVER_APPLIED = "This stack has never been applied, or was destroyed. Run pulumi up on it.";
-const CUT_OFF = "This stack's last run was cut off, so its state may be behind the firewall. Run pulumi up on it.";
+const CUT_OFF =
+  "This stack's last run was cut off, so its state may be behind the firewall. Run pulumi cancel if it is still " +
+  "locked, then pulumi up. If this stays, run pulumi refresh --clear-pending-creates.";
 const FAILED =
   "This stack's last run failed, so its state may hold values that were taken back or never went live. " +
   "Run pulumi up on it.";
 
-/** A refresh that succeeds after a failed update does not finish that update. */
-async function lastRun(stack: string): Promise<"succeeded" | "failed" | "none"> {
+/** A refresh neither finishes an update nor, if it fails, leaves anything undone. */
+async function lastUpdate(stack: string): Promise<z.infer<typeof run> | undefined> {
   for (let size = FIRST_PAGE; ; size *= 10) {
-    const page = await askPulumi(["stack", "history", "--json", "--page-size", `${size}`, "--stack", stack], history);
-    const runs = page.filter(({ kind }) => kind !== "preview");
-    const update = runs.find(({ kind }) => kind === "update" || kind === "destroy");
-    if ([runs[0], update].some((run) => run && run.result !== "succeeded")) return "failed";
-    if (update) return "succeeded";
-    if (page.length < size) return "none";
+    const args = ["stack", "history", "--json", "--page-size", `${size}`, "--stack", stack];
+    const page = await askPulumi(args, z.array(run));
+    const update = page.find(({ kind }) => kind === "update" || kind === "destroy");
+    if (update || page.length < size) return update;
   }
 }
 
-function stored(entry: z.infer<typeof resource>, secrets: StoredSecrets): StoredResource {
+/** By the reference that a resource holds. */
+function explicitProviders(all: Entry[], secrets: StoredSecrets): Map<string | undefined, ExplicitProvider> {
+  const explicit = all.filter(
+    ({ urn, parent }) =>
+      typeIn(urn) === "pulumi:providers:pulumi-nodejs" && (parent || !/^default(_|$)/.test(nameIn(urn))),
+  );
+  return new Map(
+    explicit.map(({ urn, id, inputs: sealed }) => {
+      const inputs = secrets.unseal(sealed) as Properties;
+      secrets.add(inputs["ftd:password"]);
+      return [`${urn}::${id}`, { urn, inputs, ...providerOptions.parse(inputs.__internal) }];
+    }),
+  );
+}
+
+function stored(entry: Entry, provider: ExplicitProvider | undefined, secrets: StoredSecrets): StoredResource {
   const { urn, id } = entry;
   const open = (sealed: Properties): Properties => {
     const opened = secrets.unseal(sealed) as Properties;
     // `stack rename` and `state move` do not rewrite a URN inside a property.
     return { ...opened, __ftd: { ...(opened.__ftd as Properties | undefined), urn } };
   };
-  const found = { urn, id, inputs: open(entry.inputs), outputs: open(entry.outputs) };
+  const found = { urn, id, provider, inputs: open(entry.inputs), outputs: open(entry.outputs) };
   if (entry.delete) return { ...found, owed: "delete" };
   if (entry.pendingReplacement || entry.taint) return { ...found, owed: "replace" };
   return entry.initErrors?.length ? { ...found, owed: "update" } : found;
@@ -90,14 +130,29 @@ export async function readStoredStack(stack: string): Promise<StoredStack> {
     if (secret) secrets.add(value);
     if (secret) secrets.unseal(objectValue);
   }
+  const update = await lastUpdate(stack);
+  const layout = await projectLayout();
+  const configText = layout.configText(stack);
+  // Only these hints save every other stack one more command.
+  const mayUseEsc = IMPORTS.test(configText ?? "") || update?.environment?.["stack.environments"]?.includes("{");
+  const variables = mayUseEsc ? await environmentVariables(stack, configText) : {};
+  secrets.add(variables.FTD_PASSWORD);
+
+  const providers = explicitProviders(all, secrets);
+  const ours = all.filter(({ urn, external }) => isOurs(urn) && !external);
   const found = {
-    resources: all.filter(({ urn, external }) => isOurs(urn) && !external).map((entry) => stored(entry, secrets)),
+    resources: ours.map((entry) => stored(entry, providers.get(entry.provider), secrets)),
     config: Object.fromEntries(entries.map(([key, { value }]) => [key, value])),
+    variables,
+    programFolder: layout.programFolder,
     secrets,
   };
-  if (deployment?.pending_operations?.length) return { ...found, unfinished: CUT_OFF };
-  const result = await lastRun(stack);
-  if (result === "failed") return { ...found, unfinished: FAILED };
+  // Pulumi keeps the note of a create that was cut off, even after a later run has made the resource.
+  const isCutOff = deployment?.pending_operations?.some(
+    ({ type, resource }) => type !== "creating" || !all.some(({ urn }) => urn === resource.urn),
+  );
+  if (isCutOff) return { ...found, unfinished: CUT_OFF };
+  if (update && update.result !== "succeeded") return { ...found, unfinished: FAILED };
   // An imported state has no history, and neither has a first update that was killed.
-  return result === "none" && found.resources.length === 0 ? { ...found, unfinished: NEVER_APPLIED } : found;
+  return !update && ours.length === 0 ? { ...found, unfinished: NEVER_APPLIED } : found;
 }

@@ -1,20 +1,15 @@
 import { formatDrift, judge } from "../../cli/fleet/drift-report";
 import { StateComparisons } from "../../cli/fleet/state-comparison";
-import { StoredSecrets } from "../../cli/fleet/stored-secrets";
 import { LIST_PENDING } from "../../provider/run/messages";
 import type { FdmSimulator } from "../../simulator";
 import { reportOf } from "../support/direct-report";
 import { deployed, DirectStack } from "../support/direct-stack";
 import { aaa, servers } from "../support/programs";
 import { at, fromNow, KEY, passwordLogins, refTo, RW_USER, site, writes } from "../support/site";
-
-function stored({ state, config }: DirectStack) {
-  const secrets = new StoredSecrets();
-  return { resources: secrets.unseal(state) as any[], config, secrets };
-}
+import { storedStack } from "../support/verify";
 
 const fromState = async (stack: DirectStack, comparisons = new StateComparisons(stack.env)) =>
-  judge("fw", await comparisons.compare(stored(stack)));
+  judge("fw", await comparisons.compare(storedStack(stack)));
 
 const PROGRAM = aaa({ servers: servers(2), users: [RW_USER] });
 
@@ -47,6 +42,15 @@ test("a key that someone pasted into a description is not in the report", async 
   const report = formatDrift([await fromState(stack)], "json");
   expect(report).toContain("the key is [secret]");
   expect(report).not.toContain(KEY);
+});
+
+test("a key that is the word secret leaves the report's own stand-in alone", async () => {
+  const { device, stack } = await deployed(aaa({ servers: { s1: { secretKey: "secret" } } }));
+  device.edit("s1", { description: "a secret" });
+  expect((await fromState(stack)).drift).toMatchObject([
+    { field: "description", deviceValue: "a [secret]" },
+    { field: "secretKey", wantedValue: "(secret)" },
+  ]);
 });
 
 test("in a stack with many firewalls, each has its own password, and a silent one holds no other up", async () => {
