@@ -3,6 +3,7 @@ import { Command } from "commander";
 import { addDeviceCommands } from "./device-commands";
 import { addFleetCommands } from "./fleet-commands";
 import { outliveClosedOutput } from "./leaving";
+import { addVerifyCommand } from "./verify/command";
 
 outliveClosedOutput();
 
@@ -15,6 +16,7 @@ const program = new Command("ftd-aaa")
 // Each command is loaded when it is run, so that none pays for Pulumi or the simulator without need.
 addDeviceCommands(program);
 addFleetCommands(program);
+addVerifyCommand(program);
 
 program.parseAsync().catch((error: Error) => {
   console.error(`error: ${error.message}`);

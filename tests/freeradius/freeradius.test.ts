@@ -7,8 +7,8 @@ import { afterTest } from "../support/cleanup";
 import { failure } from "../support/direct-stack";
 import { EngineStack } from "../support/engine-stack";
 import { aaa } from "../support/programs";
-import { start, until } from "../support/project";
-import { ADMIN_USER, HOST, RO_USER, roleOf, RW_USER, SECOND_HOST, site } from "../support/site";
+import { project, start, succeeds, until, UP } from "../support/project";
+import { ADMIN_USER, HOST, KEY, RO_USER, roleOf, RW_USER, SECOND_HOST, site } from "../support/site";
 
 async function freePort() {
   const socket = createSocket("udp4");
@@ -19,13 +19,17 @@ async function freePort() {
 }
 
 /** Starts FreeRADIUS on loopback with a copy of the example, since it refuses files that others may write. */
-async function freeradius() {
+async function freeradius(secret = KEY) {
   const command = ["/usr/sbin/freeradius", "/usr/sbin/radiusd"].find((file) => fs.existsSync(file));
   if (!command) throw new Error("FreeRADIUS is not installed. On Debian: apt-get install freeradius");
   const folder = fs.mkdtempSync(`${tmpdir()}/freeradius-`);
   afterTest(() => fs.rmSync(folder, { recursive: true }));
   for (const name of fs.readdirSync(`${ROOT}/examples/freeradius`)) {
-    fs.writeFileSync(`${folder}/${name}`, fs.readFileSync(`${ROOT}/examples/freeradius/${name}`), { mode: 0o600 });
+    fs.writeFileSync(
+      `${folder}/${name}`,
+      fs.readFileSync(`${ROOT}/examples/freeradius/${name}`, "utf8").replace(KEY, secret),
+      { mode: 0o600 },
+    );
   }
   const port = await freePort();
   const server = start(command, ["-X", "-d", folder], { env: { RADIUS_PORT: String(port) } });
@@ -73,4 +77,36 @@ test("the example configuration serves FDM logins", async () => {
   await first.stop();
   expect(await roleOf(device, RW_USER)).toBe("ROLE_READ_WRITE");
   expect([second.log().includes("Sent Access-Accept"), embedded.requests]).toEqual([true, []]);
+});
+
+test("verify finds a stopped server, and then a changed key, while drift sees nothing", async () => {
+  const [first, second] = [await freeradius(), await freeradius()];
+  const { device, radius: embedded } = await site({ radiusWaitMs: 2000 });
+  device.radiusHosts.set(HOST, first.port).set(SECOND_HOST, second.port);
+  const servers = [{ host: HOST }, { host: SECOND_HOST }];
+  const args = { servers, secretKey: KEY, maxFailedAttempts: 1, users: [{ ...RO_USER, role: "read-only" }] };
+  const program = `new (require("pulumi-ftd-aaa").ExternalAaa)("aaa", ${JSON.stringify(args)});`;
+  const { pulumi, cli } = await project({ "index.js": program }, device.env);
+  await succeeds(pulumi("stack", "init", "fw1"));
+  await succeeds(pulumi(...UP));
+  const verify = async () => {
+    const { code, stdout } = await cli("verify", "--format", "json");
+    const [{ status, firewalls }] = JSON.parse(stdout).stacks;
+    return [code, status, ...firewalls[0].servers.map(({ result }: any) => result)];
+  };
+  expect(await verify()).toEqual([0, "ok", "accepted", "accepted"]);
+  expect(second.log()).toContain("Sent Access-Accept");
+
+  await second.stop();
+  expect(await verify()).toEqual([2, "degraded", "accepted", "silent"]);
+
+  const [rekeyed, restarted] = [await freeradius("another-key"), await freeradius()];
+  device.radiusHosts.set(HOST, rekeyed.port);
+  expect(await verify()).toEqual([2, "broken", "silent", "silent"]);
+  expect(rekeyed.log()).toMatch(/invalid Message-Authenticator/);
+  expect(await succeeds(cli("drift", "--from-state"))).toContain("1 clean");
+
+  device.radiusHosts.set(SECOND_HOST, restarted.port);
+  expect(await verify()).toEqual([2, "degraded", "silent", "accepted"]);
+  expect([device.logins, embedded.requests]).toEqual([[], []]);
 });

@@ -1,0 +1,48 @@
+import type { Credentials } from "../../provider/fdm/tokens";
+import type { User } from "../../provider/fdm/users";
+import { keyOf } from "./attempts";
+import type { Target } from "./targets";
+import type { Visitor } from "./unit-visit";
+
+/** FDM's one local account that can manage it. */
+export const LOCAL_ADMIN = "admin";
+
+export interface Account extends Visitor {
+  /** Whether the stack itself logs in with it. */
+  isOwn: boolean;
+  /** Whether it is a checked account that needs RADIUS. Only those show that RADIUS login works. */
+  provesRadius: boolean;
+  wantedRole?: string;
+}
+
+/**
+ * The stack's own account, the users of its checks, and the test users of the servers that serve HTTPS logins or
+ * should. Any other server may have a directory of its own.
+ */
+export function accountsOf(target: Target, isNever: boolean, liveServerIds: string[] = []): [Account, ...Account[]] {
+  const { settings, https, users, servers } = target;
+  // The local admin gets in whatever RADIUS does, and a firewall may take its name in any case.
+  const needsRadius = ({ username }: Credentials): boolean => isNever || username.toLowerCase() !== LOCAL_ADMIN;
+  const { username, password, passwordOrigin } = settings;
+  const provesRadius = needsRadius(settings) && !https?.allowLockout;
+  const accounts: [Account, ...Account[]] = [{ username, password, passwordOrigin, isOwn: true, provesRadius }];
+
+  const serving = [...liveServerIds, ...(https?.serverIds ?? [])];
+  const testUsers = servers.flatMap(({ id, testUser }) => (testUser && serving.includes(id) ? [testUser] : []));
+  const checked: Target["users"] = [...users, ...testUsers];
+  for (const { role, ...credentials } of checked) {
+    const known = accounts.find((it) => keyOf(it) === keyOf(credentials));
+    const found = { provesRadius: needsRadius(credentials), wantedRole: known?.wantedRole ?? role };
+    if (known) Object.assign(known, found);
+    else accounts.push({ ...credentials, isOwn: false, ...found });
+  }
+  return accounts;
+}
+
+/** A firewall may keep a name as it was typed, or in one case. */
+export function roleOf({ username }: Credentials, users: User[], sourceId: string | undefined): string {
+  const named = users.filter((user) => user.username.toLowerCase() === username.toLowerCase());
+  const viaRadius = named.filter((user) => user.sourceId === sourceId);
+  const user = viaRadius.find((it) => it.username === username) ?? viaRadius[0] ?? named.find((it) => !it.external);
+  return user?.role ?? "unknown";
+}

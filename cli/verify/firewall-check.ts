@@ -1,0 +1,117 @@
+import type { FdmClient } from "../../provider/fdm/client";
+import { printable } from "../../provider/fdm/device-text";
+import { FdmError } from "../../provider/fdm/errors";
+import { ReadCache } from "../../provider/fdm/read-cache";
+import type { Credentials } from "../../provider/fdm/tokens";
+import { readUsers } from "../../provider/fdm/users";
+import { type Account, accountsOf, roleOf } from "./accounts";
+import type { Attempts } from "./attempts";
+import type { Facts, LoginFact } from "./facts";
+import type { FirewallVisit } from "./firewall-visit";
+import { type LivePath, readLivePath } from "./live-path";
+import { testServer } from "./server-tests";
+import type { Target } from "./targets";
+import type { UnitVisit } from "./unit-visit";
+
+const NO_ACCOUNT =
+  "The stack has no RADIUS account to try. Add an AccessCheck, or users to its ExternalAaa, and run pulumi up.";
+
+type Admitted = Account & { role: string };
+
+/** Tries one stack's accounts and servers on one firewall, and notes what it sees. */
+export class FirewallCheck {
+  private readonly facts: Facts;
+
+  constructor(
+    private readonly target: Target,
+    private readonly visit: FirewallVisit,
+    private readonly attempts: Attempts,
+  ) {
+    const [address = ""] = target.settings.addresses;
+    this.facts = { address, logins: [], servers: [], isNever: target.https?.useLocal === "NEVER" };
+  }
+
+  async run(): Promise<Facts> {
+    const { facts, visit } = this;
+    const [own, ...others] = accountsOf(this.target, facts.isNever);
+    // Where RADIUS decides on the stack's own account, its refusal is a finding, and another may read in its place.
+    const isFinding = facts.isNever || own.provesRadius;
+    const accounts = isFinding && !visit.hasMoved ? [own, ...others] : [own];
+    try {
+      const active = await visit.enter(accounts);
+      const [shut] = visit.shut;
+      if (active?.reader) await this.checkActive(active, active.reader.client);
+      else if (shut) {
+        for (const account of accounts) facts.logins.push(await this.logIn(shut, account));
+        facts.error = visit.units.find(({ fault }) => fault)?.fault;
+      } else throw visit.outage();
+    } catch (error) {
+      if (!(error instanceof FdmError)) throw error;
+      facts.error = error.message;
+    }
+    return facts;
+  }
+
+  private async checkActive(active: UnitVisit, client: FdmClient): Promise<void> {
+    const { facts } = this;
+    const lists = new ReadCache(client);
+    const path = await readLivePath(lists);
+    const serverIds = path.servers.map(({ id }) => id);
+    this.visit.requireSameFirewall(active, serverIds);
+    facts.isNever = path.useLocal === "NEVER";
+    facts.hasStagedEdits = path.hasStagedEdits;
+    const accounts = accountsOf(this.target, facts.isNever, serverIds);
+    if (!accounts.some(({ provesRadius }) => provesRadius)) throw new FdmError(NO_ACCOUNT);
+    facts.isRadiusOff = path.isLocal;
+    if (path.isLocal) return;
+
+    const tried: [Account, LoginFact][] = [];
+    for (const account of accounts) tried.push([account, await this.logIn(active, account)]);
+    facts.logins.push(...tried.map(([, fact]) => fact));
+    const users = await readUsers(lists);
+    const admitted: Admitted[] = [];
+    for (const [account, fact] of tried.filter(([, { result }]) => result === "accepted")) {
+      fact.role = roleOf(account, users, path.sourceId);
+      admitted.push({ ...account, role: fact.role });
+    }
+    await this.checkStandby(active, admitted);
+
+    const testAll = (tester: FdmClient): Promise<void> => this.testServers(active, tester, path, admitted);
+    await testAll(client);
+    const writer = admitted.find(({ role }) => role === "admin" || role === "read-write");
+    if (writer && facts.servers.some(({ result }) => result === "forbidden")) await active.as(writer, testAll);
+  }
+
+  /** An account that the active unit has refused is not put at risk a second time. */
+  private async checkStandby(active: UnitVisit, admitted: Account[]): Promise<void> {
+    const standby = this.visit.units.find((unit) => unit !== active);
+    if (!standby) return void (this.facts.lacksPeer = active.reader?.haState !== "SINGLE_NODE");
+    for (const account of admitted) {
+      const fact = await this.logIn(standby, account);
+      const state = standby.reader?.haState ?? "HA_STANDBY_NODE";
+      const detail = standby.fault ?? (state === "HA_STANDBY_NODE" ? "" : `Its HA state is ${printable(state)}.`);
+      if (detail) return void (this.facts.standbyFault = { address: standby.address, detail });
+      this.facts.logins.push({ ...fact, isStandby: true });
+    }
+  }
+
+  /** One at a time, so that a good login can follow each rejection. */
+  private async testServers(unit: UnitVisit, client: FdmClient, path: LivePath, accounts: Account[]): Promise<void> {
+    const admitted = accounts.filter(({ provesRadius }) => provesRadius);
+    const logInAgain = (account: Credentials): Promise<void> => unit.logInAgain(account);
+    this.facts.servers = [];
+    for (const server of path.servers) {
+      const held = this.target.servers.find(({ id }) => id === server.id);
+      this.facts.servers.push(
+        await testServer({ client, attempts: this.attempts, admitted, logInAgain }, server, held),
+      );
+    }
+  }
+
+  private async logIn(unit: UnitVisit, account: Account): Promise<LoginFact> {
+    const { username, isOwn, provesRadius, wantedRole } = account;
+    const { result, detail } = await unit.logIn(account);
+    const advised = isOwn && result === "refused" ? `${detail}${this.target.passwordAdvice}` : detail;
+    return { unit: unit.address, isStandby: false, username, isOwn, provesRadius, result, detail: advised, wantedRole };
+  }
+}

@@ -1,0 +1,81 @@
+import { skipWasmOptimizer } from "../../provider/engine/process";
+import { USUAL_PACE } from "../../provider/fdm/connections";
+import type { Pace } from "../../provider/fdm/retry";
+import type { StoredSecrets } from "../fleet/stored-secrets";
+import type { StoredStack } from "../fleet/stored-stack";
+import { Attempts } from "./attempts";
+import type { Facts } from "./facts";
+import { FirewallCheck } from "./firewall-check";
+import { FirewallVisit } from "./firewall-visit";
+import type { Remark } from "./remarks";
+import { type StackCheck, stackCheck } from "./report";
+import { type Target, targetsOf, type Unreachable } from "./targets";
+
+const NOTHING = "The stack holds no resource of this package, so it has no account to try.";
+const INSECURE = "Passwords were sent without verifying the certificate, since insecure is set. Pin its fingerprint.";
+
+/** A result is one of our own words, which a secret may happen to be. */
+function withoutSecrets({ logins, servers, ...rest }: Facts, secrets: StoredSecrets): Facts {
+  const hide = <T extends { result: string }>(fact: T): T => ({ ...secrets.hide(fact), result: fact.result });
+  const hiddenLogins = logins.map((login) => ({ ...hide(login), role: login.role, wantedRole: login.wantedRole }));
+  return { ...secrets.hide(rest), logins: hiddenLogins, servers: servers.map(hide) };
+}
+
+/** The checks of one command. They share what they learn of each account, and nothing else. */
+export class FleetCheck {
+  private readonly attempts = new Attempts();
+  private readonly visits = new Set<FirewallVisit>();
+  /** By address and serial number. Stacks that share a firewall take turns: a second login ends an account's first. */
+  private readonly lastTurns = new Map<string, Promise<unknown>>();
+  private isClosed = false;
+
+  constructor(
+    private readonly env: NodeJS.ProcessEnv,
+    private readonly pace: Pace = USUAL_PACE,
+  ) {
+    skipWasmOptimizer();
+  }
+
+  async check(name: string, stack: StoredStack): Promise<StackCheck> {
+    const { secrets, unfinished } = stack;
+    const targets = targetsOf(stack, this.env);
+    if (targets.length === 0) return stackCheck(name, [], [{ kind: "error", text: unfinished ?? NOTHING }]);
+    const settings = targets.flatMap((target) => ("settings" in target ? [target.settings] : []));
+    for (const { password } of settings) secrets.add(password);
+    const firewalls = await Promise.all(targets.map((target) => this.inTurn(target)));
+    const warnings = [unfinished, settings.some(({ trust }) => trust.insecure) ? INSECURE : undefined];
+    const remarks = warnings.flatMap((text): Remark[] => (text ? [{ kind: "warning", text }] : []));
+    return stackCheck(
+      name,
+      firewalls.map((facts) => withoutSecrets(facts, secrets)),
+      remarks,
+    );
+  }
+
+  /** Logs out everywhere, and lets no further check begin. */
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await Promise.all([...this.visits].map((visit) => visit.close()));
+  }
+
+  private async inTurn(target: Target | Unreachable): Promise<Facts> {
+    if ("error" in target) return { ...target, logins: [], servers: [], isNever: false };
+    const names = [...target.settings.addresses, target.home.serialNumber].filter(Boolean);
+    const earlier = names.flatMap((name) => this.lastTurns.get(name) ?? []);
+    const turn = Promise.allSettled(earlier).then(() => this.visit(target));
+    for (const name of names) this.lastTurns.set(name, turn);
+    return turn;
+  }
+
+  private async visit(target: Target): Promise<Facts> {
+    if (this.isClosed) throw new Error("The command is ending.");
+    const visit = new FirewallVisit(target, this.attempts, this.pace);
+    this.visits.add(visit);
+    try {
+      return await new FirewallCheck(target, visit, this.attempts).run();
+    } finally {
+      await visit.close();
+      this.visits.delete(visit);
+    }
+  }
+}

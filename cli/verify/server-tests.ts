@@ -1,0 +1,65 @@
+import { randomUUID } from "node:crypto";
+import type { FdmClient } from "../../provider/fdm/client";
+import { ApiError, FdmError } from "../../provider/fdm/errors";
+import type { WireObject } from "../../provider/fdm/objects";
+import { testSource } from "../../provider/fdm/source-test";
+import { type Credentials, mayHaveCounted } from "../../provider/fdm/tokens";
+import { type Attempts, keyOf } from "./attempts";
+import type { Effect } from "./budget";
+import type { ServerFact } from "./facts";
+import type { HeldServer } from "./targets";
+
+/** Stands in while every real password may be a wrong one. A server that works answers it, if only to reject it. */
+const NOBODY: Credentials = { username: "ftd-aaa-verify", password: randomUUID() };
+
+/** FDM has no published code for a server that did not reply. Any failure that is not plainly that counts. */
+const NO_REPLY = /\btimed? ?out\b|\bnot (answer|respond)|\bno (answer|reply|response)\b|\bunreachable\b/i;
+
+type Outcome = Pick<ServerFact, "result" | "detail"> & { effect: Effect };
+
+export interface Tester {
+  client: FdmClient;
+  attempts: Attempts;
+  /** The RADIUS accounts that have just got in to this firewall. */
+  admitted: Credentials[];
+  logInAgain(account: Credentials): Promise<void>;
+}
+
+async function ask(client: FdmClient, server: WireObject, key: string, account: Credentials): Promise<Outcome> {
+  const seconds = Number(server.timeout) || 10;
+  const started = Date.now();
+  try {
+    const detail = await testSource(client, { ...server, serverSecretKey: key, links: undefined }, account, seconds);
+    if (detail === undefined) return { result: "accepted", effect: "success" };
+    const isSilent = Date.now() - started >= seconds * 1000 || NO_REPLY.test(detail);
+    return isSilent
+      ? { result: "silent", detail, effect: "silence" }
+      : { result: "rejected", detail, effect: "failure" };
+  } catch (error) {
+    if (!(error instanceof FdmError)) throw error;
+    if (error instanceof ApiError && error.status === 403) return { result: "forbidden", effect: "none" };
+    return { result: "no-verdict", detail: error.message, effect: mayHaveCounted(error) ? "failure" : "none" };
+  }
+}
+
+/** Has the firewall ask one server, with the key that the stack holds. */
+export async function testServer(tester: Tester, server: WireObject, held?: HeldServer): Promise<ServerFact> {
+  const { client, attempts, admitted } = tester;
+  const named = { name: server.name, host: String(server.host), port: Number(server.serverAuthenticationPort) || 1812 };
+  const { key, testUser } = held ?? {};
+  if (!key) return { ...named, result: "no-key" };
+
+  const account = admitted.find((it) => testUser && keyOf(it) === keyOf(testUser)) ?? admitted[0];
+  if (!account) {
+    const { result, detail } = await ask(client, server, key, NOBODY);
+    return { ...named, result: result === "rejected" ? "inconclusive" : result, username: NOBODY.username, detail };
+  }
+  const address = `${named.host.toLowerCase()} ${named.port}`;
+  const outcome = await attempts.test({ address, key }, account, async () => {
+    const asked = await ask(client, server, key, account);
+    if (asked.effect === "failure") await tester.logInAgain(account);
+    return asked;
+  });
+  const { result = "presumed-rejected", detail } = outcome ?? {};
+  return { ...named, result, username: account.username, detail };
+}

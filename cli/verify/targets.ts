@@ -1,0 +1,111 @@
+// What a stack last applied, as what there is to try on each of its firewalls.
+import { z } from "zod";
+import {
+  type DeviceArgument,
+  resolveAddresses,
+  resolveSettings,
+  type Settings,
+} from "../../provider/arguments/connection-settings";
+import { parseMetadata, parseRecord } from "../../provider/engine/state";
+import type { Credentials } from "../../provider/fdm/tokens";
+import { sourcesOf, storedPasswordAdvice } from "../fleet/stored-sources";
+import type { StoredResource, StoredStack } from "../fleet/stored-stack";
+
+export interface HeldServer {
+  id: string;
+  /** Nothing if the stack leaves the key to someone else. */
+  key?: string;
+  testUser?: Credentials;
+}
+
+/** One firewall of one stack. */
+export interface Target {
+  settings: Settings;
+  env: NodeJS.ProcessEnv;
+  /** What to add if the firewall refuses the stack's own password. */
+  passwordAdvice: string;
+  /** The firewall at the last update. */
+  home: { addresses: string[]; serialNumber: string };
+  /** Those of its `AccessCheck` resources. */
+  users: (Credentials & { role?: string })[];
+  servers: HeldServer[];
+  /** The HTTPS setting, if the stack holds it. */
+  https?: { useLocal: string; allowLockout: boolean; serverIds: string[] };
+}
+
+/** A firewall whose connection settings are missing or wrong. */
+export interface Unreachable {
+  address: string;
+  error: string;
+}
+
+const credentials = z.object({ username: z.string(), password: z.string() });
+const appliedArguments = z.object({
+  device: z.custom<DeviceArgument>().default({}),
+  users: z.array(credentials.extend({ role: z.string().optional() })).default([]),
+  secretKey: z.string().optional(),
+  testUser: credentials.optional(),
+  servers: z.array(z.string()).default([]),
+  group: z.string().optional(),
+  useLocal: z.string().default("BEFORE"),
+  allowLockout: z.boolean().default(false),
+});
+
+interface Part extends z.infer<typeof appliedArguments> {
+  resource: StoredResource;
+  kind: string;
+  home: Target["home"];
+}
+
+function partOf(resource: StoredResource): Part {
+  const { kind, ignoreChanges } = parseMetadata(resource.inputs);
+  const { applied, firewall: home } = parseRecord(resource.outputs);
+  const found = appliedArguments.safeParse(applied).data;
+  if (!found) throw new Error("A resource's own record is damaged. Restore the stack's state from a backup.");
+  return { ...found, ...(ignoreChanges?.includes("secretKey") && { secretKey: undefined }), resource, kind, home };
+}
+
+function targetOf(stack: StoredStack, parts: [Part, ...Part[]], shell: NodeJS.ProcessEnv): Target | Unreachable {
+  const ofKind = (kind: string): Part[] => parts.filter((part) => part.kind === kind);
+  const [setting] = ofKind("https-aaa-setting");
+  const { resource, device, home } = setting ?? parts[0];
+  const sources = sourcesOf(stack, resource, shell);
+  try {
+    return {
+      settings: resolveSettings(device, sources),
+      env: sources.env,
+      passwordAdvice: storedPasswordAdvice(resource),
+      home,
+      users: ofKind("access-check").flatMap(({ users }) => users),
+      servers: ofKind("radius-server").map((it) => ({ id: it.resource.id, key: it.secretKey, testUser: it.testUser })),
+      https: setting && {
+        useLocal: setting.useLocal,
+        allowLockout: setting.allowLockout,
+        serverIds: parts.find((part) => part.resource.id === setting.group)?.servers ?? [],
+      },
+    };
+  } catch (error) {
+    return { address: home.addresses[0] ?? "", error: (error as Error).message };
+  }
+}
+
+export function targetsOf(stack: StoredStack, shell: NodeJS.ProcessEnv): (Target | Unreachable)[] {
+  const addressesOf = ({ resource, device, home }: Part): string[] => {
+    try {
+      return resolveAddresses(device, sourcesOf(stack, resource, shell));
+    } catch {
+      // Its target says what is wrong.
+      return home.addresses;
+    }
+  };
+  const firewalls: [Part, ...Part[]][] = [];
+  const byAddress = new Map<string, Part[]>();
+  for (const part of stack.resources.filter(({ owed }) => owed !== "delete").map(partOf)) {
+    const addresses = addressesOf(part);
+    const known = addresses.map((address) => byAddress.get(address)).find(Boolean);
+    if (known) known.push(part);
+    else firewalls.push([part]);
+    for (const address of addresses) byAddress.set(address, known ?? firewalls.at(-1)!);
+  }
+  return firewalls.map((parts) => targetOf(stack, parts, shell));
+}
