@@ -60,3 +60,8 @@ jobs:
       - name: Nightly drift check
         if: github.event_name == 'schedule'
         run: npx ftd-aaa drift --from-state --format markdown >> "$GITHUB_STEP_SUMMARY"
+
+      # Drift must not keep this from running.
+      - name: Nightly login check
+        if: ${{ !cancelled() && github.event_name == 'schedule' }}
+        run: npx ftd-aaa verify --format markdown >> "$GITHUB_STEP_SUMMARY"

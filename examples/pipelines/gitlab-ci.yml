@@ -43,4 +43,8 @@ nightly-drift:
   rules:
     - if: $CI_PIPELINE_SOURCE == "schedule"
   script:
-    - npx ftd-aaa drift --from-state --shard "$SHARD/2"
+    # Either failure fails the job, and neither keeps the other check from running.
+    - npx ftd-aaa drift --from-state --shard "$SHARD/2" || failed=$?
+    # Each share may send an outdated password three times. The directory must allow for all shares together.
+    - npx ftd-aaa verify --shard "$SHARD/2" || failed=$?
+    - exit "${failed:-0}"

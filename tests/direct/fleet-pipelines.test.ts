@@ -1,8 +1,9 @@
 import { Command } from "commander";
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import * as os from "node:os";
 import { addFleetCommands } from "../../cli/fleet-commands";
+import { addVerifyCommand } from "../../cli/verify/command";
 import { ROOT } from "../../tools/sandbox";
 import { afterTest } from "../support/cleanup";
 
@@ -18,6 +19,7 @@ const step = (name: string) => steps.find((it: any) => it.name === name);
 function optionsOf(script: string) {
   const program = new Command().exitOverride();
   addFleetCommands(program);
+  addVerifyCommand(program);
   let parsed: object = {};
   for (const command of program.commands) command.action((options) => void (parsed = { [command.name()]: options }));
   const words = /^npx ftd-aaa ([^>|]*)/.exec(script)![1].replace('"$SHARD/2"', "1/2").trim().split(" ");
@@ -26,20 +28,35 @@ function optionsOf(script: string) {
 }
 
 test.each([
-  ["GitHub", ["Preview", "Apply", "Nightly drift check"].map((name) => step(name).run)],
-  ["GitLab", ["preview", "apply", "nightly-drift"].map((job) => gitlab[job].script[0])],
-])("on %s, a request runs the program, a merge rolls out, and the night reads the state", (_, scripts) => {
+  ["GitHub", ["Preview", "Apply", "Nightly drift check", "Nightly login check"].map((name) => step(name).run)],
+  ["GitLab", ["preview", "apply", "nightly-drift"].flatMap((job) => gitlab[job].script.slice(0, 2))],
+])("on %s, a request runs the program, a merge rolls out, and the night reads the state and logs in", (_, scripts) => {
   expect(scripts.map(optionsOf)).toMatchObject([
     { drift: expect.not.objectContaining({ fromState: true }) },
     { rollout: { yes: true } },
     { drift: { fromState: true } },
+    { verify: {} },
   ]);
+});
+
+test.each([
+  [0, 0, 0],
+  [2, 0, 2],
+  [0, 2, 2],
+])("on GitLab, the night runs both checks, and exit codes %d and %d give %d", (drift, verify, code) => {
+  const npx = `npx() { echo "$2"; if [ "$2" = drift ]; then return ${drift}; else return ${verify}; fi; }`;
+  const { status, stdout } = spawnSync("sh", ["-ec", [npx, ...gitlab["nightly-drift"].script].join("\n")]);
+  expect([status, String(stdout)]).toEqual([code, "drift\nverify\n"]);
+});
+
+test("on GitHub, the login check follows a drift check that has failed", () => {
+  expect(step("Nightly login check").if).toMatch(/!cancelled\(\) && github.event_name == 'schedule'/);
 });
 
 test("on GitHub, no waiting apply is cancelled, each takes the newest commit, and no step needs gh", () => {
   expect(concurrency).toMatchObject({ "cancel-in-progress": false, queue: "max" });
   expect(steps[0].with.ref).toMatch(/\|\| 'main' }}$/);
-  expect(steps.flatMap(({ run }: any) => run?.match(/^\w+/gm) ?? [])).toEqual(["npm", "npx", "npx", "npx"]);
+  expect(steps.flatMap(({ run }: any) => run?.match(/^\w+/gm) ?? [])).toEqual(["npm", "npx", "npx", "npx", "npx"]);
 });
 
 test("on GitLab, the job of an older commit applies the newest one", () => {

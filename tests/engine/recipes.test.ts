@@ -31,6 +31,7 @@ test("the README's program prints the README's excerpt", async () => {
   const { device } = await site();
   const { pulumi, set } = await stackOf(section("README.md", "# pulumi-ftd-aaa").block("ts"), device.env);
   await set("radiusKey", KEY);
+  await set("userPassword", ADMIN_USER.password);
   await succeeds(pulumi(...UP));
   device.edit("aaa-server-1", { timeout: 30 }, "colleague");
   device.deploy();

@@ -21,7 +21,7 @@ test.each(["external-aaa", "never", "fleet/stack-per-firewall", "fleet/one-stack
   "examples/%s runs",
   async (example) => {
     const { device } = await site({ radiusWaitMs: 300 });
-    const { pulumi, folder, env, write } = await project({}, device.env);
+    const { pulumi, cli, folder, env, write } = await project({}, device.env);
     fs.cpSync(`${ROOT}/examples/${example}`, folder, { recursive: true });
     write("package.json", "{}");
     await succeeds(pulumi("stack", "init", "stack"));
@@ -40,6 +40,7 @@ test.each(["external-aaa", "never", "fleet/stack-per-firewall", "fleet/one-stack
     );
     await succeeds(pulumi(...UP));
     expect(sourceOf(device, "HTTPS")).toBe("radius");
+    expect(await succeeds(cli("verify"))).toBe("Stacks: 1 ok.\n");
     if (example !== "never") return;
     Object.assign(env, { FTD_USERNAME: ADMIN_USER.username, FTD_PASSWORD: ADMIN_USER.password });
     await succeeds(pulumi("config", "set", "radiusOnly", "true"));

@@ -4,6 +4,7 @@
 //   pulumi config set --path firewalls.branch-12.fingerprint <from ftd-aaa inspect>
 //   pulumi config set --secret ftd:password
 //   pulumi config set --secret radiusKey
+//   pulumi config set --secret userPassword
 //   PULUMI_PARALLEL_DIFF=true pulumi up --continue-on-error --parallel 64
 import * as pulumi from "@pulumi/pulumi";
 import * as ftd from "pulumi-ftd-aaa";
@@ -21,5 +22,7 @@ for (const [name, { endpoint, fingerprint }] of Object.entries(firewalls)) {
       { name: "radius-2", host: "172.16.246.221" },
     ],
     secretKey: config.requireSecret("radiusKey"),
+    // Each change is tried with this account, and so is each firewall by `ftd-aaa verify`.
+    users: [{ username: "radiusadminuser1", password: config.requireSecret("userPassword"), role: "admin" }],
   });
 }
