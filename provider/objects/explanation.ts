@@ -4,6 +4,7 @@ import { UNKNOWN } from "../arguments/schemas";
 import type { Edit } from "../fdm/audit";
 import { printable, quoted } from "../fdm/device-text";
 import type { WireObject } from "../fdm/objects";
+import { sameUser } from "../fdm/users";
 import { about, adoptionSentence, KEY_DRIFT, NOT_KNOWN, OBJECT_GONE, sentence } from "../run/messages";
 import { isDiffHidden } from "../run/options";
 import type { Change, Drift } from "../run/records";
@@ -99,7 +100,8 @@ export class Explanation {
     const { firewall, settings } = this.call.device;
     const edit = await (await firewall.active()).audit.lastEdit(id);
     // After a discard or a restore, the log's last word on the object is still our own write.
-    const isOurs = edit?.user === settings.username && Date.parse(edit.time) <= this.state.writtenAt + CLOCK_SLACK_MS;
+    const isOurs =
+      edit && sameUser(edit.user, settings.username) && Date.parse(edit.time) <= this.state.writtenAt + CLOCK_SLACK_MS;
     const last = edit?.verb === verb && !isOurs ? edit : undefined;
     const editor = last && { changedBy: printable(last.user), changedAt: last.time };
     const ending = about(this.label(applied.name), last);
