@@ -60,7 +60,9 @@ class Declarations {
     const answer = Promise.race(held.map(({ resource }) => valueIfKnown(resource.urn).catch(() => undefined)));
     const tooLate = answer.then(() => void (this.phase = "answered"));
     const timer = approved && setTimeout(() => this.conclude(undefined), PATIENCE_MS);
-    this.conclude(await Promise.race([programDigest(key, this.declared), tooLate]));
+    const digest = await Promise.race([programDigest(key, this.declared), tooLate]);
+    // Pulumi carries on with the resources of a program that has failed.
+    this.conclude(pulumi.log.hasErrors() ? undefined : digest);
     clearTimeout(timer);
   }
 }

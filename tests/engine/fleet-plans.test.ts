@@ -20,6 +20,7 @@ const server = { host: "172.16.246.220", secretKey: "sample-radius-key" };
 const { deploy } = new ftd.ExternalAaa("aaa", { servers: [{ name: "s1", ...server, timeout: wanted.timeout }], triggers: Date.now() });
 if (wanted.user) new ftd.AccessCheck("check", { deploy, users: [wanted.user] });
 note(wanted.note);
+if (wanted.isFrozen) throw new Error("No changes today.");
 `;
 
 async function planned(wanted: object) {
@@ -58,6 +59,14 @@ test("the program runs twice, and one that has changed since the plan gets no fu
     const { status } = await rollout(() => want({ ...shown, ...since }));
     expect([since, status, writes(device), hasNote()]).toEqual([since, "plan-changed", [], false]);
   }
+
+  want(shown);
+  const frozen = await rollout(() => want({ ...shown, isFrozen: true }));
+  expect([frozen.status, frozen.errors, writes(device)]).toEqual([
+    "failed",
+    [expect.stringContaining("No changes today.")],
+    [],
+  ]);
 
   want({ timeout: 5 });
   expect([await rollout(), device.running("s1")!.timeout]).toEqual([TWICE, 5]);
