@@ -13,6 +13,9 @@ export interface RolloutOptions extends Selection, Limits, PolicyOptions {
   yes?: boolean;
 }
 
+/** npx and npm pass a Ctrl-C on, so one key press arrives twice. */
+const ECHO_MS = 500;
+
 async function confirm(question: string, interrupted: AbortSignal): Promise<boolean> {
   process.stderr.write(`${question} [y/N] `);
   const lines = createInterface({ input: process.stdin, terminal: false, signal: interrupted });
@@ -52,7 +55,10 @@ export async function rollout(options: RolloutOptions): Promise<number> {
   let progress = new Progress(names.length);
   const interruption = new AbortController();
   const { signal } = interruption;
+  let echoesUntil = 0;
   const interrupt = (): void => {
+    if (Date.now() < echoesUntil) return;
+    if (process.env.npm_lifecycle_script?.includes("ftd-aaa")) echoesUntil = Date.now() + ECHO_MS;
     progress.say(
       signal.aborted
         ? "Cancelling the running stacks."

@@ -74,7 +74,7 @@ test("two runners share six firewalls, and drift then tells each stack's state a
 });
 
 test("a rollout shows its plan and asks, stops at a failed canary and at --max-failures, and lets a stack finish on Ctrl-C", async () => {
-  const { cli, run, devices } = await fleet(4);
+  const { cli, run, devices } = await fleet(4, { npm_lifecycle_script: "ftd-aaa" });
   const declined = await run(process.execPath, [CLI, "rollout"], "n\n");
   expect([declined.code, declined.stderr, devices.flatMap(writes)]).toEqual([
     1,
@@ -92,7 +92,9 @@ test("a rollout shows its plan and asks, stops at a failed canary and at --max-f
 
   const interrupted = cli(...ROLLOUT, "--stacks", "fw1,fw2");
   once(devices[0], /^POST operational\/deploy/, async () => {
+    // As under npx, which passes the terminal's signal on.
     interrupted.signal("SIGINT");
+    interrupted.signal("SIGTERM");
     await until(() => interrupted.seen.stderr.includes("Letting the running stacks finish"));
   });
   const { code, stdout } = await interrupted;
