@@ -15,7 +15,7 @@ function layer(files, folders, ...more) {
 const noPulumi = { regex: "^@pulumi/", message: "This layer knows nothing about Pulumi." };
 
 /** The provider's folders, from the top floor down. Each may import from the floors below its own. */
-const FLOORS = ["engine", "resources", "access", "objects", "deployment", "run", "arguments"];
+const FLOORS = ["doors", "engine", "resources", "access", "objects", "deployment", "run", "arguments"];
 const OUTSIDE_PROVIDER = ["cli", "sdk", "simulator", "tools", "tests"];
 
 export default defineConfig(
@@ -44,7 +44,10 @@ export default defineConfig(
     rules: { "no-undef": "off", "@typescript-eslint/no-require-imports": "off" },
   },
   { files: ["tests/**"], rules: { "@typescript-eslint/no-explicit-any": "off" } },
-  layer(["cli/**"], ["tools", "tests"]),
+  layer(["cli/**"], ["tools", "tests"], {
+    regex: "^(\\.\\./)+provider(?!/(protocol|doors/[a-z]+)$)",
+    message: "Enter the provider through provider/doors, or take provider/protocol.",
+  }),
   layer(["sdk/**"], ["cli", "simulator", "tools", "tests"], {
     regex: "^(\\.\\./provider/(?!protocol$)|zod$|undici$)",
     allowTypeImports: true,

@@ -1,5 +1,5 @@
-import { printable, quoted } from "../provider/fdm/device-text";
-import { type AaaSetting, isLocalSource } from "../provider/fdm/objects";
+import { type AaaSetting, isLocalSource } from "../provider/doors/firewall";
+import { printable, quoted } from "../provider/doors/records";
 import type { Survey } from "./survey";
 
 type Group = Survey["groups"][number];

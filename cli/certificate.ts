@@ -1,7 +1,13 @@
-import { type DeviceArgument, resolveTimeoutMs, resolveTrust } from "../provider/arguments/connection-settings";
-import { UnexpectedReplyError, UntrustedCertificateError } from "../provider/fdm/errors";
-import { handshake } from "../provider/fdm/tls-connection";
-import { secureContextFor, verifyPeer } from "../provider/fdm/trust";
+import {
+  type DeviceArgument,
+  handshake,
+  resolveTimeoutMs,
+  resolveTrust,
+  secureContextFor,
+  UnexpectedReplyError,
+  UntrustedCertificateError,
+  verifyPeer,
+} from "../provider/doors/firewall";
 import { ENVIRONMENT } from "./connection";
 
 export interface Certificate {

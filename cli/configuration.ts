@@ -1,8 +1,11 @@
-import type { Firewall } from "../provider/fdm/firewall";
-import type { Reference } from "../provider/fdm/objects";
-import { ReadCache } from "../provider/fdm/read-cache";
-import { readSystemInfo, type SystemInfo } from "../provider/fdm/system";
-import { readUsers } from "../provider/fdm/users";
+import {
+  type Firewall,
+  ReadCache,
+  readSystemInfo,
+  readUsers,
+  type Reference,
+  type SystemInfo,
+} from "../provider/doors/firewall";
 import { survey } from "./survey";
 
 /** What `inspect` shows after a login, under the names of the resources' arguments. It holds no key. */

@@ -1,13 +1,13 @@
-import { Connections } from "../provider/fdm/connections";
-import type { Firewall } from "../provider/fdm/firewall";
-import { parseInputs } from "../provider/arguments/parse";
 import {
-  type DeviceArgument,
+  Connections,
   deviceArgument,
+  type DeviceArgument,
+  type Firewall,
+  parseInputs,
   resolveSettings,
   type Settings,
   type Sources,
-} from "../provider/arguments/connection-settings";
+} from "../provider/doors/firewall";
 import { withLogout } from "./leaving";
 
 export interface ConnectionFlags {

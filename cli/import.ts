@@ -1,4 +1,5 @@
-import { isAaaChange, listChanges } from "../provider/fdm/pending";
+import { isAaaChange } from "../provider/doors/firewall";
+import { listChanges } from "../provider/doors/records";
 import { planAdoption } from "./adoption";
 import { type ConnectionFlags, deviceFrom, withFirewall } from "./connection";
 import { adoptingProgram } from "./program-text";

@@ -1,6 +1,5 @@
-import { type DeviceArgument, resolveAddresses, resolveTrust } from "../provider/arguments/connection-settings";
-import { printable } from "../provider/fdm/device-text";
-import { UnreachableError } from "../provider/fdm/errors";
+import { type DeviceArgument, resolveAddresses, resolveTrust, UnreachableError } from "../provider/doors/firewall";
+import { printable } from "../provider/doors/records";
 import { type Certificate, readCertificate } from "./certificate";
 import { type Configuration, readConfiguration } from "./configuration";
 import { type ConnectionFlags, deviceFrom, ENVIRONMENT, withFirewall } from "./connection";

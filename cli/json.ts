@@ -1,4 +1,4 @@
-import { printable } from "../provider/fdm/device-text";
+import { printable } from "../provider/doors/records";
 
 /** A document for standard output or a file. JSON alone would let some of a device's control characters through. */
 export function jsonText(document: object): string {

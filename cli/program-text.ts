@@ -1,6 +1,5 @@
-import { quoted } from "../provider/fdm/device-text";
-import type { WireObject } from "../provider/fdm/objects";
-import type { Settings } from "../provider/arguments/connection-settings";
+import type { Settings, WireObject } from "../provider/doors/firewall";
+import { quoted } from "../provider/doors/records";
 import type { Adoption } from "./adoption";
 
 /** A value as source code. All device text goes through here, and never into a comment. */

@@ -1,5 +1,5 @@
 import { SAMPLE_RADIUS, startSite } from "../simulator";
-import { printable } from "../provider/fdm/device-text";
+import { printable } from "../provider/doors/records";
 import { act } from "./colleague";
 import { columns } from "./terminal";
 import { readLines } from "./typed-lines";

@@ -1,13 +1,14 @@
-import type { Lists } from "../provider/fdm/client";
 import {
   AAA_SETTINGS,
   type AaaSetting,
   GROUPS,
+  type Lists,
+  PENDING_CHANGES,
+  type PendingChange,
   type Reference,
   SERVERS,
   type WireObject,
-} from "../provider/fdm/objects";
-import { PENDING_CHANGES, type PendingChange } from "../provider/fdm/pending";
+} from "../provider/doors/firewall";
 
 /** A firewall's AAA configuration, as staged. */
 export interface Survey {

@@ -1,4 +1,4 @@
-import { FdmError } from "../../provider/fdm/errors";
+import { FdmError } from "../../provider/doors/firewall";
 
 /** One line of the result. Only `fail` keeps the package from doing its job. */
 export interface Check {

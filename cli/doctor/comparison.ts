@@ -1,4 +1,4 @@
-import { printable } from "../../provider/fdm/device-text";
+import { printable } from "../../provider/doors/records";
 import type { Declared, DeviceSchema } from "./device-schema";
 import type { Need } from "./needs";
 import type { Shape } from "./shape";

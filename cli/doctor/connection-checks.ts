@@ -3,12 +3,12 @@ import {
   resolveAddresses,
   resolveTimeoutMs,
   resolveTrust,
-} from "../../provider/arguments/connection-settings";
-import { USUAL_PACE } from "../../provider/fdm/connections";
-import { Secrets } from "../../provider/fdm/device-text";
-import { UnreachableError } from "../../provider/fdm/errors";
-import type { Trust } from "../../provider/fdm/trust";
-import { Unit } from "../../provider/fdm/unit";
+  type Trust,
+  Unit,
+  UnreachableError,
+  USUAL_PACE,
+} from "../../provider/doors/firewall";
+import { Secrets } from "../../provider/doors/records";
 import { type Presented, readCertificate } from "../certificate";
 import { ENVIRONMENT } from "../connection";
 import { unusedTrust } from "../unused-trust";

@@ -1,10 +1,7 @@
 import { z } from "zod";
-import type { Lists } from "../../provider/fdm/client";
-import { quoted } from "../../provider/fdm/device-text";
-import type { Firewall } from "../../provider/fdm/firewall";
-import { AAA_SETTINGS } from "../../provider/fdm/objects";
-import { HA_STATUS, SYSTEM_INFO } from "../../provider/fdm/system";
-import { readUsers, sameUser } from "../../provider/fdm/users";
+import { AAA_SETTINGS, type Firewall, type Lists, readUsers, sameUser } from "../../provider/doors/firewall";
+import { quoted } from "../../provider/doors/records";
+import { HA_STATUS, SYSTEM_INFO } from "../../provider/doors/schema";
 import { type Check, failed, note, ok } from "./check";
 import type { Readings } from "./readings";
 

@@ -1,8 +1,13 @@
-import type { DeviceArgument, Settings } from "../../provider/arguments/connection-settings";
-import { quoted } from "../../provider/fdm/device-text";
-import { ApiError, isOutage } from "../../provider/fdm/errors";
-import type { Firewall } from "../../provider/fdm/firewall";
-import { ReadCache } from "../../provider/fdm/read-cache";
+import {
+  ApiError,
+  type DeviceArgument,
+  type Firewall,
+  isOutage,
+  ReadCache,
+  type Settings,
+} from "../../provider/doors/firewall";
+import { quoted } from "../../provider/doors/records";
+import { objectTypes } from "../../provider/doors/schema";
 import { withFirewall } from "../connection";
 import { type Check, fail, failed, ok } from "./check";
 import { checkConnection } from "./connection-checks";
@@ -10,7 +15,6 @@ import { checkHa, checkRole, checkSystem } from "./device-checks";
 import type { DeviceSchema } from "./device-schema";
 import { checkLists } from "./list-checks";
 import { needsOf } from "./needs";
-import { objectTypes } from "./object-types";
 import { Readings } from "./readings";
 import { checkSchema } from "./schema-checks";
 import { checkFields, type UnmanagedField, unmanagedFields } from "./unmanaged-fields";

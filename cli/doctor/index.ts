@@ -1,5 +1,5 @@
 import { writeFile } from "node:fs/promises";
-import { printable } from "../../provider/fdm/device-text";
+import { printable } from "../../provider/doors/records";
 import { type ConnectionFlags, deviceFrom } from "../connection";
 import { jsonText } from "../json";
 import { paint } from "../terminal";

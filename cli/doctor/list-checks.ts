@@ -1,8 +1,12 @@
-import type { Lists } from "../../provider/fdm/client";
-import { ApiError, LoginLostError, UnreachableError } from "../../provider/fdm/errors";
-import { LOCAL_SOURCES } from "../../provider/fdm/objects";
-import type { Listing } from "../../provider/fdm/paging";
-import type { ObjectType } from "../../provider/objects/object-type";
+import {
+  ApiError,
+  type Listing,
+  type Lists,
+  LOCAL_SOURCES,
+  LoginLostError,
+  UnreachableError,
+} from "../../provider/doors/firewall";
+import type { ObjectType } from "../../provider/doors/schema";
 import { type Check, fail, failed, note, ok, REPORT_IT } from "./check";
 import type { Need } from "./needs";
 import type { Readings } from "./readings";

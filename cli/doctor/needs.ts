@@ -1,18 +1,19 @@
 // Every request that the provider makes, derived from the resources' descriptions and the client's own parsers.
 import type { z } from "zod";
-import { AUDIT_EVENTS } from "../../provider/fdm/audit";
-import { JOB_ERRORS } from "../../provider/fdm/job-errors";
-import { JOBS } from "../../provider/fdm/jobs";
-import { AAA_SETTINGS, LOCAL_SOURCES, SERVERS } from "../../provider/fdm/objects";
-import type { Listing } from "../../provider/fdm/paging";
-import { PENDING_CHANGES } from "../../provider/fdm/pending";
-import { SESSIONS } from "../../provider/fdm/rewrite";
-import { SOURCE_TEST } from "../../provider/fdm/source-test";
-import { HA_STATUS, SYSTEM_INFO } from "../../provider/fdm/system";
-import { TOKEN } from "../../provider/fdm/tokens";
-import { USERS } from "../../provider/fdm/users";
-import type { ObjectType } from "../../provider/objects/object-type";
-import { managedFields } from "./object-types";
+import { AAA_SETTINGS, type Listing, LOCAL_SOURCES, PENDING_CHANGES, SERVERS } from "../../provider/doors/firewall";
+import {
+  AUDIT_EVENTS,
+  HA_STATUS,
+  JOB_ERRORS,
+  JOBS,
+  type ObjectType,
+  SESSIONS,
+  SOURCE_TEST,
+  SYSTEM_INFO,
+  TOKEN,
+  USERS,
+} from "../../provider/doors/schema";
+import { managedFields } from "./managed-fields";
 import { type Shape, shapeOf, withFields } from "./shape";
 
 export interface Need {

@@ -1,7 +1,5 @@
 import { z } from "zod";
-import type { FdmClient, Lists } from "../../provider/fdm/client";
-import { type Listing, readAll } from "../../provider/fdm/paging";
-import { parseReply } from "../../provider/fdm/replies";
+import { type FdmClient, type Listing, type Lists, parseReply, readAll } from "../../provider/doors/firewall";
 
 /** Reads as the provider does, with its parsers, and keeps each reply as it came, even one that they refuse. */
 export class Readings implements Lists {

@@ -1,5 +1,5 @@
 // The file for a bug report. It is built from what is known to be harmless, never by blanking out what is not.
-import { printable } from "../../provider/fdm/device-text";
+import { printable } from "../../provider/doors/records";
 import { compare } from "./comparison";
 import type { DeviceSchema } from "./device-schema";
 import type { Examination } from "./examination";

@@ -1,4 +1,4 @@
-import type { FdmClient } from "../../provider/fdm/client";
+import type { FdmClient } from "../../provider/doors/firewall";
 import { type Check, fail, failed, note, ok, REPORT_IT } from "./check";
 import { compare } from "./comparison";
 import { DeviceSchema } from "./device-schema";

@@ -1,9 +1,9 @@
-import type { Lists } from "../../provider/fdm/client";
-import { printable } from "../../provider/fdm/device-text";
-import type { ObjectType } from "../../provider/objects/object-type";
+import type { Lists } from "../../provider/doors/firewall";
+import { printable } from "../../provider/doors/records";
+import type { ObjectType } from "../../provider/doors/schema";
 import { type Check, note, ok } from "./check";
 import type { DeviceSchema } from "./device-schema";
-import { managedFields } from "./object-types";
+import { managedFields } from "./managed-fields";
 import { type Kind, kindOf } from "./shape";
 
 const IDENTITY = ["id", "type", "version", "links"];

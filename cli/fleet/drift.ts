@@ -1,4 +1,4 @@
-import { LIST_PENDING } from "../../provider/run/messages";
+import { LIST_PENDING } from "../../provider/doors/records";
 import { withLogout } from "../leaving";
 import { Progress } from "../terminal";
 import { drain } from "./batches";

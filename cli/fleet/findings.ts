@@ -1,6 +1,12 @@
-import { printable, quoted } from "../../provider/fdm/device-text";
-import { isReadable, NOT_KNOWN, SECRET } from "../../provider/run/messages";
-import type { Change, Drift } from "../../provider/run/records";
+import {
+  type Change,
+  type Drift,
+  isReadable,
+  NOT_KNOWN,
+  printable,
+  quoted,
+  SECRET,
+} from "../../provider/doors/records";
 import { nameIn, type StackReport, typeIn } from "./stack-report";
 
 export interface Step {

@@ -1,5 +1,5 @@
 // How a rollout knows that what it applies is what it has shown.
-import type { Approval } from "../../provider/run/plan-digest";
+import type { Approval } from "../../provider/doors/records";
 import { type StackReport, typeIn } from "./stack-report";
 
 export type Approved = NonNullable<Approval["approved"]>;

@@ -2,7 +2,7 @@ import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node
 import { constants, tmpdir } from "node:os";
 import * as path from "node:path";
 import type { z } from "zod";
-import { type RunRecord, runRecord } from "../../provider/run/records";
+import { runRecord, type RunRecord } from "../../provider/doors/records";
 import { addEvents, engineEvent } from "./engine-events";
 import { parseJson } from "./json-values";
 import { addError, addRecord, commandFailure, emptyReport, type StackReport } from "./stack-report";

@@ -1,8 +1,12 @@
-import { printable } from "../../provider/fdm/device-text";
-import { listChanges } from "../../provider/fdm/pending";
+import {
+  type Change,
+  deployed,
+  type Drift,
+  listChanges,
+  printable,
+  type RunRecord,
+} from "../../provider/doors/records";
 import { logicalName } from "../../provider/protocol";
-import { deployed } from "../../provider/run/messages";
-import type { Change, Drift, RunRecord } from "../../provider/run/records";
 
 /** What a run said about one resource. */
 export interface Row {

@@ -5,9 +5,14 @@ import { createHash, randomBytes } from "node:crypto";
 import { closeSync, openSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
-import { APPROVAL, type Approval, PLAN_KEY } from "../../provider/run/plan-digest";
-import { RECORDS_FILE } from "../../provider/run/records";
-import { STACK_RUN, type StackRun } from "../../provider/run/secret-config";
+import {
+  type Approval,
+  APPROVAL,
+  PLAN_KEY,
+  RECORDS_FILE,
+  STACK_RUN,
+  type StackRun,
+} from "../../provider/doors/records";
 import type { Approved } from "./plans";
 import { askPulumi, NO_PULUMI, QUICK_START } from "./pulumi-command";
 import { RunFolder } from "./run-folder";

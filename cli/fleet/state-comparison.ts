@@ -1,9 +1,6 @@
 // Puts the engine's questions to the provider in this process, with each resource's stored inputs as the program.
-import { setting, type Sources } from "../../provider/arguments/connection-settings";
-import { UNKNOWN } from "../../provider/arguments/schemas";
-import { skipWasmOptimizer } from "../../provider/engine/process";
-import { Provider } from "../../provider/engine/provider";
-import { LoginRefusedError } from "../../provider/fdm/errors";
+import { LoginRefusedError, setting, type Sources } from "../../provider/doors/firewall";
+import { Provider, skipWasmOptimizer, UNKNOWN } from "../../provider/doors/state";
 import { groupBy } from "./batches";
 import { isRecord, mapStrings } from "./json-values";
 import { addError, addRecord, emptyReport, type StackReport } from "./stack-report";

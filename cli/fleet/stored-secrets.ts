@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { SECRET } from "../../provider/run/messages";
+import { SECRET } from "../../provider/doors/records";
 import { isRecord, mapStrings } from "./json-values";
 
 /** How `stack export --show-secrets` marks a secret. */

@@ -1,4 +1,4 @@
-import type { Sources } from "../../provider/arguments/connection-settings";
+import type { Sources } from "../../provider/doors/firewall";
 import { isRecord } from "./json-values";
 import type { StoredResource, StoredStack } from "./stored-stack";
 

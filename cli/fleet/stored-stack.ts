@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Properties } from "../../provider/arguments/parse";
+import type { Properties } from "../../provider/doors/state";
 import { projectLayout } from "./project-layout";
 import { askPulumi } from "./pulumi-command";
 import { environmentVariables } from "./stack-environments";

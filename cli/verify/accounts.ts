@@ -1,5 +1,4 @@
-import type { Credentials } from "../../provider/fdm/tokens";
-import type { User } from "../../provider/fdm/users";
+import type { Credentials, User } from "../../provider/doors/firewall";
 import { keyOf } from "./attempts";
 import type { Target } from "./targets";
 import type { Visitor } from "./unit-visit";

@@ -1,5 +1,5 @@
 // What keeps a check of many firewalls from locking an account, on a unit or at the directory behind RADIUS.
-import type { Credentials } from "../../provider/fdm/tokens";
+import type { Credentials } from "../../provider/doors/firewall";
 import { Budget, type Effect } from "./budget";
 import type { LoginResult } from "./facts";
 

@@ -1,9 +1,5 @@
-import type { FdmClient } from "../../provider/fdm/client";
-import { printable } from "../../provider/fdm/device-text";
-import { FdmError } from "../../provider/fdm/errors";
-import { ReadCache } from "../../provider/fdm/read-cache";
-import type { Credentials } from "../../provider/fdm/tokens";
-import { readUsers } from "../../provider/fdm/users";
+import { type Credentials, type FdmClient, FdmError, ReadCache, readUsers } from "../../provider/doors/firewall";
+import { printable } from "../../provider/doors/records";
 import { type Account, accountsOf, roleOf } from "./accounts";
 import type { Attempts } from "./attempts";
 import type { Facts, LoginFact } from "./facts";

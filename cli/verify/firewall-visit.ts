@@ -1,7 +1,5 @@
-import { printable, Secrets } from "../../provider/fdm/device-text";
-import { FdmError } from "../../provider/fdm/errors";
-import type { Pace } from "../../provider/fdm/retry";
-import type { Credentials } from "../../provider/fdm/tokens";
+import { type Credentials, FdmError, type Pace } from "../../provider/doors/firewall";
+import { printable, Secrets } from "../../provider/doors/records";
 import { type Account, LOCAL_ADMIN } from "./accounts";
 import type { Attempts } from "./attempts";
 import type { Target } from "./targets";

@@ -1,6 +1,5 @@
-import { skipWasmOptimizer } from "../../provider/engine/process";
-import { USUAL_PACE } from "../../provider/fdm/connections";
-import type { Pace } from "../../provider/fdm/retry";
+import { type Pace, USUAL_PACE } from "../../provider/doors/firewall";
+import { skipWasmOptimizer } from "../../provider/doors/state";
 import type { StoredSecrets } from "../fleet/stored-secrets";
 import type { StoredStack } from "../fleet/stored-stack";
 import { Attempts } from "./attempts";

@@ -1,17 +1,17 @@
 // The API shows the staged configuration, and logins go by the deployed one. The pending changes give the difference.
 import { z } from "zod";
-import type { Lists } from "../../provider/fdm/client";
-import { UnexpectedReplyError } from "../../provider/fdm/errors";
 import {
   AAA_SETTINGS,
   GROUPS,
   isLocalSource,
+  listing,
+  type Lists,
+  PENDING_CHANGES,
   referencesIn,
   SERVERS,
+  UnexpectedReplyError,
   type WireObject,
-} from "../../provider/fdm/objects";
-import { listing } from "../../provider/fdm/paging";
-import { PENDING_CHANGES } from "../../provider/fdm/pending";
+} from "../../provider/doors/firewall";
 
 const references = z.array(z.object({ entityName: z.string().nullish(), entityType: z.string() })).catch([]);
 const edit = z.object({

@@ -1,5 +1,5 @@
 // The facts of a check in words. The same cause gets the same words on every firewall, so that it can be told once.
-import { printable, quoted } from "../../provider/fdm/device-text";
+import { printable, quoted } from "../../provider/doors/records";
 import { avPairOf, findChoice, ROLES } from "../../provider/protocol";
 import { LOCAL_ADMIN } from "./accounts";
 import type { Facts, LoginFact, ServerFact } from "./facts";

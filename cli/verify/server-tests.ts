@@ -1,9 +1,13 @@
 import { randomUUID } from "node:crypto";
-import type { FdmClient } from "../../provider/fdm/client";
-import { ApiError, FdmError } from "../../provider/fdm/errors";
-import type { WireObject } from "../../provider/fdm/objects";
-import { testSource } from "../../provider/fdm/source-test";
-import { type Credentials, mayHaveCounted } from "../../provider/fdm/tokens";
+import {
+  ApiError,
+  type Credentials,
+  type FdmClient,
+  FdmError,
+  mayHaveCounted,
+  testSource,
+  type WireObject,
+} from "../../provider/doors/firewall";
 import { type Attempts, keyOf } from "./attempts";
 import type { Effect } from "./budget";
 import type { ServerFact } from "./facts";

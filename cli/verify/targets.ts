@@ -1,13 +1,13 @@
 // What a stack last applied, as what there is to try on each of its firewalls.
 import { z } from "zod";
 import {
+  type Credentials,
   type DeviceArgument,
   resolveAddresses,
   resolveSettings,
   type Settings,
-} from "../../provider/arguments/connection-settings";
-import { parseMetadata, parseRecord } from "../../provider/engine/state";
-import type { Credentials } from "../../provider/fdm/tokens";
+} from "../../provider/doors/firewall";
+import { parseMetadata, parseRecord } from "../../provider/doors/state";
 import { sourcesOf, storedPasswordAdvice } from "../fleet/stored-sources";
 import type { StoredResource, StoredStack } from "../fleet/stored-stack";
 

@@ -1,11 +1,20 @@
-import type { Address } from "../../provider/fdm/address";
-import { FdmClient } from "../../provider/fdm/client";
-import { AccountLockedError, FdmError, LoginRefusedError } from "../../provider/fdm/errors";
-import { Login, type PasswordOrigin } from "../../provider/fdm/login";
-import { readHaState, readSystemInfo } from "../../provider/fdm/system";
-import { type Credentials, mayHaveCounted, TOKEN } from "../../provider/fdm/tokens";
-import type { Request } from "../../provider/fdm/transport";
-import { Unit, type UnitOptions } from "../../provider/fdm/unit";
+import {
+  AccountLockedError,
+  type Address,
+  type Credentials,
+  FdmClient,
+  FdmError,
+  Login,
+  LoginRefusedError,
+  mayHaveCounted,
+  type PasswordOrigin,
+  readHaState,
+  readSystemInfo,
+  type Request,
+  Unit,
+  type UnitOptions,
+} from "../../provider/doors/firewall";
+import { TOKEN } from "../../provider/doors/schema";
 import { type Attempts, keyOf, type Verdict } from "./attempts";
 import type { Effect } from "./budget";
 

@@ -1,7 +1,7 @@
 import { compare } from "../../cli/doctor/comparison";
 import { DeviceSchema } from "../../cli/doctor/device-schema";
 import { type Need, needsOf } from "../../cli/doctor/needs";
-import { objectTypes } from "../../cli/doctor/object-types";
+import { objectTypes } from "../../provider/catalog";
 import { kindOf, type Shape } from "../../cli/doctor/shape";
 import { failure, fresh } from "../support/direct-stack";
 import { ownSchema, reader } from "../support/doctor";

@@ -1,22 +1,8 @@
-import { readdirSync } from "node:fs";
-import * as path from "node:path";
-import { referenceTo } from "../../provider/fdm/objects";
-import type { Field } from "../../provider/objects/fields";
-import type { ObjectType } from "../../provider/objects/object-type";
+import { referenceTo } from "../../provider/doors/firewall";
+import type { Field, ObjectType } from "../../provider/doors/schema";
 import { kindOf, type Shape, shapeOf } from "./shape";
 
 const SAMPLE = { id: "id", type: "type", name: "name", version: "version" };
-
-/** The description of every FDM object type that a file in provider/resources manages. */
-export function objectTypes(): ObjectType[] {
-  const folder = path.join(__dirname, "../../provider/resources");
-  const files = readdirSync(folder).filter((file) => /^[\w-]+\.[jt]s$/.test(file));
-  return files.sort().flatMap((file) => {
-    // eslint-disable-next-line @typescript-eslint/no-require-imports
-    const resource = require(path.join(folder, file)) as { default?: { objectType?: ObjectType } };
-    return resource.default?.objectType ?? [];
-  });
-}
 
 /** The fields that the resource's arguments set, by their names on the wire. */
 export function managedFields({ fields, secret }: ObjectType): Record<string, Shape> {

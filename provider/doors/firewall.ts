@@ -1,0 +1,57 @@
+// For the commands that talk to a firewall themselves: its settings, the client and its errors.
+export {
+  deviceArgument,
+  type DeviceArgument,
+  resolveAddresses,
+  resolveSettings,
+  resolveTimeoutMs,
+  resolveTrust,
+  setting,
+  type Settings,
+  type Sources,
+  type TrustArguments,
+  trustFields,
+  variableOf,
+} from "../arguments/connection-settings";
+export { parseInputs } from "../arguments/parse";
+export type { Address } from "../fdm/address";
+export { FdmClient, type Lists } from "../fdm/client";
+export { Connections, USUAL_PACE } from "../fdm/connections";
+export {
+  AccountLockedError,
+  ApiError,
+  FdmError,
+  isOutage,
+  LoginLostError,
+  LoginRefusedError,
+  UnexpectedReplyError,
+  UnreachableError,
+  UntrustedCertificateError,
+} from "../fdm/errors";
+export type { Firewall } from "../fdm/firewall";
+export { Login, type PasswordOrigin } from "../fdm/login";
+export {
+  AAA_SETTINGS,
+  type AaaSetting,
+  GROUPS,
+  isLocalSource,
+  LOCAL_SOURCES,
+  type Reference,
+  referencesIn,
+  referenceTo,
+  SERVERS,
+  type WireObject,
+} from "../fdm/objects";
+export { listing, type Listing, readAll } from "../fdm/paging";
+export { isAaaChange, PENDING_CHANGES, type PendingChange } from "../fdm/pending";
+export { ReadCache } from "../fdm/read-cache";
+export { parseReply } from "../fdm/replies";
+export type { Pace } from "../fdm/retry";
+export { testSource } from "../fdm/source-test";
+export { readHaState, readSystemInfo, type SystemInfo } from "../fdm/system";
+export { handshake } from "../fdm/tls-connection";
+export { type Credentials, mayHaveCounted } from "../fdm/tokens";
+export type { Request } from "../fdm/transport";
+export { secureContextFor, type Trust, verifyPeer } from "../fdm/trust";
+export { Unit, type UnitOptions } from "../fdm/unit";
+export { readUsers, sameUser, type User } from "../fdm/users";
