@@ -30,7 +30,7 @@ export interface StackReport {
   /** A sentence on each deployment that was made. */
   deployments: string[];
   /** What has become of the run's edits, for each firewall that has any. They are `kept` unless it saw otherwise. */
-  edits: Record<string, "kept" | "taken-back">;
+  edits: Record<string, "kept" | "on-trial" | "taken-back">;
   hasWritten?: boolean;
   /** What else this package warned of, such as other people's pending changes. */
   warnings: string[];
@@ -128,6 +128,10 @@ export function addRecord(report: StackReport, record: RunRecord): void {
     case "write":
       report.hasWritten = true;
       return void (report.edits[firewall] = "kept");
+    case "scratch":
+      // A change that was refused on its scratch copy is gone with it.
+      if (report.edits[firewall] !== "kept") report.edits[firewall] = record.isGone ? "taken-back" : "on-trial";
+      return;
     case "deployment": {
       const what = listChanges(record.objects) || "what the last job left undone";
       report.hasWritten = true;

@@ -17,6 +17,9 @@ export async function withScratchCopy<T>(
 ): Promise<T> {
   const { id, version, links, ...fields } = server;
   const name = `pulumi-scratch-${randomBytes(4).toString("hex")}`;
+  const record = (isGone: boolean): void =>
+    call.report.record({ kind: "scratch", address: call.device.address, isGone });
+  record(false);
   try {
     const copy = await retrying(client.pace, async (isRetry) => {
       const made = isRetry ? (await client.list(SERVERS)).find((it) => it.name === name) : undefined;
@@ -24,13 +27,16 @@ export async function withScratchCopy<T>(
     });
     return await use(copy);
   } finally {
-    await deleteScratchCopies(client).catch((error: unknown) => {
-      if (!(error instanceof FdmError)) throw error;
-      const cause = error instanceof ApiError ? error.text : "no answer";
-      call.report.warn(
-        `The test object ${quoted(name)} may be left on ${client.address} (${cause}). The next test or deployment deletes it.`,
-      );
-    });
+    await deleteScratchCopies(client).then(
+      () => record(true),
+      (error: unknown) => {
+        if (!(error instanceof FdmError)) throw error;
+        const cause = error instanceof ApiError ? error.text : "no answer";
+        call.report.warn(
+          `The test object ${quoted(name)} may be left on ${client.address} (${cause}). The next test or deployment deletes it.`,
+        );
+      },
+    );
   }
 }
 

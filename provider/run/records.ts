@@ -47,6 +47,8 @@ const fact = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("warning"), text: z.string() }),
   /** The object is about to be created, edited or deleted. */
   z.object({ kind: z.literal("write"), address: z.string(), object }),
+  /** A scratch copy for a test is about to be created, or has been deleted. */
+  z.object({ kind: z.literal("scratch"), address: z.string(), isGone: z.boolean() }),
   /** A job has ended as `DEPLOYED`. */
   z.object({
     kind: z.literal("deployment"),

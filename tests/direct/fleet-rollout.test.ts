@@ -128,13 +128,15 @@ test("a change that fails its test is reported as taken back, and ends the rollo
   await plan();
   expect(await apply()).toEqual(["taken-back", "not-reached"]);
   expect(devices.map((device) => device.running("s1")!.serverSecretKey)).toEqual([KEY, KEY]);
-  expect(formatRollout(results(), "table")).toMatch(/^Stacks: 1 taken back, 1 not reached\.[^]*^fw0: .*Taken back:/m);
+  expect(formatRollout(results(), "table")).toMatch(
+    /^Stacks: 1 taken back, 1 not reached\.[^]*^fw0: .*Live: no edit of this run/m,
+  );
 });
 
 test("a long error keeps its end, which says what is live", () => {
   const report = emptyReport();
-  addError(report, `${"word ".repeat(2000)}Taken back: logins work as before.`);
-  expect(report.errors).toEqual([expect.stringMatching(/^word .{3900,4000}Taken back: logins work as before\.$/)]);
+  addError(report, `${"word ".repeat(2000)}Next: run pulumi up.`);
+  expect(report.errors).toEqual([expect.stringMatching(/^word .{3900,4000}Next: run pulumi up\.$/)]);
 });
 
 describe("with the same program", () => {
