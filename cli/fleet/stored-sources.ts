@@ -6,12 +6,14 @@ import type { StoredResource, StoredStack } from "./stored-stack";
 export function sourcesOf(stack: StoredStack, { provider }: StoredResource, shell: NodeJS.ProcessEnv): Sources {
   const env = { ...shell, ...stack.variables };
   const folder = stack.programFolder;
-  if (!provider) return { config: (key) => stack.config[key], env, folder };
+  const storedResources = async (): Promise<unknown[]> => stack.resources;
+  if (!provider) return { config: (key) => stack.config[key], env, folder, storedResources };
   const mapped = Object.entries(provider.envVarMappings).filter(([from]) => from in env);
   return {
     config: (key) => provider.inputs[key],
     env: { ...env, ...Object.fromEntries(mapped.map(([from, to]) => [to, env[from]])) },
     folder,
+    storedResources,
   };
 }
 

@@ -20,6 +20,7 @@ export interface StoredResource {
   inputs: Properties;
   outputs: Properties;
   provider?: ExplicitProvider;
+  initErrors?: string[] | null;
   /** The step that the engine would take whatever the provider says. */
   owed?: "update" | "replace" | "delete";
 }
@@ -106,16 +107,16 @@ function explicitProviders(all: Entry[], secrets: StoredSecrets): Map<string | u
 }
 
 function stored(entry: Entry, provider: ExplicitProvider | undefined, secrets: StoredSecrets): StoredResource {
-  const { urn, id } = entry;
+  const { urn, id, initErrors } = entry;
   const open = (sealed: Properties): Properties => {
     const opened = secrets.unseal(sealed) as Properties;
     // `stack rename` and `state move` do not rewrite a URN inside a property.
     return { ...opened, __ftd: { ...(opened.__ftd as Properties | undefined), urn } };
   };
-  const found = { urn, id, provider, inputs: open(entry.inputs), outputs: open(entry.outputs) };
+  const found = { urn, id, provider, initErrors, inputs: open(entry.inputs), outputs: open(entry.outputs) };
   if (entry.delete) return { ...found, owed: "delete" };
   if (entry.pendingReplacement || entry.taint) return { ...found, owed: "replace" };
-  return entry.initErrors?.length ? { ...found, owed: "update" } : found;
+  return initErrors?.length ? { ...found, owed: "update" } : found;
 }
 
 /** Takes no lock. The config is that of the stack by this name, never of the one that a stored URN names. */

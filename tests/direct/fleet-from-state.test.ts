@@ -3,7 +3,7 @@ import { StateComparisons } from "../../cli/fleet/state-comparison";
 import { LIST_PENDING } from "../../provider/run/messages";
 import type { FdmSimulator } from "../../simulator";
 import { reportOf } from "../support/direct-report";
-import { deployed, DirectStack } from "../support/direct-stack";
+import { deployed, DirectStack, ends } from "../support/direct-stack";
 import { aaa, servers } from "../support/programs";
 import { at, fromNow, KEY, passwordLogins, refTo, RW_USER, site, writes } from "../support/site";
 import { storedStack } from "../support/verify";
@@ -34,6 +34,12 @@ test.each<[string, string, (device: FdmSimulator) => unknown]>([
   fromNow(device);
   expect(await fromState(stack)).toEqual({ ...previewed, status });
   expect([writes(device), passwordLogins(device), device.logins]).toEqual([[], ["admin"], []]);
+});
+
+test("a change that a failed run has taken back is not drift", async () => {
+  const { stack } = await deployed(aaa({ users: [RW_USER] }), { behaviour: { testIsBlind: true } });
+  await ends("taken-back", stack, aaa({ servers: { s1: { secretKey: "typo", timeout: 4 } }, users: [RW_USER] }));
+  expect(await fromState(stack)).toMatchObject({ status: "unapplied", drift: [] });
 });
 
 test("a key that someone pasted into a description is not in the report", async () => {
