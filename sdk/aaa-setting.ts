@@ -10,13 +10,19 @@ export type UseLocal = "BEFORE" | "AFTER" | "NEVER";
 export interface AaaSettingArgs extends OnDevice {
   /** The group that decides logins, or its id. */
   group: pulumi.Input<RadiusServerGroup | string>;
-  /** When the local admin account is tried. `"NEVER"` shuts it out, and is guarded. Default: `"BEFORE"`. */
+  /**
+   * When the local admin account is tried. `"NEVER"` shuts it out. On HTTPS, a run still lets it in while it tries a
+   * change that only a login can prove, and when nobody else can log in. Default: `"BEFORE"`.
+   */
   useLocal?: pulumi.Input<UseLocal>;
   /** At most 200 characters, without a semicolon. Default: empty. */
   description?: pulumi.Input<string>;
   /** Takes over a setting that already points at another external source. Default: `false`. */
   adopt?: pulumi.Input<boolean>;
-  /** Allows `"NEVER"` without proof, skips the logins that guard it, and never lets the admin back in. Default: `false`. */
+  /**
+   * Allows `"NEVER"` without a login that proves it. On HTTPS, no run then lets the local admin in, or tries a change
+   * with the provider's own account. Default: `false`.
+   */
   allowLockout?: pulumi.Input<boolean>;
 }
 

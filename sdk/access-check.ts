@@ -15,7 +15,7 @@ export interface CheckedUser extends TestUser {
 export interface AccessCheckArgs extends OnDevice {
   /** The deployment after which to check. */
   deploy: pulumi.Input<Deploy>;
-  /** The accounts to log in as, at least one. Always secret. */
+  /** The accounts to log in as, at least one. Each needs a fixed password, not a one-time one. Always secret. */
   users: pulumi.Input<pulumi.Input<CheckedUser>[]>;
 }
 
@@ -31,8 +31,9 @@ const DEFINITION: Definition = {
  * new ftd.AccessCheck("logins", { deploy, users: [{ username: "ops", password, role: "read-write" }] });
  * ```
  *
- * Logs in as each user after each deployment, and fails the run if one cannot or gets another role. If a deployment
- * cuts all of them off, it is taken back. As a last resort under `useLocal: "NEVER"`, the local admin is let back in.
+ * Logs in as each user after each deployment, and fails the run if one cannot or gets another role. The users also
+ * guard each change of the servers, the group and the HTTPS setting: one that cuts all of them off is refused or put back.
+ * `ftd-aaa verify` tries them too.
  */
 export class AccessCheck extends FtdResource {
   /** The id of the `Deploy`. */

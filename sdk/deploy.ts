@@ -9,15 +9,18 @@ import { resourcesIn } from "./pulumi-internals";
 export interface DeployArgs extends OnDevice {
   /** What to take live, together with whatever it names in turn. `dependsOn` counts too. */
   resources?: pulumi.Input<pulumi.Input<pulumi.Resource>[]>;
-  /** Any value. When it changes, whatever is pending is deployed. */
+  /** Any value. When it changes, whatever is pending and allowed is deployed. */
   triggers?: pulumi.Input<unknown>;
   /** FDM deploys all that is pending. `"fail"` refuses to publish other people's changes. Default: `"fail"`. */
   foreignChanges?: pulumi.Input<"fail" | "deploy">;
   /** Entity types that may be published whoever staged them, such as `sruversion`. Default: none. */
   allowPending?: pulumi.Input<pulumi.Input<string>[]>;
-  /** Seconds to wait for a running job and then this one, 1 to 86400. Default: 900. */
+  /** Seconds to wait for a running job and then this one, 1 to 86400. `customTimeouts` wins. Default: 900. */
   timeout?: pulumi.Input<number>;
-  /** Whether a failed run puts its edits back, and a deployment that cuts logins off is taken back. Default: `true`. */
+  /**
+   * Refuses a change that a test shows to stop logins, and puts a failed run's edits back. If they went live and cut
+   * logins off, the earlier values are deployed again. Default: `true`.
+   */
   rollback?: pulumi.Input<boolean>;
 }
 
@@ -43,6 +46,7 @@ const DEFINITION: Definition = {
  * ```
  *
  * Takes staged changes live with one deployment, whenever something that it covers has changed or is pending.
+ * Under `useLocal: "NEVER"`, a change that only a login can prove takes two, and the local admin is let in between them.
  * In a stack with a `Deploy`, deletes deploy their own removal.
  */
 export class Deploy extends FtdResource {

@@ -7,7 +7,7 @@ import { FtdResource } from "./ftd-resource";
 export interface TestUser {
   /** A RADIUS account's name, of at most 128 characters. */
   username: pulumi.Input<string>;
-  /** Its password. Always secret. */
+  /** Its fixed password. Always secret. */
   password: pulumi.Input<string>;
 }
 
@@ -26,7 +26,10 @@ export interface RadiusServerArgs extends OnDevice, WithExtraFields {
   description?: pulumi.Input<string>;
   /** Takes over a server that already has this name. Default: `false`. */
   adopt?: pulumi.Input<boolean>;
-  /** An account to try through the firewall with each write. If it fails, the run stops and the server is unchanged. */
+  /**
+   * An account that must pass the firewall's test of this server with each write, or the run fails. An edit is tested
+   * before it is written, unless `rollback` is off. A new server that fails stays staged and unused.
+   */
   testUser?: pulumi.Input<TestUser>;
 }
 
