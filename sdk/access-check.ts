@@ -32,7 +32,7 @@ const DEFINITION: Definition = {
  * ```
  *
  * Logs in as each user after each deployment, and fails the run if one cannot or gets another role. The users also
- * guard each change of the servers, the group and the HTTPS setting: one that cuts all of them off is refused or put back.
+ * guard the servers, the group and the HTTPS setting: a change that cuts all of them off is refused or put back.
  * `ftd-aaa verify` tries them too.
  */
 export class AccessCheck extends FtdResource {

@@ -46,7 +46,7 @@ const DEFINITION: Definition = {
  * ```
  *
  * Takes staged changes live with one deployment, whenever something that it covers has changed or is pending.
- * Under `useLocal: "NEVER"`, a change that only a login can prove takes two, and the local admin is let in between them.
+ * Under `useLocal: "NEVER"`, a change that only a login can prove takes two, with the local admin let in meanwhile.
  * In a stack with a `Deploy`, deletes deploy their own removal.
  */
 export class Deploy extends FtdResource {
