@@ -8,10 +8,11 @@ import type { FirewallRecord } from "../run/device";
 import { parseStored } from "../run/private-state";
 
 /**
- * The format of the outputs. Format 2 adds fields to the private state of objects and of `Deploy`, whose schemas give
- * them defaults, and the argument `rollback`, which `Operation.stored` fills in.
+ * The format of the outputs. Formats 2 and 3 add fields to the private state of objects and of `Deploy`, whose schemas
+ * give them defaults. Format 2 adds the argument `rollback`, which `Operation.stored` fills in. Format 3 holds the plan
+ * as text.
  */
-export const STATE_FORMAT = 2;
+export const STATE_FORMAT = 3;
 
 /** A look-up keeps nothing of its own, and a new number would make a refresh show it as changed. */
 export const LOOK_UP_FORMAT = 1;

@@ -131,10 +131,10 @@ test.each([
 
 test("state of a newer format is refused before any request", async () => {
   const { device, stack } = await deployed();
-  expect(stack.state.map(({ outputs }) => outputs.__format)).toEqual([2, 2, 2, 2]);
-  for (const { outputs } of stack.state) outputs.__format = 3;
+  expect(stack.state.map(({ outputs }) => outputs.__format)).toEqual([3, 3, 3, 3]);
+  for (const { outputs } of stack.state) outputs.__format = 4;
   for (const run of [() => stack.preview(aaa()), () => stack.refresh(), () => stack.destroy()]) {
-    expect(await failure(run())).toMatch(/format 3, from a newer pulumi-ftd-aaa.*Upgrade the package/);
+    expect(await failure(run())).toMatch(/format 4, from a newer pulumi-ftd-aaa.*Upgrade the package/);
   }
   expect(device.requests).toEqual([]);
 });
