@@ -1,4 +1,4 @@
-import { publish } from "../deployment/publish";
+import { type IsDue, publish } from "../deployment/publish";
 import { needsJob, type Reasons } from "../deployment/reasons";
 import type { FdmClient } from "../fdm/client";
 import { JobFailedError } from "../fdm/errors";
@@ -26,19 +26,17 @@ export async function deployWithLoginCheck(
   reasons: Reasons,
 ): Promise<Job | undefined> {
   const { run } = call.device;
-  const hasEdits = reasons.hasUndeployedWrites || run.edits.all().length > 0 || run.edits.owesNever;
-  const seen = hasEdits || policy.foreignChanges === "deploy" ? await look(call, true) : undefined;
-  if (seen) await prepare(call, seen, policy);
+  const seen = await look(call, true);
+  await prepare(call, seen, policy);
   // An edit of ours that a colleague has edited further is foreign, and must not pass for deployed.
   const isEditStaged = run.edits.all().some(({ staged, live }) => staged !== live && staged !== "earlier");
-  const job = await publish(call, client, policy, (...found) => isEditStaged || needsJob(reasons, ...found)).catch(
-    async (error: unknown) => {
-      const movesRadius = seen?.deciding.length && !isLocalSource(seen.earlierPath.setting.identitySourceGroup);
-      if (error instanceof JobFailedError && !movesRadius)
-        conclude(call, await settle(call, { hasFailed: true, keepsEdits: true }));
-      throw error;
-    },
-  );
+  const isDue: IsDue = (...found) => isEditStaged || needsJob(reasons, ...found);
+  const job = await publish(call, client, policy, isDue, { isLoginChecked: true }).catch(async (error: unknown) => {
+    const movesRadius = seen.deciding.length > 0 && !isLocalSource(seen.earlierPath.setting.identitySourceGroup);
+    if (error instanceof JobFailedError && !movesRadius)
+      conclude(call, await settle(call, { hasFailed: true, keepsEdits: true }));
+    throw error;
+  });
   run.edits.noteDeployed();
   if (!job && run.edits.all().length === 0 && !run.edits.owesNever) return job;
 
@@ -49,6 +47,8 @@ export async function deployWithLoginCheck(
     throw cause;
   }
   run.edits.noteOwesNever(false);
+  const standby = ending.logins?.standby;
+  if (standby && standby.verdict !== "in") call.report.warn(describeStandby(call.device.address, [standby]));
   const { seen: after, facts } = ending.last!;
   if (hasChangedLogins(facts.edits)) await callRoll(call, after.client, after.lists, after.path);
   return ending.job ?? job;

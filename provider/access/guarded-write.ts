@@ -4,14 +4,16 @@ import { quoted } from "../fdm/device-text";
 import { AAA_SETTINGS, GROUPS, SERVERS, type WireObject } from "../fdm/objects";
 import { ReadCache } from "../fdm/read-cache";
 import type { Credentials } from "../fdm/tokens";
+import { sameUser } from "../fdm/user-names";
 import type { ObjectType } from "../objects/object-type";
 import { Refusal } from "../refusal";
 import type { Edit } from "../run/edits";
 import type { Call } from "../run/resource";
 import { letAdminIn, obstacleToBefore } from "./local-admin";
 import { WHAT_TO_CHECK } from "./login-advice";
-import { decidesLogins, type LoginPath, needsLogin, proofFor, readLoginPath } from "./login-path";
-import { accountsToTest, judge, warnOfSilent } from "./path-trial";
+import { decidesLogins, type LoginPath, needsLogin, proofFor, readLoginPath } from "../deployment/login-path";
+import { ownRadiusAccount } from "./logins";
+import { accountsToTest, judge, warnOfNoAccount, warnOfSilent } from "./path-trial";
 import { type Member, membersOf, requireTestUser, testMember } from "./server-test";
 
 export const ON_LOGIN_PATH: NonNullable<ObjectType["loginPath"]> = { announce, prepare };
@@ -29,8 +31,12 @@ function withoutWayIn(address: string, obstacle: string): string {
 
 async function announce(call: Call, { id }: WireObject, fields: string[]): Promise<void> {
   const { device, report } = call;
-  const proof = proofFor(fields);
-  if (!call.isPreview || proof === "nothing") return;
+  if (!call.isPreview) return;
+  const pending = device.run.policies.expectsDeploy ? await device.run.orders.pendingChanges(device.reads) : [];
+  // What is staged already, and is not written again, gets no test.
+  const untested = pending.find((it) => it.id === id)?.changedFields.filter((field) => !fields.includes(field)) ?? [];
+  const proof = proofFor(untested) === "nothing" ? proofFor(fields) : "login";
+  if (proof === "nothing") return;
   const path = await readLoginPath(device.reads);
   if (!isGuarded(call, path) || !path.ids.includes(id) || id === path.setting.id) return;
   const obstacle = obstacleToBefore(call);
@@ -58,6 +64,7 @@ async function prepare(
   const hasNever = isGuarded(call, path);
   if (policies.current.rollback || hasNever) {
     const accounts = await accountsToTest(call, lists, path);
+    if (accounts.length === 0 && !policies.expectsDeploy) warnOfNoAccount(call, client);
     // Without a Deploy, whoever deploys decides when. They may change the key on the RADIUS server first.
     const refuses = policies.current.rollback && (policies.expectsDeploy || hasNever);
     const trial = { call, client, lists, edit, path, accounts, refuses };
@@ -86,12 +93,15 @@ interface Trial {
 async function tryServer(trial: Trial, candidate: Member): Promise<void> {
   const { call, client, lists, edit, accounts, refuses } = trial;
   const { trials, policies } = call.device.run;
-  if (trials.hasPassed(edit.id)) return;
+  const [own] = await ownRadiusAccount(call, lists, trial.path);
   const failures: string[] = [];
   const earlier = (await membersOf(call, lists, [edit], "earlier")).find(({ server }) => server.id === edit.id);
   for (const account of accounts) {
     const result = await testMember(call, client, candidate, account);
-    if (result.verdict === "in") return trials.notePassed(edit.id);
+    if (result.verdict === "in") {
+      if (!own || sameUser(own.username, account.username)) trials.noteProven(edit.id);
+      return trials.notePassed(edit.id);
+    }
     failures.push(`${quoted(account.username)} in through this server (${result.cause})`);
     if (earlier?.key === undefined || (await testMember(call, client, earlier, account)).verdict !== "in") continue;
     if (refuses) await tryPath(trial);

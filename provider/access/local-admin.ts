@@ -5,7 +5,7 @@ import { rewrite } from "../fdm/rewrite";
 import type { ObjectType } from "../objects/object-type";
 import { isCovered } from "../run/policy";
 import type { Call } from "../run/resource";
-import { readHttpsSetting } from "./login-path";
+import { readHttpsSetting } from "../deployment/login-path";
 
 /** Why the run cannot let the local admin in for a while, and shut it out again. */
 export function obstacleToBefore({ device, metadata, covers }: Call): string | undefined {

@@ -7,7 +7,7 @@ import { readUsers, sameUser } from "../fdm/users";
 import { Refusal } from "../refusal";
 import type { Call } from "../run/resource";
 import { describeStandby } from "./login-advice";
-import { readLoginPath } from "./login-path";
+import { readLoginPath } from "../deployment/login-path";
 import { canWrite, logInOnStandby } from "./logins";
 
 interface Inputs {
@@ -71,7 +71,7 @@ async function doubtAboutPath({ device: { run } }: Call, lists: Lists): Promise<
     return "the last deployment did not succeed, so no login has tried what is staged";
   }
   const { setting, ids } = await readLoginPath(lists);
-  const changed = [...(await lists.list(PENDING_CHANGES)).filter(({ isUndone }) => !isUndone), ...run.edits.all()];
+  const changed = [...(await run.orders.pendingChanges(lists)).filter(({ isUndone }) => !isUndone), ...run.edits.all()];
   const isChanged = (id: string): boolean => run.intentions.willUpdate(id) || changed.some((it) => it.id === id);
   return ids.some((id) => id !== setting.id && isChanged(id))
     ? "the group or one of its servers has changes that no login has tried yet"

@@ -2,7 +2,7 @@
 import { quoted } from "../fdm/device-text";
 import { isLocalSource } from "../fdm/objects";
 import { avPairOf } from "../protocol";
-import type { LoginPath } from "./login-path";
+import type { LoginPath } from "../deployment/login-path";
 import type { Attempt } from "./logins";
 
 export const WHAT_TO_CHECK =

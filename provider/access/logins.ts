@@ -7,7 +7,7 @@ import type { Credentials } from "../fdm/tokens";
 import { readUsers, sameUser, type User } from "../fdm/users";
 import type { Call } from "../run/resource";
 import type { Result } from "../run/trials";
-import type { LoginPath } from "./login-path";
+import type { LoginPath } from "../deployment/login-path";
 
 /** A unit and its live configuration, for which a login holds until the next job. */
 export interface Moment {
@@ -88,13 +88,19 @@ export async function logInToWrite(call: Call, moment: Moment, account: Credenti
 /** Each unit of a pair asks RADIUS from its own address, so a server may know one and not the other. */
 export async function logInOnStandby(call: Call, moment: Moment, account: Credentials): Promise<Attempt | undefined> {
   const client = await call.device.firewall.standby();
-  return client && logIn(call, { ...moment, client }, account);
+  const attempt = client && (await logIn(call, { ...moment, client }, account));
+  // Otherwise a standby that refuses would pass once it has been asked often enough.
+  return attempt?.hasFailedBefore ? { ...attempt, verdict: "refused" } : attempt;
 }
 
 function failureOf(error: unknown): Result {
   if (!(error instanceof FdmError)) throw error;
   if (error instanceof AccountLockedError) {
-    return { verdict: "no-verdict", cause: "locked after earlier failures; wait several minutes" };
+    return {
+      verdict: "no-verdict",
+      cause: "locked after earlier failures; wait several minutes",
+      hasFailedBefore: true,
+    };
   }
   return error instanceof LoginRefusedError
     ? { verdict: "refused", cause: "refused" }

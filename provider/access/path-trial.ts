@@ -6,7 +6,7 @@ import { Refusal } from "../refusal";
 import type { Call } from "../run/resource";
 import type { Result } from "../run/trials";
 import { WHAT_TO_CHECK } from "./login-advice";
-import type { LoginPath } from "./login-path";
+import type { LoginPath } from "../deployment/login-path";
 import { ownRadiusAccount, radiusAccounts } from "./logins";
 import { fingerprintOf, type Member, membersOf, testAny, testMember } from "./server-test";
 
@@ -62,20 +62,23 @@ export function warnOfSilent(
 ): void {
   if (!device.run.isFirstMention(`silent ${server.id}`)) return;
   report.warn(
-    `RADIUS server ${quoted(server.name)} does not accept ${quoted(account.username)} (${cause}), so logins to ` +
-      `${device.address} depend on the group's other servers. Check its host, port and secretKey, and that it runs.`,
+    `RADIUS server ${quoted(server.name)} does not accept ${quoted(account.username)} (${cause}), so no login to ` +
+      `${device.address} can rely on it. Check its host, port and secretKey, and that it runs.`,
   );
+}
+
+export function warnOfNoAccount({ device, report }: Call, { address }: FdmClient): void {
+  if (!device.run.isFirstMention("no account")) return;
+  const advice = device.run.policies.expectsDeploy
+    ? "Add an AccessCheck, or users to ExternalAaa."
+    : "Give each server a testUser.";
+  report.warn(`No login to ${address} was tried, so a wrong key or host would go unnoticed. ${advice}`);
 }
 
 /** Names each server of a path that has changed which does not answer. */
 export async function callRoll(call: Call, client: FdmClient, lists: Lists, path: LoginPath): Promise<void> {
   const [account] = await accountsToTest(call, lists, path);
-  if (!account) {
-    return call.report.warn(
-      `No login to ${client.address} was tried, so a wrong key or host would go unnoticed. Add an AccessCheck, or ` +
-        "users to ExternalAaa.",
-    );
-  }
+  if (!account) return warnOfNoAccount(call, client);
   // A login through a group of one is that server's test.
   if (path.servers.length < 2) return;
   const results: [Member, Result][] = [];

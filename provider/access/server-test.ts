@@ -11,7 +11,7 @@ import type { Edit, Side } from "../run/edits";
 import type { Call } from "../run/resource";
 import type { Result } from "../run/trials";
 import { WHAT_TO_CHECK } from "./login-advice";
-import { readLoginPath } from "./login-path";
+import { readLoginPath } from "../deployment/login-path";
 
 /** Enough to try a server's new values, its earlier ones and one other server. */
 const MOST_FAILED_TESTS = 3;

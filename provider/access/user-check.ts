@@ -8,7 +8,7 @@ import { avPairOf, type Role } from "../protocol";
 import { Refusal } from "../refusal";
 import type { Call } from "../run/resource";
 import { describeFailures, describeStandby } from "./login-advice";
-import { readLoginPath } from "./login-path";
+import { readLoginPath } from "../deployment/login-path";
 import { type Attempt, logIn, logInOnStandby, type Moment, radiusAccounts, roleOf } from "./logins";
 import { conclude } from "./recovery/conclusion";
 import { look } from "./recovery/look";

@@ -2,7 +2,7 @@ import { byWhom, type Edit } from "../fdm/audit";
 import type { FdmClient, Lists } from "../fdm/client";
 import { quoted } from "../fdm/device-text";
 import { LOCAL_SOURCES } from "../fdm/objects";
-import { isAaaChange, listChanges, MAX_LISTED, PENDING_CHANGES, type PendingChange } from "../fdm/pending";
+import { isAaaChange, listChanges, MAX_LISTED, type PendingChange } from "../fdm/pending";
 import { readUsers } from "../fdm/users";
 import type { FirewallRun } from "../run/firewall-run";
 import type { Policy } from "../run/policy";
@@ -20,11 +20,11 @@ export interface Pending {
 /** In a preview, what the run is going to overwrite counts as ours already. */
 export async function sortPending(
   lists: Lists,
-  { intentions, ownership }: FirewallRun,
+  { intentions, orders, ownership }: FirewallRun,
   policy: Policy,
   isPreview = false,
 ): Promise<Pending> {
-  const changes = await lists.list(PENDING_CHANGES);
+  const changes = await orders.pendingChanges(lists);
   const isLogin = changes.some(isUser) ? await loginTest(lists) : () => false;
   const sorted: Pending = { ours: [], logins: [], allowed: [], foreign: [] };
   for (const change of changes) {

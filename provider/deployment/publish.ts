@@ -1,14 +1,15 @@
 import { isDeepStrictEqual } from "node:util";
-import type { FdmClient } from "../fdm/client";
+import type { FdmClient, Lists } from "../fdm/client";
 import { printable } from "../fdm/device-text";
 import { type Job, Jobs } from "../fdm/jobs";
-import { listChanges, PENDING_CHANGES, type PendingChange } from "../fdm/pending";
+import { isAaaChange, listChanges, PENDING_CHANGES, type PendingChange } from "../fdm/pending";
 import { ReadCache } from "../fdm/read-cache";
 import { Refusal } from "../refusal";
 import { deployed } from "../run/messages";
 import { isScratch } from "../run/ownership";
 import type { Policy } from "../run/policy";
 import type { Call } from "../run/resource";
+import { isRisky, readLoginPath } from "./login-path";
 import { objection, type Pending, sortPending } from "./pending";
 import { deleteScratchCopies } from "./scratch";
 
@@ -24,13 +25,15 @@ function jobName(urn: string): string {
 
 /**
  * The only way that the provider starts a deployment: if `isDue`, and never with changes that `policy` forbids.
- * The caller holds the device's turn. Resolves to the job, or to nothing if none was due.
+ * The caller holds the device's turn, and says whether it will check a login afterwards and mend a lock-out.
+ * Resolves to the job, or to nothing if none was due.
  */
 export async function publish(
   { device: { run, address }, report, metadata }: Call,
   client: FdmClient,
   policy: Policy,
   isDue: IsDue,
+  { isLoginChecked = false } = {},
 ): Promise<Job | undefined> {
   let shipped: PendingChange[] = [];
   let started = 0;
@@ -47,6 +50,7 @@ export async function publish(
     }
     const reason = await objection(client, pending.foreign, policy);
     if (reason) throw new Refusal(reason);
+    if (!isLoginChecked && !run.policies.allowsLockout) await requireProvenPath(client, lists, pending);
     if (pending.ours.some((change) => isScratch(change) && !change.isDelete)) await deleteScratchCopies(client);
     // Judging the list has taken more requests, and what was staged meanwhile would go along unjudged.
     const isSame = isDeepStrictEqual(await client.list(PENDING_CHANGES), await lists.list(PENDING_CHANGES));
@@ -73,4 +77,16 @@ export async function publish(
   report.record({ kind: "deployment", address, jobId: job.id, objects, seconds });
   report.info(deployed(what, client.address, printable(job.id), seconds));
   return job;
+}
+
+async function requireProvenPath({ address }: FdmClient, lists: Lists, { allowed, foreign }: Pending): Promise<void> {
+  const theirs = [...allowed, ...foreign].filter(isAaaChange);
+  if (theirs.length === 0) return;
+  const path = await readLoginPath(lists);
+  const risky = path.setting.useLocal === "NEVER" ? theirs.filter((change) => isRisky(change, path)) : [];
+  if (risky.length === 0) return;
+  throw new Refusal(
+    `Someone has just changed ${listChanges(risky)} on ${address}, and no login has proved that. Since useLocal is ` +
+      '"NEVER", a deployment could shut everybody out. Run pulumi up again, or settle that change in FDM.',
+  );
 }

@@ -74,7 +74,7 @@ export async function findEarlier(
 ): Promise<Earlier> {
   const history = oldestFirst(await lists.list(JOBS));
   const jobId = lastDeployedId(history);
-  const pending = (await lists.list(PENDING_CHANGES)).find(({ id }) => id === object.id);
+  const pending = (await run.orders.pendingChanges(lists)).find(({ id }) => id === object.id);
   const differs = pending !== undefined && !pending.isUndone;
   const staged = valuesIn(type, object, wires, knownSecret(type, object, prior));
   const stored = prior?.state.earlier;
@@ -96,16 +96,59 @@ export async function findEarlier(
   }
   if (!isUndeployed && (!differs || pending.isCreate))
     return { earlier: staged, staged: "earlier", live: "earlier", jobId };
-  // The stack's last values stand in for the live ones.
-  const earlier = isUndeployed ? remembered : prior && (await appliedValues(type, lists, prior, staged));
-  const isHidden = !earlier || differingFields(type, earlier, staged).length > 0;
+  const presumed = prior && (await presumedLive(type, run, lists, object, prior, staged));
+  // After a failed job the pending list may lack a field, and under a name that we do not know it may hide one.
+  const isListWhole = pending && !endsInFailure(history) && pending.changedFields.every((field) => field in object);
+  const [earlier, found] =
+    presumed && isListWhole
+      ? agreeing(type, prior, presumed, staged, { listed: pending.changedFields, isCertain: isUndeployed })
+      : [presumed, staged];
+  const isHidden = !earlier || differingFields(type, earlier, found).length > 0;
   return {
     earlier,
-    found: isHidden ? staged : undefined,
+    found: isHidden ? found : undefined,
     staged: isHidden ? "found" : "earlier",
     live: "earlier",
     jobId,
   };
+}
+
+/** The live and the staged values, which are the same in each field but those that are `listed` as pending. */
+function agreeing(
+  { secret }: ObjectType,
+  { applied }: ObjectPrior,
+  presumed: Values,
+  staged: Values,
+  { listed, isCertain }: { listed: string[]; isCertain: boolean },
+): [live: Values, staged: Values] {
+  const differing = Object.entries(presumed.fields).filter(([wire]) => listed.includes(wire));
+  const live = { ...presumed, fields: { ...staged.fields, ...Object.fromEntries(differing) } };
+  if (!secret || listed.includes(secret.wire)) return [live, staged];
+  if (isCertain && presumed.secret !== undefined) return [live, { ...staged, secret: presumed.secret }];
+  const likeliest = (presumed.secret ?? applied[secret.option]) as string | undefined;
+  const key = staged.secret === undefined ? { secret: likeliest, isGuess: true } : { secret: staged.secret };
+  return [
+    { ...live, ...key },
+    { ...staged, ...key },
+  ];
+}
+
+/** The live values of an object whose staged ones may differ, as far as the stack's state can tell. */
+export async function presumedLive(
+  type: ObjectType,
+  run: FirewallRun,
+  lists: Lists,
+  object: WireObject,
+  prior: ObjectPrior,
+  staged: Values,
+): Promise<Values | undefined> {
+  const { values, jobId } = prior.state.earlier ?? {};
+  const isLastWriteOut =
+    values &&
+    (jobId === lastDeployedId(oldestFirst(await lists.list(JOBS))) || (await run.lastRun.hasPutBackOther(object)));
+  return isLastWriteOut
+    ? { ...values, fields: { ...staged.fields, ...values.fields } }
+    : appliedValues(type, lists, prior, staged);
 }
 
 function knownSecret({ secret }: ObjectType, object: WireObject, prior: ObjectPrior | undefined): Values["secret"] {
@@ -120,14 +163,15 @@ function knownSecret({ secret }: ObjectType, object: WireObject, prior: ObjectPr
 export async function appliedValues(
   type: ObjectType,
   lists: Lists,
-  { applied }: ObjectPrior,
+  { applied, state }: ObjectPrior,
   staged: Values,
 ): Promise<Values | undefined> {
   const fields = { ...staged.fields };
   try {
     for (const name of fieldNames(type, applied)) {
       const field = fieldOf(type, name);
-      if (field.wire in fields) fields[field.wire] = bare(await field.toWire(valueOf(applied, name), lists, name));
+      const value = state.returnedOrders?.[name] ?? valueOf(applied, name);
+      if (field.wire in fields) fields[field.wire] = bare(await field.toWire(value, lists, name));
     }
     return { fields };
   } catch (error) {

@@ -7,6 +7,7 @@ import { PENDING_CHANGES } from "../fdm/pending";
 import { rewrite } from "../fdm/rewrite";
 import type { Edit, Shortfall, Side, Values } from "../run/edits";
 import type { FirewallRun } from "../run/firewall-run";
+import { isReordered, MEMBERS } from "../run/member-orders";
 import { bare, differingFields, type Earlier, hasValues } from "./earlier-values";
 import { type ObjectType, shown } from "./object-type";
 
@@ -41,7 +42,9 @@ export class ObjectEdit implements Edit {
     ({ id: this.id, name: this.name } = object);
     this.entityType = type.collection.type;
     this.sides = { earlier, found, edited };
-    this.changedFields = differingFields(type, earlier ?? found ?? edited, edited);
+    this.changedFields = [
+      ...new Set([earlier, found].flatMap((from) => (from ? differingFields(type, from, edited) : []))),
+    ];
     this.staged = this.stagedBefore = staged;
     this.live = live;
     this.jobId = jobId;
@@ -78,11 +81,15 @@ export class ObjectEdit implements Edit {
     const isAsLive = !pending && !endsInFailure(history);
     this.noteStaged((object && this.sideOf(object)) ?? (isAsLive && !hasNewJob ? this.live : "other"));
     // If the object still differs from the live one, then the job came before the last write.
-    const differs = pending?.changedFields.some((field) => this.changedFields.includes(field));
+    const [from, to] = [this.stagedBefore, this.staged].map((side) => this.sides[side]?.fields[MEMBERS]);
+    const differs = pending?.isUndone
+      ? isReordered(from, to)
+      : pending?.changedFields.some((field) => this.changedFields.includes(field));
     if (hasNewJob || isAsLive) this.live = differs ? this.stagedBefore : this.staged;
     if (this.live === "found")
       [this.sides.earlier, this.sides.found, this.live] = [this.sides.found, undefined, "earlier"];
-    const isWrongGuess = this.isPutBack && this.sides.earlier?.isGuess && this.live === "earlier" && differs;
+    const hasOtherSecret = pending?.changedFields.some((field) => field === this.type.secret?.wire);
+    const isWrongGuess = this.isPutBack && this.sides.earlier?.isGuess && this.live === "earlier" && hasOtherSecret;
     this.isSecretLost ||= Boolean(isWrongGuess);
     this.wasLive ||= this.live !== "earlier";
     this.jobId = lastDeployedId(history);

@@ -3,7 +3,7 @@ import type { Properties } from "../arguments/parse";
 import type { WireObject } from "../fdm/objects";
 import type { Call, Prior } from "../run/resource";
 import { Comparison } from "./comparison";
-import { appliedValues, findEarlier, isPutBack, valuesIn } from "./earlier-values";
+import { appliedValues, findEarlier, isPutBack, presumedLive, valuesIn } from "./earlier-values";
 import { ObjectEdit } from "./object-edit";
 import { type ObjectState, type ObjectType, shown } from "./object-type";
 
@@ -31,6 +31,8 @@ export function noteManaged(type: ObjectType, call: Call, { id, applied, state }
 export async function noteLastWrite(type: ObjectType, call: Call, object: WireObject, prior: Managed): Promise<void> {
   const { run, reads } = call.device;
   const { applied, state } = prior;
+  const asStaged = valuesIn(type, object, Object.keys(object), undefined);
+  run.orders.notePresumed(object.id, (lists) => presumedLive(type, run, lists, object, prior, asStaged));
   const earlier = state.earlier?.values;
   if (!state.earlier || !earlier) return;
   const wires = Object.keys(earlier.fields);

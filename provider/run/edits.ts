@@ -34,7 +34,7 @@ export interface Edit extends Named {
   readonly wasLive: boolean;
   /** Whether the run has written the earlier values again, and they are whole and still staged. */
   readonly isPutBack: boolean;
-  /** The fields in which the edited values differ from the earlier ones. */
+  /** The fields in which the edited values differ from the earlier ones, or from those that it found. */
   readonly changedFields: string[];
   /** Whether it has overwritten a colleague's staged values, which a put-back must stage again. */
   readonly owesFound: boolean;
@@ -71,9 +71,14 @@ export class Edits {
     this.ofEarlierRuns.set(edit.id, { edit, jobId });
   }
 
-  /** This run is about to deploy the earlier edits that `isStillStaged`, so it answers for them. */
-  takeOnEarlier(isStillStaged: (id: string, jobId: string) => boolean): void {
-    for (const { edit, jobId } of this.ofEarlierRuns.values()) if (isStillStaged(edit.id, jobId)) this.noteEdit(edit);
+  /** The edits of earlier runs that no job has deployed, if `lastJobId` is the last successful one. */
+  earlierSince(lastJobId: string): Edit[] {
+    return [...this.ofEarlierRuns.values()].flatMap(({ edit, jobId }) => (jobId === lastJobId ? edit : []));
+  }
+
+  /** This run is about to deploy these edits of earlier runs, so it answers for them. The others are gone. */
+  takeOn(earlier: Edit[]): void {
+    for (const edit of earlier) this.noteEdit(edit);
     this.ofEarlierRuns.clear();
   }
 

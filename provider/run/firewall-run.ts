@@ -3,6 +3,7 @@ import { Claims } from "./claims";
 import { Edits } from "./edits";
 import { Intentions } from "./intentions";
 import type { LastRun } from "./last-run";
+import { MemberOrders } from "./member-orders";
 import { Ownership } from "./ownership";
 import { Policies, type RemovalPace } from "./policy";
 import type { Replacements } from "./replacements";
@@ -13,7 +14,8 @@ export class FirewallRun {
   readonly claims = new Claims();
   readonly edits = new Edits();
   readonly intentions = new Intentions();
-  readonly ownership = new Ownership();
+  readonly orders = new MemberOrders(this.edits);
+  readonly ownership: Ownership;
   readonly policies = new Policies();
   readonly trials = new Trials();
   /** An HA pair has two. */
@@ -26,7 +28,9 @@ export class FirewallRun {
     readonly pace: RemovalPace,
     readonly lastRun: LastRun,
     readonly replacements: Replacements,
-  ) {}
+  ) {
+    this.ownership = new Ownership(lastRun);
+  }
 
   noteSerialNumber(serialNumber: string): void {
     if (serialNumber) this.serialNumbers.add(serialNumber);

@@ -34,6 +34,17 @@ export class LastRun {
     return (await this.putBackVersions(id)).includes(version);
   }
 
+  /** Whether a failed run put the object back, and someone has edited it since. */
+  async hasPutBackOther({ id, version }: PutBack): Promise<boolean> {
+    const versions = await this.putBackVersions(id);
+    return versions.length > 0 && !versions.includes(version);
+  }
+
+  /** Whether a resource of the stack wrote this very version. */
+  async hasWritten({ id, version }: PutBack): Promise<boolean> {
+    return (await this.load()).some((it) => it.id === id && it.outputs.__revision === version);
+  }
+
   /** Whether the object may be as a failed run left it: its `Deploy` did not finish, and names no other version. */
   async mayHavePutBack(object: PutBack): Promise<boolean> {
     const versions = await this.putBackVersions(object.id);
@@ -65,7 +76,10 @@ export class LastRun {
   private load(): Promise<StoredResource[]> {
     return (this.resources ??= this.read().then(
       (resources) => resources.flatMap((it) => storedResource.safeParse(it).data ?? []),
-      () => [],
+      () => {
+        this.resources = undefined;
+        return [];
+      },
     ));
   }
 }

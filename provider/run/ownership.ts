@@ -1,6 +1,7 @@
 import type { Lists } from "../fdm/client";
-import { GROUPS, SERVERS } from "../fdm/objects";
+import { AAA_SETTINGS, GROUPS, SERVERS } from "../fdm/objects";
 import { isReset, type PendingChange } from "../fdm/pending";
+import type { LastRun } from "./last-run";
 
 /** A question about one object, answered from the device's lists. */
 export type Condition = (lists: Lists) => Promise<boolean>;
@@ -23,12 +24,19 @@ export type OursBecause =
   | "as-recorded"
   /** It is a member of an `ExternalAaa` that is being removed, and an earlier attempt made or deleted it. */
   | "part-of-removed-component"
+  /** A run that failed before its `Deploy` created it, and the program may have dropped it since. */
+  | "left-by-failed-run"
   /** It has left the stack, and the change is its removal. */
   | "removal-of-dropped";
 
 /** By its name, so that one which a killed run has left is no colleague's work to the next run. */
 export function isScratch({ entityType, name }: Pick<PendingChange, "entityType" | "name">): boolean {
   return entityType === SERVERS.type && /^pulumi-scratch-[\da-f]{8}$/.test(name);
+}
+
+async function isOnlyAdminsWay({ id, changedFields }: PendingChange, lists: Lists): Promise<boolean> {
+  if (changedFields.some((field) => field !== "useLocal")) return false;
+  return (await lists.list(AAA_SETTINGS)).some((it) => it.id === id && ["BEFORE", "NEVER"].includes(it.useLocal));
 }
 
 /** Decides whether a pending change is this stack's. FDM names no author there, so it is if the run can explain it. */
@@ -42,19 +50,23 @@ export class Ownership {
   /** The kind of each object. */
   private readonly dropped = new Map<string, string>();
 
+  constructor(private readonly lastRun: LastRun) {}
+
   async explain(change: PendingChange, lists: Lists): Promise<OursBecause | undefined> {
     const { id, name, entityType, isCreate, isDelete } = change;
     if (this.removed.has(id)) return "removed-in-this-run";
     if (isScratch(change)) return "scratch";
-    if (this.useLocalWritten.has(id) && change.changedFields.every((field) => field === "useLocal")) return "use-local";
+    if (this.useLocalWritten.has(id) && (await isOnlyAdminsWay(change, lists))) return "use-local";
     if (await this.putBack.get(id)?.(lists)) return "put-back";
     if (await this.isAsApplied(id, lists)) return "as-applied";
     if (change.isUndone && (this.managed.has(id) || this.recorded.has(id))) return "undone";
     // A resource's own comparison is the last word: anything else about its object is a colleague's edit.
     if (this.managed.has(id)) return undefined;
     if (await this.recorded.get(id)?.(lists)) return "as-recorded";
-    const isMember = [SERVERS.type, GROUPS.type].includes(entityType) && this.componentNames.has(name);
-    if (isMember && (isCreate || isDelete)) return "part-of-removed-component";
+    const collection = [SERVERS, GROUPS].find(({ type }) => type === entityType);
+    if (collection && this.componentNames.has(name) && (isCreate || isDelete)) return "part-of-removed-component";
+    const created = collection && isCreate && (await lists.list(collection)).find((object) => object.id === id);
+    if (created && (await this.lastRun.hasWritten(created))) return "left-by-failed-run";
     return this.dropped.has(id) && (isDelete || isReset(change)) ? "removal-of-dropped" : undefined;
   }
 

@@ -9,11 +9,17 @@ export interface Result {
   verdict: "in" | "refused" | "no-verdict";
   /** Why it did not pass. */
   cause?: string;
+  /** Whether there is no verdict only because of the account's earlier failures. */
+  hasFailedBefore?: boolean;
 }
 
 /** A third refusal would lock the account. */
 const MOST_REFUSED_LOGINS = 2;
-const NOT_AGAIN: Result = { verdict: "no-verdict", cause: "not tried again, since it has already failed in this run" };
+const NOT_AGAIN: Result = {
+  verdict: "no-verdict",
+  cause: "not tried again, since it has already failed in this run",
+  hasFailedBefore: true,
+};
 
 const keyOf = ({ username, password }: Credentials): string => JSON.stringify([userKey(username), password]);
 
@@ -27,7 +33,8 @@ export class Trials {
   private readonly rightPasswords = new Set<string>();
   private readonly failedObjects = new Map<string, Condition>();
   private readonly secrets = new Map<string, { secret: string; version?: string }>();
-  private readonly provenKeys = new Set<string>();
+  private readonly passed = new Set<string>();
+  private readonly proven = new Set<string>();
   private readonly settled = new Set<string>();
   private forecasts: { edited?: boolean; earlier?: boolean } = {};
 
@@ -90,11 +97,20 @@ export class Trials {
 
   /** The values that this run gives the server `id` have passed their test. */
   notePassed(id: string): void {
-    this.provenKeys.add(id);
+    this.passed.add(id);
   }
 
   hasPassed(id: string): boolean {
-    return this.provenKeys.has(id);
+    return this.passed.has(id);
+  }
+
+  /** They have passed it with the provider's own account, if that depends on RADIUS. */
+  noteProven(id: string): void {
+    this.proven.add(id);
+  }
+
+  isProven(id: string): boolean {
+    return this.proven.has(id);
   }
 
   /** The run has no further write for the object. */

@@ -18,6 +18,11 @@ describe("AccessCheck", () => {
     let most = 0;
     device.intercept(() => void (most = Math.max(most, device.logins.length)));
     await stack.up(aaa({ users: [{ ...ADMIN_USER, role: "admin" }, { ...RW_USER, role: "read-write" }, RO_USER] }));
+    expect(stack.said("info")).toContainEqual(
+      expect.stringMatching(
+        /^check: Logged in to \S+ as "radiusadminuser1" \(admin\), "radiusreadwriteuser1" \(read-write\)/,
+      ),
+    );
     expect(stack.entry("check").outputs.verified).toEqual([
       { username: ADMIN_USER.username, role: "admin" },
       { username: RW_USER.username, role: "read-write" },

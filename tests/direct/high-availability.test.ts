@@ -133,9 +133,12 @@ describe("with RADIUS", () => {
     ]);
     useRadius();
     fromNow(a);
-    expect(await failure(stack.up(never({ users: [ADMIN_USER] })))).toMatch(
-      /after a failover.*add the standby as a client/,
-    );
+    // The refusals lock the account there, which must not pass for a standby that is only busy.
+    for (let attempt = 0; attempt < 4; attempt++) {
+      expect(await failure(stack.up(never({ users: [ADMIN_USER] })))).toMatch(
+        /after a failover.*add the standby as a client/,
+      );
+    }
     expect(writes(a)).toEqual([]);
   });
 
@@ -144,7 +147,9 @@ describe("with RADIUS", () => {
     useRadius();
     await stack.up(never());
     b.radiusHosts.delete(SECOND_HOST);
-    expect(await failure(stack.up(never({ servers: { s1: { host: SECOND_HOST } } })))).toMatch(/the standby unit/);
+    for (let attempt = 0; attempt < 4; attempt++) {
+      expect(await failure(stack.up(never({ servers: { s1: { host: SECOND_HOST } } })))).toMatch(/the standby unit/);
+    }
     expect(b.running("HTTPS")!.useLocal).toBe("BEFORE");
   });
 

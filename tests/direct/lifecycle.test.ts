@@ -3,7 +3,18 @@ import { SERVERS } from "../../provider/fdm/objects";
 import * as ftd from "../../sdk";
 import { deployed, failure, fresh } from "../support/direct-stack";
 import { aaa, servers } from "../support/programs";
-import { HOST, KEY, passwordLogins, roleOf, runningAaa, RW_USER, SECOND_HOST, sourceOf, writes } from "../support/site";
+import {
+  HOST,
+  KEY,
+  NO_LOGIN,
+  passwordLogins,
+  roleOf,
+  runningAaa,
+  RW_USER,
+  SECOND_HOST,
+  sourceOf,
+  writes,
+} from "../support/site";
 
 test("one up turns RADIUS login on, with one login and one deployment", async () => {
   const { device, stack } = await fresh();
@@ -141,5 +152,5 @@ test("state of a newer format is refused before any request", async () => {
 
 test("a server without a key is created with a warning", async () => {
   const { stack } = await deployed(aaa({ servers: { s1: { secretKey: null } } }));
-  expect(stack.warnings).toEqual(["s1: It has no secretKey, so it is unlikely to work."]);
+  expect(stack.warnings).toEqual(["s1: It has no secretKey, so it is unlikely to work.", NO_LOGIN]);
 });

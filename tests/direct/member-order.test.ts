@@ -18,7 +18,9 @@ async function sortedOnce() {
   const wanted = sorted.toReversed();
   device.behaviour.memberOrder = "set";
   await stack.up(program(wanted, { deadTime: 1 }));
-  expect(stack.warnings).toEqual([expect.stringContaining("returns servers in an order of its own"), NO_LOGIN]);
+  // The ids are random, so the sorted order may be the one that the group had.
+  const ofNewOrder = sorted.join() === "s1,s2,s3" ? [] : [NO_LOGIN];
+  expect(stack.warnings).toEqual([expect.stringContaining("returns servers in an order of its own"), ...ofNewOrder]);
   device.behaviour.memberOrder = "kept";
   return { device, stack, sorted, wanted, current: program(wanted, { deadTime: 1 }) };
 }

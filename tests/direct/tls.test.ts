@@ -8,7 +8,7 @@ import { DirectStack, failure } from "../support/direct-stack";
 import { aaa } from "../support/programs";
 import { CLI, start } from "../support/project";
 import { listen, proxy } from "../support/servers";
-import { once, passwordLogins, site, sourceOf } from "../support/site";
+import { NO_LOGIN, once, passwordLogins, site, sourceOf } from "../support/site";
 
 const stackFor = ({ endpoint, password }: any, env: object) =>
   new DirectStack({ FTD_ENDPOINT: endpoint, FTD_PASSWORD: password, ...env });
@@ -38,7 +38,7 @@ test("insecure works with one warning, but a pin or a CA still wins", async () =
   expect(device.requests).toEqual([]);
   const stack = stackFor(device, { FTD_INSECURE: "true" });
   await stack.up(aaa());
-  expect(stack.warnings).toEqual([expect.stringMatching(/is not verified, since insecure is set/)]);
+  expect(stack.warnings).toEqual([expect.stringMatching(/is not verified, since insecure is set/), NO_LOGIN]);
 });
 
 test.each([

@@ -1,9 +1,7 @@
 // Safety comes from the order of the writes: a change is tried first, and "NEVER" goes only with a proven path.
 import * as ftd from "../../sdk";
-import { RadiusSimulator, SAMPLE_RADIUS } from "../../simulator";
-import { afterTest } from "../support/cleanup";
-import { deployed, DirectStack, ends, failure, fresh, underNever } from "../support/direct-stack";
-import { aaa, never, type Spec } from "../support/programs";
+import { deployed, ends, failure, fresh, underNever } from "../support/direct-stack";
+import { aaa, never } from "../support/programs";
 import {
   ADMIN_USER,
   adminOf,
@@ -20,37 +18,7 @@ import {
   SECOND_HOST,
   sourceOf,
 } from "../support/site";
-
-const BLIND = { testIsBlind: true };
-const TYPO = { servers: { s1: { secretKey: "typo" } } };
-const MOVED = { servers: { s1: { host: SECOND_HOST } } };
-const DEAD = { host: "192.0.2.1" };
-const two = (s1: object = {}, s2: object = {}, spec: Spec = {}) => ({
-  servers: { s1, s2: { host: SECOND_HOST, ...s2 } },
-  ...spec,
-});
-const both = (device: any, name: string, field: string) => [device.staged(name)[field], device.running(name)[field]];
-const useLocal = (device: any) => both(device, "HTTPS", "useLocal");
-const keys = (device: any) => both(device, "s1", "serverSecretKey");
-const drift = (stack: DirectStack) => stack.warnings.filter((warning) => warning.includes("Drift"));
-
-/** The PUTs and deployments, each PUT as its object's name, or as the `useLocal` that it sets. */
-function story(device: any) {
-  return device.requests.flatMap(({ method, path, body }: any) =>
-    method === "PUT"
-      ? (body.useLocal ?? body.name)
-      : method === "POST" && path === "operational/deploy"
-        ? "deploy"
-        : [],
-  );
-}
-
-async function secondRadius(device: any) {
-  const radius = await RadiusSimulator.start(SAMPLE_RADIUS);
-  afterTest(() => radius.stop());
-  device.radiusHosts.set(SECOND_HOST, radius.port);
-  return radius;
-}
+import { BLIND, both, DEAD, drift, keys, MOVED, secondRadius, story, two, TYPO, useLocal } from "../support/way-in";
 
 describe("a change is tried before it is written", () => {
   test.each(["embedded", "reference"] as const)(
@@ -250,7 +218,9 @@ describe('under "NEVER"', () => {
   test("it is not given up when a colleague deploys just after the put-back", async () => {
     const { device, stack } = await underNever({}, BLIND);
     const stop = device.intercept(() => {
-      if (keys(device).join() === `${KEY},typo`) (stop(), device.deploy());
+      if (keys(device).join() !== `${KEY},typo`) return;
+      stop();
+      device.deploy();
     });
     await ends("taken-back", stack, never(TYPO));
     expect([keys(device), useLocal(device)]).toEqual([

@@ -4,7 +4,7 @@ import { ReadCache } from "../../fdm/read-cache";
 import { Refusal } from "../../refusal";
 import type { Edit } from "../../run/edits";
 import type { Call } from "../../run/resource";
-import { decidesLogins, type LoginPath, needsLogin, proofFor, readLoginPath } from "../login-path";
+import { decidesLogins, isRisky, type LoginPath, needsLogin, readLoginPath } from "../../deployment/login-path";
 import type { Moment } from "../logins";
 import type { Facts } from "./next-step";
 
@@ -17,6 +17,8 @@ export interface Seen extends Moment, Pick<Facts, "useLocal" | "unproven"> {
   earlierPath: LoginPath;
   /** The run's edits that change who can log in. */
   deciding: Edit[];
+  /** The edits that earlier runs have left staged, unless this run has taken them on. */
+  leftStaged: Edit[];
 }
 
 /** Also brings each of the run's edits up to date. The caller holds the device's turn. */
@@ -35,17 +37,18 @@ export async function look(call: Call, isAboutToDeploy = false): Promise<Seen> {
     await readLoginPath(lists);
     await lists.list(PENDING_CHANGES);
   }
-  const [path, pending, jobId] = [
+  const [path, listed, jobId] = [
     await readLoginPath(lists),
     await lists.list(PENDING_CHANGES),
     lastDeployedId(history),
   ];
-  if (isAboutToDeploy) {
-    const isListed = (id: string): boolean => endsInFailure(history) || pending.some((change) => change.id === id);
-    run.edits.takeOnEarlier((id, itsJobId) => itsJobId === jobId && isListed(id));
-  }
+  const stillStaged = (): Edit[] =>
+    run.edits.earlierSince(jobId).filter(({ id }) => endsInFailure(history) || listed.some((it) => it.id === id));
+  if (isAboutToDeploy) run.edits.takeOn(stillStaged());
+  const leftStaged = stillStaged();
   const edits = run.edits.all();
   for (const edit of edits) await edit.look(lists, history);
+  const pending = await run.orders.pendingChanges(lists);
 
   const earlierPath = await readLoginPath(lists, edits, "earlier");
   const editedPath = await readLoginPath(lists, edits, "edited");
@@ -53,11 +56,27 @@ export async function look(call: Call, isAboutToDeploy = false): Promise<Seen> {
   const staged = path.setting.useLocal;
   const former = pending.find(({ id }) => id === path.setting.id)?.formerUseLocal;
   const live = typeof former === "string" ? former : endsInFailure(history) ? undefined : staged;
-  const unproven = unprovenBy(call, path, pending);
-  return { client, lists, path, jobId, pending, earlierPath, deciding, unproven, useLocal: { staged, live } };
+  const unproven = unprovenBy(call, path, pending, leftStaged);
+  return {
+    client,
+    lists,
+    path,
+    jobId,
+    pending,
+    earlierPath,
+    deciding,
+    leftStaged,
+    unproven,
+    useLocal: { staged, live },
+  };
 }
 
-function unprovenBy({ device: { run } }: Call, path: LoginPath, pending: PendingChange[]): Seen["unproven"] {
+function unprovenBy(
+  { device: { run } }: Call,
+  path: LoginPath,
+  pending: PendingChange[],
+  leftStaged: Edit[],
+): Seen["unproven"] {
   const edits = run.edits.all();
   const isOurs = edits.some((edit) => {
     const isBack = (edit.staged === "earlier" || edit.staged === "found") && !edit.isSecretLost;
@@ -65,10 +84,11 @@ function unprovenBy({ device: { run } }: Call, path: LoginPath, pending: Pending
     return !isBack && !isLive && decidesLogins(edit, path) && needsLogin(edit, run.trials);
   });
   if (isOurs) return "ours";
-  const isTheirs = pending.some(({ id, changedFields }) => {
+  // A failed job may have emptied the pending list, so that only the state knows of an earlier run's edit.
+  const isTheirs = [...pending, ...leftStaged].some(({ id, changedFields }) => {
     const edit = edits.find((it) => it.id === id);
     const unexplained = changedFields.filter((field) => !edit?.changedFields.includes(field));
-    return id !== path.setting.id && path.ids.includes(id) && proofFor(unexplained) !== "nothing";
+    return isRisky({ id, changedFields: unexplained }, path);
   });
   return isTheirs ? "theirs" : undefined;
 }

@@ -7,7 +7,7 @@ import { isExpected, type Refusal } from "../../refusal";
 import type { Shortfall } from "../../run/edits";
 import type { Call } from "../../run/resource";
 import { letAdminIn, obstacleToBefore, shutAdminOut } from "../local-admin";
-import { needsLogin } from "../login-path";
+import { needsLogin } from "../../deployment/login-path";
 import { look, type Seen } from "./look";
 import { aimOf, type Facts, hasChangedLogins, nextStep, type Step } from "./next-step";
 import { whoGetsIn, type Witnessed } from "./witnesses";
@@ -130,7 +130,8 @@ class Loop {
     const { edits, policies, trials } = call.device.run;
     if (step.kind === "let-admin-in") await letAdminIn(call, client);
     if (step.kind === "shut-admin-out") await shutAdminOut(call, client);
-    if (step.kind === "deploy") this.ending.job = await publish(call, client, policies.current, () => true);
+    if (step.kind === "deploy")
+      this.ending.job = await publish(call, client, policies.current, () => true, { isLoginChecked: true });
     if (step.kind === "log-in") {
       const logins = await whoGetsIn(call, seen, this.occasion.loginDue === "users" || hasChangedLogins(facts.edits));
       this.tried.set(liveSides(seen), { moment: momentOf(seen), logins });

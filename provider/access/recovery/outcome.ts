@@ -53,7 +53,7 @@ export function outcomeOf({ edits: run }: FirewallRun, ending: Ending): Outcome 
   // A failed job may have emptied the pending list.
   const listed = last?.seen.pending.filter((it) => isAaaChange(it) && !it.isUndone && !isScratch(it)) ?? [];
   const unsure = lostBy ? all.filter((edit) => !edit.isPutBack && edit.live === "earlier") : [];
-  const unlisted = [...new Set([...run.undeployed(), ...unsure])].filter(
+  const unlisted = [...new Set([...run.undeployed(), ...unsure, ...(last?.seen.leftStaged ?? [])])].filter(
     ({ id }) => !listed.some((change) => change.id === id),
   );
   const obstacle = blocked.findLast(({ step }) => step.kind !== "put")?.why;

@@ -2,7 +2,6 @@ import { isLocalSource } from "../../fdm/objects";
 import { sameUser } from "../../fdm/user-names";
 import { readUsers } from "../../fdm/users";
 import type { Call } from "../../run/resource";
-import { proofFor } from "../login-path";
 import {
   type Attempt,
   canWrite,
@@ -68,9 +67,8 @@ async function tryOwnAccount(call: Call, seen: Seen, hasChanged: boolean): Promi
     if (!isAfter && !wasAfter) return undefined;
   }
   // This login ends the earlier one, and another server may give it a role that cannot put the change back.
-  const mayLoseRole =
-    !isLocal && deciding.some(({ live, changedFields }) => live !== "earlier" && proofFor(changedFields) !== "nothing");
-  if (mayLoseRole) await client.keepSpareToken();
+  const mayBeOtherServer = run.edits.owesNever || deciding.some(({ live }) => live !== "earlier");
+  if (!isLocal && mayBeOtherServer) await client.keepSpareToken();
   const attempt = await logInToWrite(call, seen, settings);
   if (attempt.weakRole) client.useSpareToken();
   return { ...attempt, isLocal };

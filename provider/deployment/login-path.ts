@@ -1,5 +1,6 @@
 import type { Lists } from "../fdm/client";
 import { AAA_SETTINGS, type AaaSetting, GROUPS, referencesIn, SERVERS, type WireObject } from "../fdm/objects";
+import type { PendingChange } from "../fdm/pending";
 import { Refusal } from "../refusal";
 import type { Edit, Side } from "../run/edits";
 import type { Trials } from "../run/trials";
@@ -57,5 +58,10 @@ export function decidesLogins({ id, changedFields }: Edit, ...paths: LoginPath[]
 
 /** Whether `edit`, which decides logins, keeps the path from being proven. The setting has a guard of its own. */
 export function needsLogin({ id, entityType, changedFields }: Edit, trials: Trials): boolean {
-  return entityType !== AAA_SETTINGS.type && !(proofFor(changedFields) === "test" && trials.hasPassed(id));
+  return entityType !== AAA_SETTINGS.type && !(proofFor(changedFields) === "test" && trials.isProven(id));
+}
+
+/** Whether `change` is one of the group or of a server on `path`, in a field that has a say in who can log in. */
+export function isRisky({ id, changedFields }: Pick<PendingChange, "id" | "changedFields">, path: LoginPath): boolean {
+  return id !== path.setting.id && path.ids.includes(id) && proofFor(changedFields) !== "nothing";
 }

@@ -1,0 +1,207 @@
+// What a colleague or an earlier run has staged never passes for live, or for proven.
+import * as ftd from "../../sdk";
+import { deployed, ends, failure, fresh, underNever } from "../support/direct-stack";
+import { aaa, never } from "../support/programs";
+import {
+  ADMIN_USER,
+  adminOf,
+  HOST,
+  KEY,
+  membersOf,
+  namesOf,
+  once,
+  RO_USER,
+  roleOf,
+  RW_USER,
+  SECOND_HOST,
+} from "../support/site";
+import { BLIND, both, DEAD, keys, MOVED, secondRadius, story, two, TYPO, useLocal } from "../support/way-in";
+
+const SWAPPED = two({}, {}, { members: ["s2", "s1"] });
+const ROLLED_BACK = ["BEFORE", "group", "deploy", "group", "deploy", "NEVER", "deploy"];
+
+async function readOnlyAtSecondHost(device: any) {
+  const radius = await secondRadius(device);
+  radius.users.set(ADMIN_USER.username, { ...ADMIN_USER, avPair: ftd.ciscoAvPair("read-only") });
+}
+
+function swapByHand(device: any) {
+  device.edit("group", { radiusIdentitySources: device.staged("group").radiusIdentitySources.toReversed() }, "bob");
+}
+
+describe("a colleague's staged edit hides only its own fields", () => {
+  test("so a change that was rolled back is tried, and rolled back, again", async () => {
+    const { device, stack } = await underNever({}, BLIND);
+    const bad = never(two({}, DEAD, { members: ["s2"] }));
+    await ends("taken-back", stack, bad);
+    device.edit("group", { deadTime: 5 }, "bob");
+    device.requests.length = 0;
+    await ends("taken-back", stack, bad);
+    expect([story(device), both(device, "group", "deadTime")]).toEqual([
+      [...ROLLED_BACK, "group"],
+      [5, 10],
+    ]);
+    expect(await roleOf(device, ADMIN_USER)).toBe("ROLE_ADMIN");
+  });
+
+  test("so the repair of an earlier edit by hand is tried against what is live", async () => {
+    const spec = two({}, {}, { members: ["s1"] });
+    const { device, stack } = await underNever(spec);
+    const { id, type } = device.staged("s2")!;
+    device.edit("group", { radiusIdentitySources: [{ id, type }] }, "bob");
+    device.deploy();
+    device.radiusHosts.delete(HOST);
+    device.edit("group", { deadTime: 5 }, "bob");
+    expect(await ends("none", stack, never(spec))).toMatch(/no server would let/);
+  });
+
+  test.each([1, 2])(
+    "so a server's key is put back, and their timeout is staged again (attempt %i)",
+    async (attempt) => {
+      const { device, stack } = await underNever();
+      await readOnlyAtSecondHost(device);
+      if (attempt === 2) await ends("taken-back", stack, never(MOVED));
+      device.edit("s1", { timeout: 5 }, "bob");
+      await ends("taken-back", stack, never(MOVED));
+      expect([both(device, "s1", "timeout"), both(device, "s1", "host"), keys(device), useLocal(device)]).toEqual([
+        [5, 10],
+        [HOST, HOST],
+        [KEY, KEY],
+        ["NEVER", "NEVER"],
+      ]);
+    },
+  );
+});
+
+describe("a new order of servers, which the pending list does not show", () => {
+  test("keeps BEFORE when a killed run has left it staged", async () => {
+    const { device, stack } = await underNever(two());
+    await readOnlyAtSecondHost(device);
+    device.edit("HTTPS", { useLocal: "BEFORE" });
+    swapByHand(device);
+    expect(await failure(stack.up(never(SWAPPED)))).toMatch(/cannot write/);
+    expect([stack.outcome.seen.admin, await roleOf(device, adminOf(device))]).toEqual(["let-in", "ROLE_ADMIN"]);
+  });
+
+  test("is not taken for live because a colleague deployed just before it", async () => {
+    const { device, stack } = await underNever(two());
+    await readOnlyAtSecondHost(device);
+    once(device, /^PUT .*aaasettings/, () => void device.deploy());
+    await ends("taken-back", stack, never(SWAPPED));
+    expect([story(device), membersOf(device, "group")]).toEqual([ROLLED_BACK, ["s1", "s2"]]);
+  });
+
+  test("is foreign if a colleague stages it during the run", async () => {
+    const { device, stack, deployments } = await underNever(two());
+    once(device, /^PUT .*aaasettings/, () => swapByHand(device));
+    const message = await failure(stack.up(never(two({}, {}, { https: { description: "new" } }))));
+    expect([message, deployments()]).toEqual([expect.stringMatching(/did not make: RADIUS server group/), 0]);
+  });
+
+  test("goes live with BEFORE if the stack ignores the servers", async () => {
+    const spec = two({}, {}, { opts: { group: { ignoreChanges: ["servers"] } } });
+    const { device, stack } = await underNever(spec);
+    swapByHand(device);
+    await stack.up(never(spec));
+    expect(story(device)).toEqual(["BEFORE", "deploy", "NEVER", "deploy"]);
+  });
+
+  test("is staged again for the colleague after a rollback", async () => {
+    const spec = { servers: { ...two().servers, s3: DEAD }, users: [RW_USER] };
+    const { device, stack } = await deployed(aaa({ ...spec, members: ["s1", "s2"] }), { behaviour: BLIND });
+    swapByHand(device);
+    await ends("taken-back", stack, aaa({ ...spec, members: ["s3"] }));
+    expect(membersOf(device, "group")).toEqual(["s1", "s2"]);
+    device.deploy();
+    expect(membersOf(device, "group")).toEqual(["s2", "s1"]);
+  });
+});
+
+describe("a deployment that no login follows takes no colleague's key live under NEVER", () => {
+  const deploy = { foreignChanges: "deploy" };
+  const mistype = (device: any) => void device.edit("s1", { serverSecretKey: "typo" }, "bob");
+
+  test("that of a removal", async () => {
+    const { device, stack } = await underNever(two({}, {}, { deploy }));
+    once(device, /^DELETE .*radiusidentitysources/, () => mistype(device));
+    expect(await failure(stack.up(never({ deploy })))).toMatch(/Someone has just changed RADIUS server "s1"/);
+    expect(keys(device)).toEqual(["typo", KEY]);
+  });
+
+  test("that of an AccessCheck", async () => {
+    const { device, stack } = await underNever({ deploy, users: [RW_USER] });
+    device.intercept(({ body }: any) => (body?.username === RO_USER.username ? mistype(device) : undefined));
+    expect(await failure(stack.up(never({ deploy, users: [RW_USER, RO_USER] })))).toMatch(/Someone has just changed/);
+    expect(keys(device)).toEqual(["typo", KEY]);
+  });
+});
+
+test("a colleague's own useLocal is foreign, also while the run has let the admin in", async () => {
+  const { device, stack, deployments } = await underNever();
+  device.intercept(
+    ({ body }: any) => void (body?.name === "SSH" && device.edit("HTTPS", { useLocal: "AFTER" }, "bob")),
+  );
+  expect(await failure(stack.up(never({ ...MOVED, ssh: {} })))).toMatch(/did not make: AAA setting "HTTPS"/);
+  expect([useLocal(device), deployments()]).toEqual([["AFTER", "NEVER"], 0]);
+});
+
+describe("what an earlier run has left staged", () => {
+  test("is named, and not deployed, by a run that fails before its Deploy after a failed job", async () => {
+    const spec = { deploy: { rollback: false } };
+    const { device, stack } = await underNever(spec, { failedDeploymentKeepsPending: false });
+    device.planJob({ state: "DEPLOY_FAILED" });
+    await failure(stack.up(never({ ...spec, ...TYPO })));
+    device.intercept(({ method, body }: any) => (method === "PUT" && body.name === "SSH" ? 422 : undefined));
+    await failure(stack.up(never({ ...spec, ...TYPO, ssh: {} })));
+    expect([keys(device), useLocal(device), stack.outcome.seen.staged]).toEqual([
+      ["typo", KEY],
+      ["BEFORE", "NEVER"],
+      [{ entityType: "radiusidentitysource", name: "s1" }],
+    ]);
+  });
+
+  test("makes the preview say that the admin will be let in", async () => {
+    const { stack } = await underNever();
+    await stack.up(never({ ...MOVED, deploy: false }));
+    await stack.preview(never(MOVED));
+    expect(stack.warnings).toEqual([expect.stringMatching(/^s1: The local admin will be let in/)]);
+  });
+
+  test("is not foreign if it is a new server that the mended program drops", async () => {
+    const program = (host: string) => () =>
+      void new ftd.ExternalAaa("x", { servers: [{ host, secretKey: KEY }], users: [RW_USER] });
+    const { device, stack } = await fresh();
+    await stack.up(program(HOST));
+    await ends("none", stack, program(DEAD.host));
+    await stack.up(program(SECOND_HOST));
+    expect([namesOf(device, "radiusidentitysource"), device.pending]).toEqual([[`x-${SECOND_HOST}`], []]);
+  });
+
+  test("is foreign once a colleague has edited that server", async () => {
+    const { device, stack } = await underNever();
+    await ends("none", stack, never({ servers: { s2: DEAD } }));
+    device.edit("s2", { timeout: 5 }, "bob");
+    expect(await failure(stack.up(never({ group: { deadTime: 1 } })))).toMatch(/did not make: RADIUS server "s2"/);
+  });
+});
+
+test.each([
+  ["a testUser", (secretKey: string) => two({ secretKey, testUser: RO_USER })],
+  ["a checked user", (secretKey: string) => two({ secretKey }, {}, { users: [RO_USER] })],
+])("a key that passes its test only for %s does not prove the path", async (_name, spec) => {
+  const { device, stack } = await underNever(spec(KEY));
+  const radius = await secondRadius(device, HOST);
+  radius.secret = "next";
+  radius.users.delete(ADMIN_USER.username);
+  await ends("taken-back", stack, never(spec("next")));
+  expect([story(device).slice(0, 3), keys(device)]).toEqual([
+    ["BEFORE", "s1", "deploy"],
+    [KEY, KEY],
+  ]);
+});
+
+test("a stack without a Deploy is told too that no login was tried", async () => {
+  const { stack } = await deployed(aaa({ deploy: false }));
+  await stack.up(aaa({ ...TYPO, deploy: false }));
+  expect(stack.warnings).toEqual([expect.stringMatching(/^s1: No login to \S+ was tried.*testUser/)]);
+});
