@@ -208,14 +208,15 @@ describe("other people's changes", () => {
     expect([deployments(), stack.warnings]).toEqual([0, []]);
   });
 
-  test("include an object that a failed run left and the program dropped, unless the run refreshes", async () => {
-    const { device, stack } = await deployed();
-    await failure(stack.up(aaa({ servers: { s1: {}, bad: { secretKey: "wrong", testUser: RW_USER } } })));
-    const next = aaa({ servers: servers(2) });
-    expect(await failure(stack.up(next))).toMatch(/RADIUS server "bad".*add --refresh/);
-    await stack.up(next, { refresh: true });
-    expect([namesOf(device, "radiusidentitysource"), device.pending]).toEqual([["s1", "s2"], []]);
-  });
+  test.each([false, true])(
+    "do not include an object that a failed run left and the program dropped (refresh: %s)",
+    async (refresh) => {
+      const { device, stack } = await deployed();
+      await failure(stack.up(aaa({ servers: { s1: {}, bad: { secretKey: "wrong", testUser: RW_USER } } })));
+      await stack.up(aaa({ servers: servers(2) }), { refresh });
+      expect([namesOf(device, "radiusidentitysource"), device.pending]).toEqual([["s1", "s2"], []]);
+    },
+  );
 });
 
 test("a write that is discarded before the deployment fails the run, and the next one repeats it", async () => {
