@@ -4,6 +4,7 @@ import { FdmSimulator, type SimulatorOptions } from "../../simulator";
 import { BenchStack, PASSWORD, type Sample } from "./bench-stack";
 import { FLEET_CASES, measureFleets } from "./fleet-cases";
 import { median } from "./median";
+import type { Workload } from "./program";
 
 interface Case {
   name: string;
@@ -38,7 +39,10 @@ function isChosen(name: string): boolean {
 async function withFirewalls(
   count: number,
   options: SimulatorOptions,
-  use: (firewalls: FdmSimulator[], stack: (floor: boolean, servers: number) => Promise<BenchStack>) => Promise<void>,
+  use: (
+    firewalls: FdmSimulator[],
+    stack: (floor: Workload["floor"], servers: number) => Promise<BenchStack>,
+  ) => Promise<void>,
 ): Promise<void> {
   const firewalls = await Promise.all(
     Array.from({ length: count }, () => FdmSimulator.start({ ...options, password: PASSWORD })),
@@ -65,18 +69,17 @@ function measure({
   isParallel = false,
 }: Case): Promise<void> {
   return withFirewalls(count, { latencyMs }, async (firewalls, makeStack) => {
-    const [floor, ours] = [await makeStack(true, servers), await makeStack(false, servers)];
+    const floors = [await makeStack("plain", servers), await makeStack("stub", servers)];
+    const ours = await makeStack(undefined, servers);
+    const stacks = [...floors, ours];
     for (const firewall of firewalls) {
       for (let n = 0; n < unrelated; n++)
         firewall.add("radiusidentitysource", { name: `other-${n}`, host: "192.0.2.1" });
     }
-    const samples = new Map<BenchStack, Sample[]>([
-      [floor, []],
-      [ours, []],
-    ]);
+    const samples = new Map(stacks.map((stack) => [stack, [] as Sample[]]));
     for (const firewall of firewalls) firewall.requests.length = 0;
     for (let round = 0; round < ROUNDS; round++) {
-      for (const stack of round % 2 ? [ours, floor] : [floor, ours])
+      for (const stack of round % 2 ? stacks.toReversed() : stacks)
         samples.get(stack)?.push(await stack.preview(isParallel));
     }
     const of = (stack: BenchStack, key: keyof Sample): number =>
@@ -84,9 +87,8 @@ function measure({
     const requests = firewalls.flatMap((firewall) => firewall.requests);
     const cells = [
       name,
-      `${of(floor, "seconds").toFixed(2)} s`,
       `${of(ours, "seconds").toFixed(2)} s`,
-      (of(ours, "seconds") / of(floor, "seconds")).toFixed(2),
+      ...floors.map((floor) => (of(ours, "seconds") / of(floor, "seconds")).toFixed(2)),
       requests.length / ROUNDS,
       requests.filter(({ write }) => write).length,
       `${of(ours, "providerMegabytes").toFixed(0)} MB`,
@@ -99,7 +101,7 @@ function measure({
 /** A job of 4.05 s ends just after a poll, which is the worst case. */
 function measureDeployment(): Promise<void> {
   return withFirewalls(1, { deploymentMs: 4050 }, async ([firewall], makeStack) => {
-    await makeStack(false, 2);
+    await makeStack(undefined, 2);
     const polls = firewall!.requests.filter(({ path }) => path.startsWith("operational/deploy/")).map(({ at }) => at);
     const gap = Math.min(...polls.slice(1).map((at, index) => at - polls[index]!));
     const delay = polls.at(-1)! - firewall!.jobs[0]!.endTime;
@@ -118,7 +120,7 @@ async function main(): Promise<void> {
   const cases = CASES.filter(({ name }) => isChosen(name));
   if (cases.length > 0) {
     console.log(
-      "| Clean preview | Floor | Ours | Ratio | Requests | Writes | Provider's peak memory | State for each resource |",
+      "| Clean preview | Time | Over the floor | Over the lean floor | Requests | Writes | Provider's peak memory | State for each resource |",
     );
     console.log("| --- | --- | --- | --- | --- | --- | --- | --- |");
   }

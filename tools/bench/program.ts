@@ -3,13 +3,18 @@ import * as pulumi from "@pulumi/pulumi";
 import { readFileSync } from "node:fs";
 
 export interface Workload {
-  floor: boolean;
+  /** `plain` is a dynamic provider as Pulumi's manual writes one. `stub` is stored as one line, as this package is. */
+  floor?: "plain" | "stub";
   servers: number;
   devices: { endpoint: string; fingerprint: string }[];
 }
 
-/** One line of text, as this package stores. Pulumi's serializer would make the floor slower, and its state larger. */
-const NOTHING =
+const NOTHING: pulumi.dynamic.ResourceProvider = {
+  check: (_olds, inputs: unknown) => Promise.resolve({ inputs }),
+  diff: () => Promise.resolve({ changes: false }),
+  create: (outs: unknown) => Promise.resolve({ id: "id", outs }),
+};
+const NOTHING_AS_TEXT =
   'exports.handler=()=>({check:async(_,inputs)=>({inputs}),diff:async()=>({changes:false}),create:async(outs)=>({id:"id",outs})})';
 
 /** The public arguments and outputs of each resource, with their defaults. */
@@ -29,16 +34,20 @@ const PROPERTIES = {
   },
 };
 
-class Idle extends pulumi.CustomResource {
-  constructor(kind: keyof typeof PROPERTIES, name: string, args: pulumi.Inputs) {
-    // The SDK shortens Pulumi's stack traces too. Without this, that saving would hide the provider's cost.
-    const { stackTraceLimit } = Error;
-    Error.stackTraceLimit = 1;
-    try {
-      super("pulumi-nodejs:dynamic:Resource", name, { ...PROPERTIES[kind], ...args, __provider: NOTHING });
-    } finally {
-      Error.stackTraceLimit = stackTraceLimit;
-    }
+class Plain extends pulumi.dynamic.Resource {}
+class Stubbed extends pulumi.CustomResource {}
+
+function idle(kind: keyof typeof PROPERTIES, name: string, args: pulumi.Inputs): pulumi.CustomResource {
+  const props = { ...PROPERTIES[kind], ...args };
+  // The SDK shortens Pulumi's stack traces too. Without this, that saving would hide the provider's cost.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 1;
+  try {
+    return floor === "plain"
+      ? new Plain(NOTHING, name, props)
+      : new Stubbed("pulumi-nodejs:dynamic:Resource", name, { ...props, __provider: NOTHING_AS_TEXT });
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
   }
 }
 
@@ -57,9 +66,9 @@ for (const [index, device] of devices.entries()) {
     });
     new ftd.Deploy(named("deploy"), { resources: [new ftd.HttpsAaaSetting(named("https"), { group })] });
   } else {
-    const ids = names.map((name) => new Idle("server", name, args).id);
-    const group = new Idle("group", named("group"), { device, servers: ids });
-    const https = new Idle("https", named("https"), { device, group: group.id });
-    new Idle("deploy", named("deploy"), { device, resources: [https.id] });
+    const ids = names.map((name) => idle("server", name, args).id);
+    const group = idle("group", named("group"), { device, servers: ids });
+    const https = idle("https", named("https"), { device, group: group.id });
+    idle("deploy", named("deploy"), { device, resources: [https.id] });
   }
 }
