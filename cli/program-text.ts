@@ -1,6 +1,7 @@
 import type { Settings, WireObject } from "../provider/doors/firewall";
 import { quoted } from "../provider/doors/records";
 import type { Adoption } from "./adoption";
+import { isLocalAdmin } from "./local-admin";
 
 /** A value as source code. All device text goes through here, and never into a comment. */
 function literal(value: unknown): string | undefined {
@@ -109,7 +110,7 @@ function header({ trust, username }: Settings, secrets: string[]): string {
     "Before the first `pulumi up`, set these:",
     ...(trust.pins ? [`  pulumi config set ftd:fingerprint ${trust.pins.join(",")}`] : []),
     ...(trust.ca ? ["  pulumi config set ftd:caCert <the CA's file>"] : []),
-    ...(username === "admin" ? [] : [`  pulumi config set ftd:username ${quoted(username)}`]),
+    ...(isLocalAdmin(username) ? [] : [`  pulumi config set ftd:username ${quoted(username)}`]),
     ...secrets.map((key) => `  pulumi config set --secret ${key}`),
     "A key cannot be read from the firewall, so `up` sends the one that you give, and a wrong one breaks RADIUS login.",
     "A server's testUser catches that before the deployment. From then on, `pulumi destroy` deletes the adopted objects.",

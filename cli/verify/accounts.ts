@@ -1,10 +1,8 @@
-import type { Credentials, User } from "../../provider/doors/firewall";
-import { keyOf } from "./attempts";
+import { type Credentials, sameUser, type User } from "../../provider/doors/firewall";
+import { keyOf } from "../fleet/budget";
+import { isLocalAdmin } from "../local-admin";
 import type { Target } from "./targets";
 import type { Visitor } from "./unit-visit";
-
-/** FDM's one local account that can manage it. */
-export const LOCAL_ADMIN = "admin";
 
 export interface Account extends Visitor {
   /** Whether the stack itself logs in with it. */
@@ -20,8 +18,8 @@ export interface Account extends Visitor {
  */
 export function accountsOf(target: Target, isNever: boolean, liveServerIds: string[] = []): [Account, ...Account[]] {
   const { settings, https, users, servers } = target;
-  // The local admin gets in whatever RADIUS does, and a firewall may take its name in any case.
-  const needsRadius = ({ username }: Credentials): boolean => isNever || username.toLowerCase() !== LOCAL_ADMIN;
+  // The local admin gets in whatever RADIUS does.
+  const needsRadius = ({ username }: Credentials): boolean => isNever || !isLocalAdmin(username);
   const { username, password, passwordOrigin } = settings;
   const provesRadius = needsRadius(settings) && !https?.allowLockout;
   const accounts: [Account, ...Account[]] = [{ username, password, passwordOrigin, isOwn: true, provesRadius }];
@@ -40,7 +38,7 @@ export function accountsOf(target: Target, isNever: boolean, liveServerIds: stri
 
 /** A firewall may keep a name as it was typed, or in one case. */
 export function roleOf({ username }: Credentials, users: User[], sourceId: string | undefined): string {
-  const named = users.filter((user) => user.username.toLowerCase() === username.toLowerCase());
+  const named = users.filter((user) => sameUser(user.username, username));
   const viaRadius = named.filter((user) => user.sourceId === sourceId);
   const user = viaRadius.find((it) => it.username === username) ?? viaRadius[0] ?? named.find((it) => !it.external);
   return user?.role ?? "unknown";

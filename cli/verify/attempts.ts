@@ -1,10 +1,9 @@
 // What keeps a check of many firewalls from locking an account, on a unit or at the directory behind RADIUS.
-import type { Credentials } from "../../provider/doors/firewall";
-import { Budget, type Effect } from "./budget";
+import { type Credentials, userKey } from "../../provider/doors/firewall";
+import { Budget, type Effect, keyOf, MOST_REFUSALS_IN_FLEET, REFUSED_ELSEWHERE } from "../fleet/budget";
 import type { LoginResult } from "./facts";
 
-const MOST_REFUSALS_IN_FLEET = 3;
-const MOST_REJECTED_TESTS = 2;
+const MOST_FAILED_TESTS = 2;
 /** A third blocks logins, and whether only that account's or everyone's is not known. */
 const MOST_REFUSALS_IN_A_ROW = 2;
 
@@ -19,11 +18,7 @@ export type LoginAttempt = () => Promise<Verdict & { effect: Effect }>;
 const notTried = (detail: string): Verdict => ({ result: "not-tried", detail });
 
 /** Firewalls and directories may take any spelling of a name for one account. */
-const accountOf = ({ username }: Credentials): string => username.toLowerCase();
-
-export function keyOf({ username, password }: Credentials): string {
-  return JSON.stringify([username, password]);
-}
+const accountOf = ({ username }: Credentials): string => userKey(username);
 
 /** The logins and server tests of one command. A unit is given as all the names that it is known by. */
 export class Attempts {
@@ -42,7 +37,7 @@ export class Attempts {
     const made = await (isLocal
       ? attempt()
       : this.budget([accountOf(account)], MOST_REFUSALS_IN_FLEET).spend(keyOf(account), attempt));
-    if (!made) return notTried("it was refused three times elsewhere, and no firewall had accepted this password");
+    if (!made) return notTried(REFUSED_ELSEWHERE);
     const { effect, ...verdict } = made;
     if (effect === "success") this.noteAdmission(unit);
     if (effect === "failure") {
@@ -64,12 +59,12 @@ export class Attempts {
 
   /** A right password can count as a wrong one too: a server may have its own, and a wrong key garbles it. */
   test<T extends { effect: Effect }>(
-    server: { address: string; key: string },
+    server: { address: string; key: string; isAnswering: boolean },
     account: Credentials,
     attempt: () => Promise<T>,
   ): Promise<T | undefined> {
-    const budget = this.budget([accountOf(account), server.address], MOST_REJECTED_TESTS);
-    return budget.spend(server.key + keyOf(account), attempt);
+    const budget = this.budget([accountOf(account), server.address], MOST_FAILED_TESTS);
+    return budget.spend(server.key + keyOf(account), attempt, server.isAnswering);
   }
 
   private refusalsInARow(unit: string[]): number {

@@ -17,12 +17,10 @@ export interface LoginFact {
 
 /**
  * - `silent`: no reply came, as from a stopped server or one with another key.
- * - `presumed-rejected`: not tested, since the same test was rejected on other firewalls.
- * - `inconclusive`: no account had got in, so only silence would have meant something.
+ * - `inconclusive`: it rejected the made-up user, and no real account could be tried.
  * - `no-key`, `forbidden`: not tested, for want of the key or of an account that may test.
  */
-export type ServerResult =
-  "accepted" | "rejected" | "presumed-rejected" | "silent" | "no-verdict" | "inconclusive" | "no-key" | "forbidden";
+export type ServerResult = "accepted" | "rejected" | "silent" | "no-verdict" | "inconclusive" | "no-key" | "forbidden";
 
 export interface ServerFact {
   name: string;

@@ -1,6 +1,7 @@
 import { type Credentials, FdmError, type Pace } from "../../provider/doors/firewall";
 import { printable, Secrets } from "../../provider/doors/records";
-import { type Account, LOCAL_ADMIN } from "./accounts";
+import { isLocalAdmin } from "../local-admin";
+import type { Account } from "./accounts";
 import type { Attempts } from "./attempts";
 import type { Target } from "./targets";
 import { UnitVisit } from "./unit-visit";
@@ -21,7 +22,7 @@ export class FirewallVisit {
     this.hasMoved = !addresses.some((address) => home.addresses.includes(address));
     const secrets = new Secrets();
     secrets.add(...users.map((it) => it.password), ...servers.flatMap((it) => [it.key, it.testUser?.password]));
-    const isLocal = ({ username }: Credentials): boolean => username === LOCAL_ADMIN && https?.useLocal !== "NEVER";
+    const isLocal = ({ username }: Credentials): boolean => isLocalAdmin(username) && https?.useLocal !== "NEVER";
     const serialNumber = addresses.length === 1 && !this.hasMoved ? home.serialNumber : "";
     const options = { trust, timeoutMs, env, pace, secrets };
     this.units = addresses.map((address) => new UnitVisit(address, options, attempts, isLocal, serialNumber));

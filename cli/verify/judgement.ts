@@ -13,7 +13,7 @@ export function hasWrongRole({ role, wantedRole }: LoginFact): boolean {
 }
 
 export function hasFailed({ result }: ServerFact): boolean {
-  return ["rejected", "presumed-rejected", "silent", "no-verdict"].includes(result);
+  return ["rejected", "silent", "no-verdict"].includes(result);
 }
 
 /** The logins on the active unit that show whether RADIUS works. */
@@ -25,10 +25,13 @@ export function loginsWork(facts: Facts): boolean {
   return witnesses(facts).some(({ result }) => result === "accepted");
 }
 
-/** Some server has just let a login through, so a test that passes on none does not take the route of a login. */
+/**
+ * Some server has just let a login through, so a test that fails on each does not take the route of a login. While
+ * one has no such verdict, it may be the one that serves the logins, and the others may be dead.
+ */
 export function isTestBlind(facts: Facts): boolean {
-  const { servers } = facts;
-  return loginsWork(facts) && servers.some(hasFailed) && !servers.some(({ result }) => result === "accepted");
+  const results = facts.servers.map(({ result }) => result);
+  return loginsWork(facts) && results.length > 0 && results.every((it) => it === "rejected" || it === "silent");
 }
 
 export function statusOf(facts: Facts): Status {

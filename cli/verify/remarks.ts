@@ -1,7 +1,7 @@
 // The facts of a check in words. The same cause gets the same words on every firewall, so that it can be told once.
 import { printable, quoted } from "../../provider/doors/records";
 import { avPairOf, findChoice, ROLES } from "../../provider/protocol";
-import { LOCAL_ADMIN } from "./accounts";
+import { isLocalAdmin } from "../local-admin";
 import type { Facts, LoginFact, ServerFact } from "./facts";
 import { hasFailed, hasWrongRole, isRefused, isTestBlind, loginsWork, witnesses } from "./judgement";
 
@@ -18,14 +18,13 @@ const ON_ACCOUNT =
 const BLIND =
   "Logins work, yet no server passes its test. Either the firewall's test takes another route than a login, or the " +
   "stack's keys are out of date. A dead server would not be noticed here.";
-const PRESUMED =
-  "A server that had failed the same test on two other firewalls was not asked again, so as not to lock the account.";
+const SPARED =
+  "was tested with a made-up user only, so as not to lock the account: its test had failed on two other firewalls.";
 const RADIUS_OFF = "The HTTPS AAA setting points at the local source, so no RADIUS account gets in. Run pulumi up.";
 const STAGED = "Changes to the HTTPS setting, its group or its servers are staged. This check is of what is deployed.";
 const NO_PEER =
   "The firewall is half of a pair, and the standby was not tried. Set haPeer to the other unit's address.";
-const FORBIDDEN =
-  "The servers were not tested, since no account that got in may run the test. Check an account that can write.";
+const FORBIDDEN = "was not tested, since no account that got in may run the test. Check an account that can write.";
 
 const problem = (text: string, subject?: Remark["subject"]): Remark => ({ kind: "problem", text, subject });
 const warning = (text: string, subject?: Remark["subject"]): Remark => ({ kind: "warning", text, subject });
@@ -45,7 +44,7 @@ function onStandby({ unit, username, result, detail }: LoginFact): Remark {
 /** FDM gives one answer to every refused login, so the cause can only be narrowed down. */
 function adviceOnRefusal({ username }: LoginFact, facts: Facts): string {
   const { isNever, servers } = facts;
-  if (isNever && username === LOCAL_ADMIN) return 'useLocal "NEVER" shuts the local admin out. Use a RADIUS account.';
+  if (isNever && isLocalAdmin(username)) return 'useLocal "NEVER" shuts the local admin out. Use a RADIUS account.';
   if (loginsWork(facts)) return ON_ACCOUNT;
   if (servers.length === 0) return `Check that the RADIUS servers run and have the firewall's key. ${ON_ACCOUNT}`;
   // The servers' own lines give the cause.
@@ -71,26 +70,22 @@ function onLogin(login: LoginFact, facts: Facts): Remark[] {
   return [problem(`${named} is refused. ${adviceOnRefusal(login, facts)}`.trim())];
 }
 
-function onServer({ name, host, port, result, username, detail }: ServerFact, isBlind: boolean): Remark[] {
+function onServer({ name, host, port, result, username, detail }: ServerFact, facts: Facts): Remark[] {
   const subject = { label: `The RADIUS server at ${printable(host)} port ${port}`, name: quoted(name) };
   if (result === "no-key") return [warning("was not tested, since the stack does not hold its key.", subject)];
-  if (result === "forbidden") return [warning(FORBIDDEN)];
-  if (isBlind || result === "accepted" || result === "inconclusive") return [];
+  if (result === "forbidden") return [warning(FORBIDDEN, subject)];
+  if (result === "inconclusive") return loginsWork(facts) ? [warning(SPARED, subject)] : [];
+  if (result === "accepted" || isTestBlind(facts)) return [];
   if (result === "no-verdict") return [problem(`could not be tested. ${detail}`, subject)];
   if (result === "silent") {
     const advice = "Check that it runs, knows the firewall as a client, and has the key that the stack holds.";
     return [problem(`does not answer. ${advice}`, subject)];
   }
-  const fails = problem(
-    `fails its test as ${quoted(username)}, who can log in. Check its key and its accounts.`,
-    subject,
-  );
-  return result === "rejected" ? [fails] : [fails, warning(PRESUMED)];
+  return [problem(`fails its test as ${quoted(username)}, who can log in. Check its key and its accounts.`, subject)];
 }
 
 export function remarksOn(facts: Facts): Remark[] {
   const { logins, servers, standbyFault, error } = facts;
-  const isBlind = isTestBlind(facts);
   const others = witnesses(facts).filter(({ isOwn, result }) => !isOwn && result === "accepted");
   const isOwnShutOut = logins.some((login) => login.isOwn && !login.isStandby && isRefused(login));
   return [
@@ -99,8 +94,8 @@ export function remarksOn(facts: Facts): Remark[] {
     ...logins.flatMap((login) => onLogin(login, facts)),
     isOwnShutOut && others[0] && warning(`The stack cannot log in, but ${quoted(others[0].username)} can.`),
     standbyFault && problem(`could not be tried. ${standbyFault.detail}`, standby(standbyFault.address)),
-    ...servers.flatMap((server) => onServer(server, isBlind)),
-    isBlind && warning(BLIND),
+    ...servers.flatMap((server) => onServer(server, facts)),
+    isTestBlind(facts) && warning(BLIND),
     facts.hasStagedEdits && warning(STAGED),
     facts.lacksPeer && warning(NO_PEER),
   ].filter((remark) => !!remark);

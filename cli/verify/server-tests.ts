@@ -8,12 +8,12 @@ import {
   testSource,
   type WireObject,
 } from "../../provider/doors/firewall";
-import { type Attempts, keyOf } from "./attempts";
-import type { Effect } from "./budget";
+import { type Effect, keyOf } from "../fleet/budget";
+import type { Attempts } from "./attempts";
 import type { ServerFact } from "./facts";
 import type { HeldServer } from "./targets";
 
-/** Stands in while every real password may be a wrong one. A server that works answers it, if only to reject it. */
+/** Stands in where no real account may be put at risk. A server that works answers it, if only to reject it. */
 const NOBODY: Credentials = { username: "ftd-aaa-verify", password: randomUUID() };
 
 /** FDM has no published code for a server that did not reply. Any failure that is not plainly that counts. */
@@ -54,16 +54,21 @@ export async function testServer(tester: Tester, server: WireObject, held?: Held
   if (!key) return { ...named, result: "no-key" };
 
   const account = admitted.find((it) => testUser && keyOf(it) === keyOf(testUser)) ?? admitted[0];
-  if (!account) {
-    const { result, detail } = await ask(client, server, key, NOBODY);
-    return { ...named, result: result === "rejected" ? "inconclusive" : result, username: NOBODY.username, detail };
-  }
-  const address = `${named.host.toLowerCase()} ${named.port}`;
-  const outcome = await attempts.test({ address, key }, account, async () => {
-    const asked = await ask(client, server, key, account);
-    if (asked.effect === "failure") await tester.logInAgain(account);
-    return asked;
-  });
-  const { result = "presumed-rejected", detail } = outcome ?? {};
-  return { ...named, result, username: account.username, detail };
+  const asAccount = async (isAnswering: boolean): Promise<ServerFact | undefined> => {
+    if (!account) return undefined;
+    const address = `${named.host.toLowerCase()} ${named.port}`;
+    const outcome = await attempts.test({ address, key, isAnswering }, account, async () => {
+      const asked = await ask(client, server, key, account);
+      if (asked.effect === "failure" || asked.effect === "silence") await tester.logInAgain(account);
+      return asked;
+    });
+    return outcome && { ...named, result: outcome.result, username: account.username, detail: outcome.detail };
+  };
+  const tested = await asAccount(false);
+  if (tested) return tested;
+
+  // What other firewalls saw is no verdict on this one: it has its own route, and may have another server there.
+  const { result, detail } = await ask(client, server, key, NOBODY);
+  const probed = { ...named, result, username: NOBODY.username, detail };
+  return result === "rejected" ? ((await asAccount(true)) ?? { ...probed, result: "inconclusive" }) : probed;
 }

@@ -15,8 +15,8 @@ import {
   type UnitOptions,
 } from "../../provider/doors/firewall";
 import { TOKEN } from "../../provider/doors/schema";
-import { type Attempts, keyOf, type Verdict } from "./attempts";
-import type { Effect } from "./budget";
+import { type Effect, keyOf } from "../fleet/budget";
+import type { Attempts, Verdict } from "./attempts";
 
 /** Sends no password again whose verdict was lost, since that may have been a refusal. */
 class CautiousUnit extends Unit {

@@ -54,4 +54,5 @@ export { type Credentials, mayHaveCounted } from "../fdm/tokens";
 export type { Request } from "../fdm/transport";
 export { secureContextFor, type Trust, verifyPeer } from "../fdm/trust";
 export { Unit, type UnitOptions } from "../fdm/unit";
-export { readUsers, sameUser, type User } from "../fdm/users";
+export { sameUser, userKey } from "../fdm/user-names";
+export { readUsers, type User } from "../fdm/users";

@@ -85,9 +85,10 @@ test('under "NEVER", the stacks\' own account has the same three attempts', asyn
   expect([rejects(first, ADMIN_USER), count(statuses, "broken"), count(statuses, "unchecked")]).toEqual([3, 3, 2]);
 });
 
-test("the local admin is another account on each firewall", async () => {
+test.each(["admin", "Admin"])("the local %s is another account on each firewall", async (FTD_USERNAME) => {
   const { devices, stacks } = await fleetOf(5);
   for (const device of devices.slice(0, 4)) device.password = "changed";
+  for (const stack of stacks.slice(0, 4)) Object.assign(stack.env, { FTD_USERNAME });
   devices[4].intercept(() => until(() => devices.slice(0, 4).every((it) => passwordLogins(it).length > 0)));
   expect((await verify(...stacks)).statuses).toEqual([...Array(4).fill("unchecked"), "ok"]);
 });
@@ -96,12 +97,39 @@ test("a server that rejects the account is asked twice, and a good login follows
   const { second, devices, stacks } = await fleetOf(6);
   second.users.clear();
   const { statuses, causes } = await verify(...stacks);
-  expect([rejects(second), statuses]).toEqual([2, Array(6).fill("degraded")]);
-  expect(causes.map(({ kind, stacks }: any) => [kind, stacks.length])).toEqual([
-    ["problem", 6],
-    ["warning", 4],
+  expect([rejects(second), count(statuses, "degraded"), count(statuses, "ok")]).toEqual([2, 2, 4]);
+  expect(causes.map(({ kind, text, stacks }: any) => [kind, text, stacks.length])).toEqual([
+    ["problem", expect.stringContaining('("s2") fails its test'), 2],
+    ["warning", expect.stringContaining('("s2") was tested with a made-up user only'), 4],
   ]);
   expect(count(devices.flatMap(passwordLogins), RW_USER.username)).toBe(6 + 2);
+});
+
+test("what two firewalls saw at an address is no verdict on another site's server there", async () => {
+  const { first, second, devices, stacks } = await fleetOf(4);
+  const sound = await RadiusSimulator.start(SAMPLE_RADIUS);
+  afterTest(() => sound.stop());
+  second.users.clear();
+  devices[2].radiusHosts.set(SECOND_HOST, sound.port);
+  devices[3].radiusHosts.delete(SECOND_HOST);
+  for (const device of devices.slice(2)) device.intercept(() => until(() => rejects(second) === 2));
+  const { statuses, stacks: reports } = await verify(...stacks);
+  expect([statuses, rejects(first)]).toEqual([["degraded", "degraded", "ok", "degraded"], 0]);
+  expect(reports[3].problems).toEqual([expect.stringContaining('("s2") does not answer')]);
+});
+
+test.each<[string, (body: any) => boolean, number, number]>([
+  ["anyone", () => true, 2, 7],
+  ["a real account", ({ username }) => username === RW_USER.username, 4, 4],
+])("a test of %s that gets no reply may have counted, so few are made", async (_, isLost, most, degraded) => {
+  const { devices, stacks } = await fleetOf(7);
+  const reply = { status: 200, body: { statusCode: 400, statusMessage: "Timed out" } };
+  const isSecond = ({ body }: any) => body?.identitySource?.host === SECOND_HOST;
+  for (const device of devices) device.intercept((it) => (isSecond(it) && isLost(it.body) ? reply : undefined));
+  const { statuses } = await verify(...stacks);
+  const tested = devices.flatMap(({ requests }) => requests.filter(isSecond).map(({ body }: any) => body.username));
+  expect([count(tested, RW_USER.username), count(statuses, "degraded")]).toEqual([most, degraded]);
+  expect(count(devices.flatMap(passwordLogins), RW_USER.username)).toBe(7 + most);
 });
 
 test("a dead server is tested from every firewall, and is reported once under all its names", async () => {

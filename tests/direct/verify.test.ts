@@ -110,6 +110,23 @@ test("a blind test is ok with a note, and hides no refusal", async () => {
   expect((await verify(stack)).statuses).toEqual(["broken"]);
 });
 
+test("a server that was not tested may be the one that serves the logins, so it hides no dead one", async () => {
+  const { stack, second } = await twoServers({ opts: { s1: { ignoreChanges: ["secretKey"] } } });
+  second.isAnswering = false;
+  expect((await verify(stack)).first).toMatchObject({
+    status: "degraded",
+    problems: said(/"s2"\) does not answer/),
+    warnings: said(/"s1"\) was not tested/),
+  });
+});
+
+test("a test that gives no verdict is not a blind one", async () => {
+  const { device, stack } = await twoServers();
+  device.intercept(({ path }) => (path.startsWith("action/") ? 500 : undefined));
+  const problems = said(/"s1"\) could not be tested/, /"s2"\) could not be tested/);
+  expect((await verify(stack)).first).toMatchObject({ status: "degraded", problems, warnings: [] });
+});
+
 test("what a colleague has only staged is not what is tested", async () => {
   const { device, stack, second } = await twoServers();
   const staged = device.add("radiusidentitysource", { name: "new", host: "192.0.2.9", serverSecretKey: KEY });
@@ -164,7 +181,7 @@ test("a stack with a read-only account has a checked account run the tests, if o
   }
   expect((await verify(withWriter.stack, without.stack)).stacks).toMatchObject([
     { status: "degraded", problems: said(/"s2"/), warnings: [] },
-    { status: "ok", warnings: said(/were not tested/) },
+    { status: "ok", warnings: said(/"s1"\) was not tested/, /"s2"\) was not tested/) },
   ]);
   expect(withWriter.device.logins).toEqual([]);
 });
@@ -218,6 +235,12 @@ describe("the stack's own account", () => {
     const problems = said(/radiusadminuser1", the stack's own account, is refused/);
     expect(await verify(stack)).toMatchObject({ code: 2, first: { status: "broken", problems } });
     expect(passwordLogins(device)).toEqual([ADMIN_USER.username]);
+  });
+
+  test('is told that "NEVER" shuts the local admin out, in any spelling', async () => {
+    const { device, stack } = await underNever();
+    Object.assign(stack.env, { FTD_USERNAME: "Admin", FTD_PASSWORD: device.password });
+    expect((await verify(stack)).first.problems).toEqual(said(/shuts the local admin out/));
   });
 
   test.each([
