@@ -19,8 +19,10 @@ export interface LoginFact {
  * - `silent`: no reply came, as from a stopped server or one with another key.
  * - `inconclusive`: it rejected the made-up user, and no real account could be tried.
  * - `no-key`, `forbidden`: not tested, for want of the key or of an account that may test.
+ * - `deleted`: not tested, since its delete is staged, and the test may need the object.
  */
-export type ServerResult = "accepted" | "rejected" | "silent" | "no-verdict" | "inconclusive" | "no-key" | "forbidden";
+export type ServerResult =
+  "accepted" | "rejected" | "silent" | "no-verdict" | "inconclusive" | "no-key" | "forbidden" | "deleted";
 
 export interface ServerFact {
   name: string;

@@ -1,9 +1,17 @@
-import { type Credentials, type FdmClient, FdmError, ReadCache, readUsers } from "../../provider/doors/firewall";
+import {
+  type Credentials,
+  type FdmClient,
+  FdmError,
+  type Lists,
+  ReadCache,
+  readUsers,
+} from "../../provider/doors/firewall";
 import { printable } from "../../provider/doors/records";
 import { type Account, accountsOf, roleOf } from "./accounts";
 import type { Attempts } from "./attempts";
 import type { Facts, LoginFact } from "./facts";
 import type { FirewallVisit } from "./firewall-visit";
+import { liveKey } from "./live-key";
 import { type LivePath, readLivePath } from "./live-path";
 import { testServer } from "./server-tests";
 import type { Target } from "./targets";
@@ -52,7 +60,7 @@ export class FirewallCheck {
     const { facts } = this;
     const lists = new ReadCache(client);
     const path = await readLivePath(lists);
-    const serverIds = path.servers.map(({ id }) => id);
+    const serverIds = path.servers.map(({ object }) => object.id);
     this.visit.requireSameFirewall(active, serverIds);
     facts.isNever = path.useLocal === "NEVER";
     facts.hasStagedEdits = path.hasStagedEdits;
@@ -72,7 +80,7 @@ export class FirewallCheck {
     }
     await this.checkStandby(active, admitted);
 
-    const testAll = (tester: FdmClient): Promise<void> => this.testServers(active, tester, path, admitted);
+    const testAll = (tester: FdmClient): Promise<void> => this.testServers(active, tester, lists, path, admitted);
     await testAll(client);
     const writer = admitted.find(({ role }) => role === "admin" || role === "read-write");
     if (writer && facts.servers.some(({ result }) => result === "forbidden")) await active.as(writer, testAll);
@@ -92,14 +100,21 @@ export class FirewallCheck {
   }
 
   /** One at a time, so that a good login can follow each rejection. */
-  private async testServers(unit: UnitVisit, client: FdmClient, path: LivePath, accounts: Account[]): Promise<void> {
+  private async testServers(
+    unit: UnitVisit,
+    client: FdmClient,
+    lists: Lists,
+    path: LivePath,
+    accounts: Account[],
+  ): Promise<void> {
     const admitted = accounts.filter(({ provesRadius }) => provesRadius);
     const logInAgain = (account: Credentials): Promise<void> => unit.logInAgain(account);
     this.facts.servers = [];
     for (const server of path.servers) {
-      const held = this.target.servers.find(({ id }) => id === server.id);
+      const held = this.target.servers.find(({ id }) => id === server.object.id);
+      const key = held && (await liveKey(server, held, lists, this.target.lastRun));
       this.facts.servers.push(
-        await testServer({ client, attempts: this.attempts, admitted, logInAgain }, server, held),
+        await testServer({ client, attempts: this.attempts, admitted, logInAgain }, server, { ...held, key }),
       );
     }
   }

@@ -21,7 +21,10 @@ export class FirewallVisit {
     const { addresses, trust, timeoutMs } = settings;
     this.hasMoved = !addresses.some((address) => home.addresses.includes(address));
     const secrets = new Secrets();
-    secrets.add(...users.map((it) => it.password), ...servers.flatMap((it) => [it.key, it.testUser?.password]));
+    secrets.add(
+      ...users.map((it) => it.password),
+      ...servers.flatMap((it) => [it.key, it.state.earlier?.values?.secret, it.testUser?.password]),
+    );
     const isLocal = ({ username }: Credentials): boolean => isLocalAdmin(username) && https?.useLocal !== "NEVER";
     const serialNumber = addresses.length === 1 && !this.hasMoved ? home.serialNumber : "";
     const options = { trust, timeoutMs, env, pace, secrets };

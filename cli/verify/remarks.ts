@@ -73,6 +73,7 @@ function onLogin(login: LoginFact, facts: Facts): Remark[] {
 function onServer({ name, host, port, result, username, detail }: ServerFact, facts: Facts): Remark[] {
   const subject = { label: `The RADIUS server at ${printable(host)} port ${port}`, name: quoted(name) };
   if (result === "no-key") return [warning("was not tested, since the stack does not hold its key.", subject)];
+  if (result === "deleted") return [warning("was not tested, since its delete is staged.", subject)];
   if (result === "forbidden") return [warning(FORBIDDEN, subject)];
   if (result === "inconclusive") return loginsWork(facts) ? [warning(SPARED, subject)] : [];
   if (result === "accepted" || isTestBlind(facts)) return [];

@@ -11,7 +11,7 @@ import {
 import { type Effect, keyOf } from "../fleet/budget";
 import type { Attempts } from "./attempts";
 import type { ServerFact } from "./facts";
-import type { HeldServer } from "./targets";
+import type { LiveServer } from "./live-path";
 
 /** Stands in where no real account may be put at risk. A server that works answers it, if only to reject it. */
 const NOBODY: Credentials = { username: "ftd-aaa-verify", password: randomUUID() };
@@ -47,10 +47,14 @@ async function ask(client: FdmClient, server: WireObject, key: string, account: 
 }
 
 /** Has the firewall ask one server, with the key that the stack holds. */
-export async function testServer(tester: Tester, server: WireObject, held?: HeldServer): Promise<ServerFact> {
+export async function testServer(
+  tester: Tester,
+  { object: server, isDeleted }: LiveServer,
+  { key, testUser }: { key?: string; testUser?: Credentials },
+): Promise<ServerFact> {
   const { client, attempts, admitted } = tester;
   const named = { name: server.name, host: String(server.host), port: Number(server.serverAuthenticationPort) || 1812 };
-  const { key, testUser } = held ?? {};
+  if (isDeleted) return { ...named, result: "deleted" };
   if (!key) return { ...named, result: "no-key" };
 
   const account = admitted.find((it) => testUser && keyOf(it) === keyOf(testUser)) ?? admitted[0];

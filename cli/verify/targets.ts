@@ -7,7 +7,7 @@ import {
   resolveSettings,
   type Settings,
 } from "../../provider/doors/firewall";
-import { parseMetadata, parseRecord } from "../../provider/doors/state";
+import { LastRun, type ObjectState, objectState, parseMetadata, parseRecord } from "../../provider/doors/state";
 import { sourcesOf, storedPasswordAdvice } from "../fleet/stored-sources";
 import type { StoredResource, StoredStack } from "../fleet/stored-stack";
 
@@ -16,6 +16,7 @@ export interface HeldServer {
   /** Nothing if the stack leaves the key to someone else. */
   key?: string;
   testUser?: Credentials;
+  state: ObjectState;
 }
 
 /** One firewall of one stack. */
@@ -29,6 +30,7 @@ export interface Target {
   /** Those of its `AccessCheck` resources. */
   users: (Credentials & { role?: string })[];
   servers: HeldServer[];
+  lastRun: LastRun;
   /** The HTTPS setting, if the stack holds it. */
   https?: { useLocal: string; allowLockout: boolean; serverIds: string[] };
 }
@@ -65,6 +67,10 @@ function partOf(resource: StoredResource): Part {
   return { ...found, ...(ignoreChanges?.includes("secretKey") && { secretKey: undefined }), resource, kind, home };
 }
 
+function heldServer({ resource: { id, outputs }, secretKey, testUser }: Part): HeldServer {
+  return { id, key: secretKey, testUser, state: objectState.read(parseRecord(outputs).state) };
+}
+
 function targetOf(stack: StoredStack, parts: [Part, ...Part[]], shell: NodeJS.ProcessEnv): Target | Unreachable {
   const ofKind = (kind: string): Part[] => parts.filter((part) => part.kind === kind);
   const [setting] = ofKind("https-aaa-setting");
@@ -77,7 +83,8 @@ function targetOf(stack: StoredStack, parts: [Part, ...Part[]], shell: NodeJS.Pr
       passwordAdvice: storedPasswordAdvice(resource),
       home,
       users: ofKind("access-check").flatMap(({ users }) => users),
-      servers: ofKind("radius-server").map((it) => ({ id: it.resource.id, key: it.secretKey, testUser: it.testUser })),
+      servers: ofKind("radius-server").map(heldServer),
+      lastRun: new LastRun(sources.storedResources),
       https: setting && {
         useLocal: setting.useLocal,
         allowLockout: setting.allowLockout,

@@ -29,6 +29,7 @@ export {
   UntrustedCertificateError,
 } from "../fdm/errors";
 export type { Firewall } from "../fdm/firewall";
+export { endsInFailure, JOBS, lastDeployedId, oldestFirst } from "../fdm/jobs";
 export { Login, type PasswordOrigin } from "../fdm/login";
 export {
   AAA_SETTINGS,

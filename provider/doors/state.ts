@@ -4,3 +4,5 @@ export { UNKNOWN } from "../arguments/schemas";
 export { skipWasmOptimizer } from "../engine/process";
 export { Provider } from "../engine/provider";
 export { parseMetadata, parseRecord } from "../engine/state";
+export { type ObjectState, objectState } from "../objects/object-type";
+export { LastRun } from "../run/last-run";

@@ -1,6 +1,6 @@
 import { FdmSimulator, RadiusSimulator, SAMPLE_RADIUS, type SimulatorOptions, startSite } from "../../simulator";
 import { afterTest } from "../support/cleanup";
-import { deployed, DirectStack, underNever } from "../support/direct-stack";
+import { deployed, DirectStack, ends, underNever } from "../support/direct-stack";
 import { aaa, type Spec } from "../support/programs";
 import {
   ADMIN_USER,
@@ -8,6 +8,7 @@ import {
   fromNow,
   HOST,
   KEY,
+  once,
   passwordLogins,
   refTo,
   RO_USER,
@@ -143,6 +144,74 @@ test("what a colleague has only staged is not what is tested", async () => {
     { host: HOST, port: 1812, result: "accepted" },
     { host: SECOND_HOST, result: "silent" },
   ]);
+});
+
+test("a setting that is live on the local source is broken, whatever is staged", async () => {
+  const { device, stack } = await twoServers();
+  const identitySourceGroup = refTo(device.staged("LocalIdentitySource"));
+  device.edit("HTTPS", { identitySourceGroup, useLocal: "NOT_APPLICABLE" });
+  device.deploy();
+  const backOn = { identitySourceGroup: refTo(device.staged("group")), useLocal: "BEFORE" };
+  for (const edit of [{ description: "by hand" }, backOn]) {
+    device.edit("HTTPS", edit);
+    fromNow(device);
+    expect((await verify(stack)).first).toMatchObject({ status: "broken", problems: said(/the local source/) });
+    expect(passwordLogins(device)).toEqual(["admin"]);
+  }
+});
+
+test("a live server whose delete is staged is named, also if its group goes too", async () => {
+  const { device, stack, second } = await twoServers();
+  second.isAnswering = false;
+  device.edit("group", { radiusIdentitySources: [refTo(device.staged("s2"))] });
+  device.remove("s1");
+  const expected = {
+    status: "degraded",
+    problems: said(/"s2"\) does not answer/),
+    warnings: said(/220 port 1812 \("s1"\) was not tested, since its delete is staged/, /are staged/),
+  };
+  expect((await verify(stack)).first).toMatchObject(expected);
+  const identitySourceGroup = refTo(device.staged("LocalIdentitySource"));
+  device.edit("HTTPS", { identitySourceGroup, useLocal: "NOT_APPLICABLE" });
+  device.remove("group");
+  expect((await verify(stack)).first).toMatchObject(expected);
+});
+
+describe("a server is tested with the key that is deployed", () => {
+  const withKey = (secretKey: string, spec: Spec = {}) =>
+    aaa({ servers: { s1: { secretKey } }, users: [RW_USER], ...spec });
+  async function keysTested({ device, stack }: { device: FdmSimulator; stack: DirectStack }) {
+    fromNow(device);
+    await verify(stack);
+    return device.requests.flatMap(({ body }: any) => body?.identitySource?.serverSecretKey ?? []);
+  }
+
+  test("after a failed run has deployed a mistyped one and put it back", async () => {
+    const made = await deployed(withKey(KEY), { behaviour: { testIsBlind: true } });
+    await ends("taken-back", made.stack, withKey("typo"));
+    expect(await keysTested(made)).toEqual([KEY]);
+  });
+
+  test("after a failed run has put it back before any deployment", async () => {
+    const made = await deployed(withKey(KEY), { behaviour: { testIsBlind: true } });
+    once(made.device, /^PUT .*groups/, () => 422);
+    await ends("taken-back", made.stack, withKey("typo", { group: { deadTime: 1 } }));
+    expect(await keysTested(made)).toEqual([KEY]);
+    made.device.deploy();
+    expect(await keysTested(made)).toEqual([KEY]);
+  });
+
+  test("while a new one is only staged, once it is live, and after a colleague's edit", async () => {
+    const made = await deployed(withKey(KEY), { behaviour: { testIsBlind: true } });
+    made.device.planJob({ state: "DEPLOY_FAILED" });
+    await ends("kept", made.stack, withKey("new", { deploy: { rollback: false } }));
+    expect(await keysTested(made)).toEqual([KEY]);
+    made.radius.secret = "new";
+    await made.stack.up(withKey("new"));
+    expect(await keysTested(made)).toEqual(["new"]);
+    made.device.edit("s1", { description: "by hand" });
+    expect(await keysTested(made)).toEqual(["new"]);
+  });
 });
 
 test("a server whose key the stack does not hold is named, and is sent no key", async () => {
