@@ -1,8 +1,16 @@
 // Puts the engine's questions to the provider in this process, with each resource's stored inputs as the program.
-import { LoginRefusedError, setting, type Sources } from "../../provider/doors/firewall";
+import {
+  deviceArgument,
+  LoginRefusedError,
+  resolveSettings,
+  type Settings,
+  type Sources,
+  userKey,
+} from "../../provider/doors/firewall";
 import { Provider, skipWasmOptimizer, UNKNOWN } from "../../provider/doors/state";
 import { groupBy } from "./batches";
-import { isRecord, mapStrings } from "./json-values";
+import { mapStrings } from "./json-values";
+import { PasswordTrials } from "./password-trials";
 import { addError, addRecord, emptyReport, type StackReport } from "./stack-report";
 import { sourcesOf, storedPasswordAdvice } from "./stored-sources";
 import type { StoredResource, StoredStack } from "./stored-stack";
@@ -15,14 +23,14 @@ interface Run {
   sources: Sources;
 }
 
-type Step = Run & { resource: StoredResource };
+type Step = Run & { resource: StoredResource; settings?: Settings };
 
-/** A value that is not valid counts as none here. The provider says what is wrong with it. */
-function connection(field: "endpoint" | "username" | "password", { resource: { inputs }, sources }: Step): string {
+/** Nothing if they are not valid. The provider says what is wrong with them. */
+function settingsOf({ inputs }: StoredResource, sources: Sources): Settings | undefined {
   try {
-    return setting(field, isRecord(inputs.device) ? inputs.device : {}, sources) ?? "";
+    return resolveSettings(deviceArgument.parse(inputs.device ?? undefined) ?? {}, sources);
   } catch {
-    return "";
+    return undefined;
   }
 }
 
@@ -46,6 +54,7 @@ export class StateComparisons {
   /** By address. Stacks that share a firewall take turns, since a second login on one account ends the first. */
   private readonly lastTurns = new Map<string, Promise<void>>();
   private readonly refusedLogins = new Set<string>();
+  private readonly trials = new PasswordTrials();
   private isClosed = false;
 
   constructor(private readonly env: NodeJS.ProcessEnv) {
@@ -60,9 +69,9 @@ export class StateComparisons {
     const steps = resources.map((resource): Step => {
       const run = runs.get(resource.provider?.urn) ?? this.start(sourcesOf(stack, resource, this.env), report);
       runs.set(resource.provider?.urn, run);
-      return { ...run, resource };
+      return { ...run, resource, settings: settingsOf(resource, run.sources) };
     });
-    const turns = [...groupBy(steps, (step) => connection("endpoint", step))].map(([address, itsSteps]) => {
+    const turns = [...groupBy(steps, ({ settings }) => settings?.addresses[0] ?? "")].map(([address, itsSteps]) => {
       const earlier = this.lastTurns.get(address) ?? Promise.resolve();
       const turn = earlier.then(() => this.compareFirewall(report, address, itsSteps));
       this.lastTurns.set(address, turn);
@@ -85,7 +94,7 @@ export class StateComparisons {
   /** Logs out of the firewalls that are being read. */
   async close(): Promise<void> {
     this.isClosed = true;
-    await Promise.all([...this.providers].map((provider) => provider.close()));
+    await Promise.all([this.trials, ...this.providers].map((it) => it.close()));
   }
 
   private start(sources: Sources, report: StackReport): Run {
@@ -101,23 +110,22 @@ export class StateComparisons {
 
   /** The first error ends this firewall's turn, so that one cause is reported once. */
   private async compareFirewall(report: StackReport, address: string, steps: Step[]): Promise<void> {
-    if (this.isClosed) return;
     // As in a preview, what a changed resource hands to its dependents is not known.
     const unknown = new Set<unknown>();
-    for (const step of steps) {
-      const { provider, resource } = step;
+    for (const { provider, sources, resource, settings } of steps) {
       const { urn, id, outputs } = resource;
-      const username = connection("username", step) || "admin";
-      const login = JSON.stringify([address, username, connection("password", step)]);
+      const login = JSON.stringify([address, userKey(settings?.username ?? ""), settings?.password]);
       if (this.refusedLogins.has(login)) return addError(report, `${address}: ${NOT_AGAIN}`);
       try {
+        if (settings) await this.trials.require(settings, sources.env);
+        if (this.isClosed) return;
         const operation = await nextStep(provider, resource, unknown);
         if (operation) report.changes.push({ urn, operation });
         if (operation && operation !== "delete") unknown.add(outputs.__revision).add(outputs.__round);
         if (operation === "replace") unknown.add(id);
       } catch (error) {
         const { message, cause } = error as Error;
-        const isRefused = cause instanceof LoginRefusedError;
+        const isRefused = (cause ?? error) instanceof LoginRefusedError;
         if (isRefused) this.refusedLogins.add(login);
         return addError(report, message + (isRefused ? storedPasswordAdvice(resource) : ""));
       }

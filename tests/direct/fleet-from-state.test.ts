@@ -1,11 +1,13 @@
 import { formatDrift, judge } from "../../cli/fleet/drift-report";
 import { StateComparisons } from "../../cli/fleet/state-comparison";
 import { LIST_PENDING } from "../../provider/run/messages";
-import type { FdmSimulator } from "../../simulator";
+import { FdmSimulator, RadiusSimulator, SAMPLE_RADIUS } from "../../simulator";
+import { afterTest } from "../support/cleanup";
 import { reportOf } from "../support/direct-report";
 import { deployed, DirectStack, ends } from "../support/direct-stack";
 import { aaa, servers } from "../support/programs";
-import { at, fromNow, KEY, passwordLogins, refTo, RW_USER, site, writes } from "../support/site";
+import { until } from "../support/project";
+import { at, fromNow, HOST, KEY, passwordLogins, refTo, RW_USER, site, writes } from "../support/site";
 import { storedStack } from "../support/verify";
 
 const fromState = async (stack: DirectStack, comparisons = new StateComparisons(stack.env)) =>
@@ -94,4 +96,61 @@ test("two stacks on one firewall take turns, and a refused password is sent once
     [expect.stringContaining("not tried again")],
   ]);
   expect(passwordLogins(device)).toHaveLength(1);
+});
+
+describe("a directory account that serves the whole fleet", () => {
+  async function fleetOf(size: number) {
+    const radius = await RadiusSimulator.start(SAMPLE_RADIUS);
+    const options = { deploymentMs: 2, radiusWaitMs: 400, radiusHosts: { [HOST]: radius.port } };
+    const devices = await Promise.all(Array.from({ length: size }, () => FdmSimulator.start(options)));
+    for (const it of [radius, ...devices]) afterTest(() => it.stop());
+    const stacks = devices.map((device) => new DirectStack({ ...device.env }));
+    for (const stack of stacks) await stack.up(aaa({ users: [RW_USER] }));
+    const compare = (env: (index: number) => object) => {
+      const comparisons = new StateComparisons({});
+      devices.forEach(fromNow);
+      stacks.forEach((stack, index) => Object.assign(stack.env, env(index)));
+      return Promise.all(stacks.map((stack) => fromState(stack, comparisons)));
+    };
+    return { devices, compare };
+  }
+  const OWN = { FTD_USERNAME: RW_USER.username, FTD_PASSWORD: RW_USER.password };
+
+  test("has a stale password sent three times in any spelling, which is no limit for the local admin", async () => {
+    const { devices, compare } = await fleetOf(6);
+    const stale = (name: string) => (index: number) => ({
+      FTD_USERNAME: index % 2 ? name : name.toUpperCase(),
+      FTD_PASSWORD: "stale",
+    });
+    const errors = (await compare(stale(RW_USER.username))).flatMap(({ errors }) => errors);
+    expect(devices.flatMap(passwordLogins)).toHaveLength(3);
+    const count = (text: string) => errors.filter((error) => error.includes(text)).length;
+    expect([count("refused the login"), count("refused three times elsewhere")]).toEqual([3, 3]);
+
+    await compare(stale("admin"));
+    expect(devices.flatMap(passwordLogins)).toHaveLength(6);
+  });
+
+  test("is used everywhere once it has got in, and firewalls that never answer hold it up nowhere", async () => {
+    const { devices, compare } = await fleetOf(5);
+    const isRead = () => devices[4].requests.some(({ path }) => path.startsWith("object/"));
+    for (const device of devices.slice(0, 3)) device.intercept(() => until(isRead).then(() => 404));
+    const statuses = (await compare(() => OWN)).map(({ status }) => status);
+    expect(statuses).toEqual([...Array(3).fill("unchecked"), "clean", "clean"]);
+    expect(devices.flatMap(({ logins }) => logins)).toEqual([]);
+  });
+});
+
+test("a refused password is not sent again under another spelling of the address or the name", async () => {
+  const { device, stack } = await deployed();
+  const comparisons = new StateComparisons({});
+  const host = device.endpoint.replace("127.0.0.1", "localhost");
+  for (const [FTD_ENDPOINT, FTD_USERNAME] of [
+    [host, "admin"],
+    [`https://${host.toUpperCase()}/`, "Admin"],
+  ]) {
+    Object.assign(stack.env, { FTD_ENDPOINT, FTD_USERNAME, FTD_PASSWORD: "stale" });
+    expect((await fromState(stack, comparisons)).status).toBe("unchecked");
+  }
+  expect(passwordLogins(device)).toEqual(["admin"]);
 });
