@@ -22,6 +22,16 @@ async function open(name: string): Promise<Record<string, unknown>> {
   return { ...plain, ...(certificate && { FTD_CA_CERT: certificate }) };
 }
 
+/** A failure is not kept, so that a moment's outage does not fail every later stack. */
+function openOnce(name: string): Promise<Record<string, unknown>> {
+  const known = opened.get(name);
+  if (known) return known;
+  const opening = open(name);
+  opened.set(name, opening);
+  opening.catch(() => opened.delete(name));
+  return opening;
+}
+
 /** An import is looked up in the stack's organization. */
 function fullName(imported: string, stack: string): string {
   if (!stack.includes("/")) return imported;
@@ -37,10 +47,7 @@ export async function environmentVariables(
   const hasInline = imports.at(-1) === INLINE;
   if (hasInline && (configText?.includes("FTD_") ?? true)) throw new Error(CANNOT_READ_INLINE);
   const names = (hasInline ? imports.slice(0, -1) : imports).map((name) => fullName(name, stack));
-  for (const name of names) if (!opened.has(name)) opened.set(name, open(name));
-  const merged = Object.fromEntries(
-    (await Promise.all(names.map((name) => opened.get(name)!))).flatMap(Object.entries),
-  );
+  const merged = Object.fromEntries((await Promise.all(names.map(openOnce))).flatMap(Object.entries));
   const scalars = Object.entries(merged).filter(([, value]) => typeof value !== "object");
   return Object.fromEntries(scalars.map(([name, value]) => [name, String(value)]));
 }

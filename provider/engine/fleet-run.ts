@@ -1,4 +1,5 @@
 import type { Properties } from "../arguments/parse";
+import { Memo } from "../fdm/memo";
 import { AAA_SETTINGS, GROUPS, SERVERS } from "../fdm/objects";
 import { PENDING_CHANGES } from "../fdm/pending";
 import { Refusal } from "../refusal";
@@ -12,7 +13,7 @@ import type { Operation } from "./operation";
 export class FleetRun {
   private readonly key?: string;
   private readonly approval?: Approval;
-  private readonly inspections = new Map<Device, Promise<void>>();
+  private readonly inspections = new Map<Device, Memo<void>>();
   private hasStarted = false;
   private isAsApproved = false;
 
@@ -32,10 +33,11 @@ export class FleetRun {
 
   /** A preview records how it finds the firewall. The update refuses if it finds anything else. */
   async inspect(call: Call): Promise<void> {
-    if (!this.approval) return;
-    const inspection = this.inspections.get(call.device) ?? this.compare(call, this.approval);
+    const { approval } = this;
+    if (!approval) return;
+    const inspection = this.inspections.get(call.device) ?? new Memo<void>();
     this.inspections.set(call.device, inspection);
-    await inspection;
+    await inspection.get(() => this.compare(call, approval));
   }
 
   /** No check comes before a delete, and a firewall that cannot be read may pass one. */

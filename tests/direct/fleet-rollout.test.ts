@@ -1,6 +1,8 @@
 import { formatRollout, resultOf } from "../../cli/fleet/rollout-report";
 import { addError, emptyReport } from "../../cli/fleet/stack-report";
 import { type Limits, Waves } from "../../cli/fleet/waves";
+import { FleetRun } from "../../provider/engine/fleet-run";
+import { FAILURE_KEPT_MS } from "../../provider/fdm/memo";
 import { APPROVAL, PLAN_KEY } from "../../provider/run/plan-digest";
 import { reportOf } from "../support/direct-report";
 import { deployed, DirectStack } from "../support/direct-stack";
@@ -221,4 +223,14 @@ test.each([
     10,
     status === "failed" ? 5 : 10,
   ]);
+});
+
+test("a firewall that could not be read for its plan is read again once it may be back", async () => {
+  const list = jest.fn().mockResolvedValue([]).mockRejectedValueOnce(new Error("Away."));
+  const call: any = { device: { reads: { list }, settings: {} }, report: { record: jest.fn() } };
+  const run = new FleetRun({ [APPROVAL]: JSON.stringify({ key: "one rollout" }) });
+  await expect(run.inspect(call)).rejects.toThrow("Away.");
+  const later = jest.spyOn(Date, "now").mockReturnValue(Date.now() + FAILURE_KEPT_MS);
+  await Promise.all([run.inspect(call), run.inspect(call)]).finally(() => later.mockRestore());
+  expect(call.report.record.mock.calls).toEqual([[{ kind: "firewall", digest: expect.any(String) }]]);
 });
