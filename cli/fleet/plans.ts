@@ -4,6 +4,9 @@ import { type StackReport, typeIn } from "./stack-report";
 
 export type Approved = NonNullable<Approval["approved"]>;
 
+/** What Pulumi's history notes of an update that compares itself with an approved plan. */
+export const APPROVED_AGENT = "ftd-aaa-approved-plan";
+
 /** All that an approval covers: the steps, their arguments, the drift that they overwrite, and the warnings. */
 function planOf({ changes, rows, drift, warnings }: StackReport): string {
   // A component only groups others, and an update that ended early may have created it.

@@ -13,7 +13,7 @@ import {
   STACK_RUN,
   type StackRun,
 } from "../../provider/doors/records";
-import type { Approved } from "./plans";
+import { type Approved, APPROVED_AGENT } from "./plans";
 import { askPulumi, NO_PULUMI, QUICK_START } from "./pulumi-command";
 import { RunFolder } from "./run-folder";
 import { failedReport, type StackReport } from "./stack-report";
@@ -101,7 +101,8 @@ export class StackRunner {
     const start = (variables: Record<string, string>): Attempt => {
       const folder = new RunFolder();
       const approval: Approval | undefined = basis && { key: this.key, recordsFile: folder.records, ...basis };
-      const ended = this.pulumi(action, stack, folder, { ...variables, [APPROVAL]: JSON.stringify(approval) });
+      const flags = basis?.approved ? [`--exec-agent=${APPROVED_AGENT}`] : [];
+      const ended = this.pulumi(action, stack, folder, flags, { ...variables, [APPROVAL]: JSON.stringify(approval) });
       const hasRun = recordsAppear(folder, ended);
       const report = Promise.all([ended, hasRun]).then(([failure]) => folder.report(failure));
       return { hasRun, report: report.finally(() => folder.remove()) };
@@ -117,11 +118,12 @@ export class StackRunner {
     action: Action,
     stack: string,
     folder: RunFolder,
+    flags: string[],
     variables: NodeJS.ProcessEnv,
   ): Promise<string | undefined> {
     const run: StackRun = { stack, folder: process.cwd(), eventLog: folder.events };
     const env = { ...this.env, ...variables, [RECORDS_FILE]: folder.records, [STACK_RUN]: JSON.stringify(run) };
-    const args = [...COMMANDS[action], `--stack=${stack}`, `--event-log=${folder.events}`, ...this.flags];
+    const args = [...COMMANDS[action], `--stack=${stack}`, `--event-log=${folder.events}`, ...this.flags, ...flags];
     // Not a pipe, which the helpers of a killed engine would hold open.
     const stderr = openSync(folder.stderr, "a");
     const child = spawn("pulumi", args, { detached: action === "up", env, stdio: ["ignore", "ignore", stderr] });

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Properties } from "../../provider/doors/state";
+import { APPROVED_AGENT } from "./plans";
 import { projectLayout } from "./project-layout";
 import { askPulumi } from "./pulumi-command";
 import { environmentVariables } from "./stack-environments";
@@ -67,7 +68,8 @@ const configured = z.record(
 const run = z.object({
   kind: z.string(),
   result: z.string().optional(),
-  environment: z.object({ "stack.environments": z.string().optional() }).nullish(),
+  environment: z.object({ "stack.environments": z.string().optional(), "exec.agent": z.string().optional() }).nullish(),
+  resourceChanges: z.record(z.string(), z.number()).nullish(),
 });
 
 const FIRST_PAGE = 5;
@@ -75,18 +77,25 @@ const FIRST_PAGE = 5;
 const IMPORTS = /^["']?environment["']?\s*:/m;
 const NEVER_APPLIED = "This stack has never been applied, or was destroyed. Run pulumi up on it.";
 const CUT_OFF =
-  "This stack's last run was cut off, so its state may be behind the firewall. Run pulumi cancel if it is still " +
-  "locked, then pulumi up. If this stays, run pulumi refresh --clear-pending-creates.";
+  "This stack's last run has not finished, so its state may be behind the firewall. If it is still running, wait. If " +
+  "it was cut off, run pulumi cancel if the stack is locked, then pulumi up. If this stays, run pulumi refresh " +
+  "--clear-pending-creates.";
 const FAILED =
   "This stack's last run failed, so its state may hold values that were taken back or never went live. " +
   "Run pulumi up on it.";
+
+/** A rollout ends an update that does not find its plan. Pulumi calls that a failure, but the state is as it was. */
+function wasCalledOff({ result, environment, resourceChanges }: z.infer<typeof run>): boolean {
+  const hasChanges = Object.entries(resourceChanges ?? {}).some(([op, n]) => n > 0 && op !== "same" && op !== "read");
+  return result === "failed" && environment?.["exec.agent"] === APPROVED_AGENT && !hasChanges;
+}
 
 /** A refresh neither finishes an update nor, if it fails, leaves anything undone. */
 async function lastUpdate(stack: string): Promise<z.infer<typeof run> | undefined> {
   for (let size = FIRST_PAGE; ; size *= 10) {
     const args = ["stack", "history", "--json", "--page-size", `${size}`, "--stack", stack];
     const page = await askPulumi(args, z.array(run));
-    const update = page.find(({ kind }) => kind === "update" || kind === "destroy");
+    const update = page.find((it) => (it.kind === "update" || it.kind === "destroy") && !wasCalledOff(it));
     if (update || page.length < size) return update;
   }
 }
@@ -152,7 +161,7 @@ export async function readStoredStack(stack: string): Promise<StoredStack> {
   const isCutOff = deployment?.pending_operations?.some(
     ({ type, resource }) => type !== "creating" || !all.some(({ urn }) => urn === resource.urn),
   );
-  if (isCutOff) return { ...found, unfinished: CUT_OFF };
+  if (isCutOff || update?.result === "in-progress") return { ...found, unfinished: CUT_OFF };
   if (update && update.result !== "succeeded") return { ...found, unfinished: FAILED };
   // An imported state has no history, and neither has a first update that was killed.
   return !update && ours.length === 0 ? { ...found, unfinished: NEVER_APPLIED } : found;

@@ -43,7 +43,7 @@ test("unapplied, drifted and unchecked", async () => {
 });
 
 test("failed and taken-back", async () => {
-  const { device, configure, drift, rollout, write } = await oneStack();
+  const { device, configure, drift, report, rollout, write } = await oneStack();
   device.planJob({ state: "DEPLOY_FAILED" });
   expect([await rollout(), await rollout()]).toEqual(["failed", "done"]);
 
@@ -51,7 +51,33 @@ test("failed and taken-back", async () => {
   configure("fw1", { "project:deadTime": 1 });
   once(device, /^PUT .*groups/, () => 422);
   expect([await rollout(), device.staged("s1")!.serverSecretKey]).toEqual(["taken-back", "first-key"]);
+  expect((await report("drift", "--from-state")).warnings).toEqual([expect.stringContaining("last run failed")]);
   expect([await rollout(), await drift()]).toEqual(["done", "clean"]);
+});
+
+// Only Pulumi Cloud lists a stack as being updated. So a script adds that while the file backend holds a lock.
+const LISTS_LOCKS = `#!${process.execPath}
+const args = process.argv.slice(2), env = { ...process.env, PATH: process.env.PATH.replace(/^[^:]*:/, "") };
+const isList = args[0] === "stack" && args[1] === "ls";
+const { status, stdout } = require("child_process").spawnSync("pulumi", args, { env, stdio: isList ? "pipe" : "inherit" });
+const updateInProgress = require("fs").readdirSync("state", { recursive: true }).some((it) => /locks.*json$/.test(it));
+if (isList) console.log(JSON.stringify(JSON.parse(stdout).map((it) => ({ ...it, updateInProgress }))));
+process.exitCode = status;
+`;
+
+test("locked by an update that is running", async () => {
+  const { device, folder, env, report, drift, rollout, up } = await oneStack();
+  fs.mkdirSync(`${folder}/bin`);
+  fs.writeFileSync(`${folder}/bin/pulumi`, LISTS_LOCKS, { mode: 0o755 });
+  const { PATH } = env;
+  let meanwhile: unknown[] = [];
+  once(device, /^POST object\/radiusidentitysourcegroups/, async () => {
+    env.PATH = `${folder}/bin:${PATH}`;
+    meanwhile = [await drift(), (await report("verify")).errors];
+  });
+  await up();
+  expect(meanwhile).toEqual(["locked", [expect.stringContaining("in progress")]]);
+  expect([await drift(), await rollout()]).toEqual(["clean", "unchanged"]);
 });
 
 test("locked, and unapplied after a killed run", async () => {
@@ -68,7 +94,7 @@ test("locked, and unapplied after a killed run", async () => {
   expect(locked).toMatchObject({ status: "locked", errors: [expect.stringContaining("run pulumi cancel")] });
   await succeeds(pulumi("cancel", "--yes"));
   const cutOff = await report("drift", "--from-state");
-  expect(cutOff).toMatchObject({ status: "unapplied", warnings: [expect.stringContaining("pulumi up")] });
+  expect(cutOff).toMatchObject({ status: "unapplied", warnings: [expect.stringMatching(/running, wait.*pulumi up/)] });
   await up();
   expect([await drift(), await rollout()]).toEqual(["clean", "unchanged"]);
 });

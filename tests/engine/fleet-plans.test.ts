@@ -44,7 +44,7 @@ async function planned(wanted: object) {
 const TWICE = { status: "done", errors: [], runs: "preview up" };
 
 test("the program runs twice, and one that has changed since the plan gets no further than its declarations", async () => {
-  const { device, want, rollout, hasNote } = await planned({ user: RW_USER });
+  const { device, want, rollout, hasNote, cli } = await planned({ user: RW_USER });
   expect(await rollout()).toEqual(TWICE);
 
   const shown = { user: RW_USER, timeout: 5 };
@@ -59,6 +59,8 @@ test("the program runs twice, and one that has changed since the plan gets no fu
     const { status } = await rollout(() => want({ ...shown, ...since }));
     expect([since, status, writes(device), hasNote()]).toEqual([since, "plan-changed", [], false]);
   }
+  const fromState = await cli("drift", "--from-state", "--format", "json");
+  expect(JSON.parse(fromState.stdout).stacks).toMatchObject([{ status: "clean", warnings: [] }]);
 
   want(shown);
   const frozen = await rollout(() => want({ ...shown, isFrozen: true }));
