@@ -1,9 +1,11 @@
 // The records of a run under the real engine: true of the firewalls, free of secrets, and gone afterwards.
+import { spawn } from "node:child_process";
+import { once as event } from "node:events";
 import * as fs from "node:fs";
 import * as path from "node:path";
 import { fleet, statuses } from "../support/fleet";
 import { CLI, project, start, succeeds, UP } from "../support/project";
-import { at, once, site } from "../support/site";
+import { at, fromNow, once, passwordLogins, site, writes } from "../support/site";
 
 /** Gives a project's commands a folder of their own for temporary files, and lists the runs' files in it. */
 function runFiles({ folder, env }: { folder: string; env: Record<string, string> }) {
@@ -98,4 +100,52 @@ test("--policy-pack goes to Pulumi, and a --cwd that is no folder is named", asy
   expect([code, stdout, devices[0].requests]).toEqual([1, expect.stringContaining("no-such-pack"), []]);
   expect((await cli("drift", "--from-state", "--policy-pack", "x")).stderr).toContain("cannot be used with");
   expect((await cli("drift", "--cwd", "key.txt")).stderr).toBe('error: --cwd: "key.txt" is not a folder.\n');
+});
+
+// A pack that speaks the engine's protocol itself, so that the tests need no policy SDK.
+const PACK = `
+const grpc = require(${JSON.stringify(require.resolve("@grpc/grpc-js"))});
+const { AnalyzerService } = require("@pulumi/pulumi/proto/analyzer_grpc_pb");
+const { AnalyzeDiagnostic, AnalyzeResponse, AnalyzerInfo, EnforcementLevel } = require("@pulumi/pulumi/proto/analyzer_pb");
+const { PluginInfo } = require("@pulumi/pulumi/proto/plugin_pb");
+const level = EnforcementLevel[require("fs").readFileSync(__dirname + "/level.txt", "utf8")];
+const verdict = (urn) => new AnalyzeDiagnostic().setPolicyname("no-groups").setPolicypackname("pack")
+  .setPolicypackversion("1.0.0").setMessage("Not today.").setEnforcementlevel(level).setUrn(urn);
+const server = new grpc.Server();
+server.addService(AnalyzerService, {
+  getPluginInfo: (_, reply) => reply(null, new PluginInfo()),
+  getAnalyzerInfo: (_, reply) => reply(null, new AnalyzerInfo().setName("pack").setVersion("1.0.0")),
+  analyze: ({ request }, reply) => reply(null, new AnalyzeResponse().setDiagnosticsList(
+    request.getType().endsWith("ftd:RadiusServerGroup") ? [verdict(request.getUrn())] : [])),
+});
+server.bindAsync("127.0.0.1:0", grpc.ServerCredentials.createInsecure(), (_, port) => console.log(String(port)));
+`;
+
+test("a mandatory policy stops a rollout before any write, and an advisory one is a warning", async () => {
+  const { cli, devices, folder, write } = await fleet(1);
+  fs.mkdirSync(`${folder}/pack`);
+  write("pack/PulumiPolicy.yaml", "runtime: { name: nodejs, options: { typescript: false } }\n");
+  write("pack/package.json", '{ "name": "pack", "version": "1.0.0" }');
+  write("pack/index.js", PACK);
+  const report = async (...args: string[]) =>
+    JSON.parse((await cli(...args, "--policy-pack", "pack", "--format", "json")).stdout).stacks[0];
+  const breach = expect.arrayContaining(["aaa-group: breaks the policy no-groups. Not today."]);
+
+  write("pack/level.txt", "MANDATORY");
+  expect(await report("drift")).toMatchObject({ status: "unchecked", errors: breach });
+  expect(await report("rollout", "--yes")).toMatchObject({ status: "failed", errors: breach });
+  expect(writes(devices[0])).toEqual([]);
+  write("pack/level.txt", "ADVISORY");
+  expect(await report("rollout", "--yes")).toMatchObject({ status: "done", warnings: breach });
+});
+
+test("drift and rollout run to their end and log out when their reader has gone", async () => {
+  const { devices, folder, env } = await fleet(1);
+  for (const args of [["rollout", "--yes"], ["drift"], ["drift", "--from-state"]]) {
+    fromNow(devices[0]);
+    const child = spawn(process.execPath, [CLI, ...args], { cwd: folder, env });
+    for (const stream of [child.stdout, child.stderr]) stream.destroy();
+    const [code] = await event(child, "close");
+    expect([args, code, passwordLogins(devices[0]).length > 0, devices[0].logins]).toEqual([args, 0, true, []]);
+  }
 });
