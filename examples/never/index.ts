@@ -1,6 +1,8 @@
 // Shuts the local admin out, in two steps. See docs/lock-out.md.
 //
 // 1. As the local admin:
+//      pulumi config set --secret radiusKey
+//      pulumi config set --secret userPassword
 //      pulumi up
 // 2. As a RADIUS account with the admin role:
 //      pulumi config set ftd:username radiusadminuser1
@@ -17,8 +19,8 @@ new ftd.ExternalAaa("radius", {
   servers: [{ host: "172.16.246.220" }, { host: "172.16.246.221" }],
   secretKey: config.requireSecret("radiusKey"),
   useLocal: config.getBoolean("radiusOnly") ? "NEVER" : "BEFORE",
-  // Keeps a mistyped key from being deployed.
+  // Each server must accept this user, even if another server still would.
   testUser: user,
-  // If a change still shuts this user out, the check lets the local admin back in.
+  // Must log in with this role after each deployment. If a change shuts it out, the run puts that change back.
   users: [{ ...user, role: "admin" }],
 });
