@@ -23,7 +23,7 @@ const rejects = ({ requests }: RadiusSimulator, { username } = RW_USER) =>
 const count = (items: string[], item: string) => items.filter((it) => it === item).length;
 
 /** Firewalls that share two RADIUS servers. `specOf` may change the first server before each stack is applied. */
-async function fleetOf(size: number, specOf = (_index: number, _first: RadiusSimulator): Spec => ({})) {
+async function fleetOf(size: number, specOf: (index: number, first: RadiusSimulator) => Spec = () => ({})) {
   const [first, second] = [await RadiusSimulator.start(SAMPLE_RADIUS), await RadiusSimulator.start(SAMPLE_RADIUS)];
   const radiusHosts = { [HOST]: first.port, [SECOND_HOST]: second.port };
   // A late reply would be asked for again, and count twice.
