@@ -29,6 +29,7 @@ export {
   UntrustedCertificateError,
 } from "../fdm/errors";
 export type { Firewall } from "../fdm/firewall";
+export { endsInFailure, JOBS, lastDeployedId, oldestFirst } from "../fdm/jobs";
 export { Login, type PasswordOrigin } from "../fdm/login";
 export {
   AAA_SETTINGS,
@@ -54,4 +55,5 @@ export { type Credentials, mayHaveCounted } from "../fdm/tokens";
 export type { Request } from "../fdm/transport";
 export { secureContextFor, type Trust, verifyPeer } from "../fdm/trust";
 export { Unit, type UnitOptions } from "../fdm/unit";
-export { readUsers, sameUser, type User } from "../fdm/users";
+export { sameUser, userKey } from "../fdm/user-names";
+export { readUsers, type User } from "../fdm/users";
