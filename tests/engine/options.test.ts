@@ -5,7 +5,7 @@ import { failure } from "../support/direct-stack";
 import { deployedEngine, freshEngine } from "../support/engine-stack";
 import { aaa, servers } from "../support/programs";
 import { project, succeeds, UP } from "../support/project";
-import { configureByHand, HOST, KEY, membersOf, RW_USER, site, sourceOf, writes } from "../support/site";
+import { configureByHand, HOST, KEY, membersOf, NO_LOGIN, RW_USER, site, sourceOf, writes } from "../support/site";
 
 test.each(["transforms", "transformations"])("ignoreChanges from an ExternalAaa's %s is honoured", async (option) => {
   const ignore = ({ type, props, opts }: any) =>
@@ -22,7 +22,10 @@ test.each(["transforms", "transformations"])("ignoreChanges from an ExternalAaa'
   device.edit("aaa", { deadTime: 99 });
   device.deploy();
   await stack.up(program(1));
-  expect([device.running("aaa"), stack.said("warning")]).toMatchObject([{ deadTime: 99, maxFailedAttempts: 1 }, []]);
+  expect([device.running("aaa"), stack.said("warning")]).toMatchObject([
+    { deadTime: 99, maxFailedAttempts: 1 },
+    [NO_LOGIN],
+  ]);
 });
 
 test("a new server that --target leaves out is named as that", async () => {
@@ -180,11 +183,11 @@ test("a refused option on the last resource keeps the first from being written, 
   ]);
 });
 
-test("hooks run and leave the early refusal in place, and protect stops a destroy before its first write", async () => {
+test("hooks run and leave the early refusal in place, and protect on Deploy stops a destroy before its first write", async () => {
   const called: string[] = [];
   const hooks = { afterCreate: [({ name }: any) => void called.push(name)] };
   const program = (deadTime: number) =>
-    aaa({ group: { deadTime }, opts: { s1: { hooks, protect: true }, deploy: { hooks } } });
+    aaa({ group: { deadTime }, opts: { s1: { hooks }, deploy: { hooks, protect: true } } });
   const { device, stack } = await deployedEngine(program(1));
   expect(called).toEqual(["s1", "deploy"]);
   device.add("accessrule", { name: "guest" });
@@ -193,13 +196,26 @@ test("hooks run and leave the early refusal in place, and protect stops a destro
   expect([await failure(stack.destroy()), writes(device)]).toEqual([expect.stringMatching(/protect/), []]);
 });
 
+test("protect keeps a server, although a destroy without a preview first removes what uses it", async () => {
+  const { device, stack } = await deployedEngine(aaa({ opts: { s1: { protect: true } } }));
+  expect(await failure(stack.destroy())).toMatch(/protect/);
+  expect([device.running("s1")?.host, sourceOf(device, "HTTPS"), device.pending]).toEqual([
+    HOST,
+    "LocalIdentitySource",
+    [],
+  ]);
+});
+
 test("a retry from onError does not deploy a failed run's edits after all", async () => {
-  const program = (deadTime: number) => () => {
+  const program = (maxFailedAttempts: number) => () => {
     const retry = new pulumi.ErrorHook("retry", ({ errors }) => errors.length < 2);
-    return aaa({ group: { deadTime }, opts: { deploy: { hooks: { onError: [retry] } } } })();
+    return aaa({ group: { maxFailedAttempts }, opts: { deploy: { hooks: { onError: [retry] } } } })();
   };
   const { device, stack } = await deployedEngine(program(1));
   device.planJob({ state: "DEPLOY_FAILED" });
   await failure(stack.up(program(2)));
-  expect([device.running("group"), device.staged("group")]).toMatchObject([{ deadTime: 1 }, { deadTime: 1 }]);
+  expect([device.running("group"), device.staged("group")]).toMatchObject([
+    { maxFailedAttempts: 1 },
+    { maxFailedAttempts: 1 },
+  ]);
 });
