@@ -84,7 +84,7 @@ export class ObjectEdit implements Edit {
     const [from, to] = [this.stagedBefore, this.staged].map((side) => this.sides[side]?.fields[MEMBERS]);
     const differs = pending?.isUndone
       ? isReordered(from, to)
-      : pending?.changedFields.some((field) => this.changedFields.includes(field));
+      : pending?.changedFields.some((field) => this.staged === "other" || this.changedFields.includes(field));
     if (hasNewJob || isAsLive) this.live = differs ? this.stagedBefore : this.staged;
     if (this.live === "found")
       [this.sides.earlier, this.sides.found, this.live] = [this.sides.found, undefined, "earlier"];

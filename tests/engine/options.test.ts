@@ -92,7 +92,8 @@ describe("a replacement", () => {
       new ftd.Deploy("deploy", { resources: [new ftd.HttpsAaaSetting("https", { group }, { deletedWith: group })] });
     };
     const { device, stack, deployments } = await deployedEngine(program(1));
-    const replaced = { s1: "replace", group: "replace", https: "replace" };
+    // Only later releases of Pulumi replace the setting too, and the firewall must end the same with either.
+    const replaced = { s1: "replace", group: "replace" };
     expect(await stack.preview(program(2))).toMatchObject(replaced);
     expect(stack.said("info").join()).not.toContain("Will deploy");
     expect(await stack.up(program(2))).toMatchObject(replaced);

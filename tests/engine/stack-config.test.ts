@@ -75,7 +75,7 @@ test.each(["up", "preview", "refresh", "destroy"])(
   async (verb) => {
     const { pulumi } = await project({}, { PULUMI_DEBUG_COMMANDS: "true" });
     const help = await succeeds(pulumi(verb, "--help"));
-    const flags = [...help.matchAll(/^ +(?:(-\w), )?(--[\w-]+)( [\w:]+ )?/gm)];
+    const flags = [...help.matchAll(/^ +(?:(-\w), )?(--[\w-]+)( (?!false)[\w:]+ )?/gm)];
     const misread = flags.flatMap(([, short, long, type]) =>
       [long, short ?? long].filter(
         (flag) => parseFlags([flag, "next"]).values.get(long.slice(2)) !== (type ? "next" : "true"),

@@ -53,7 +53,7 @@ export async function sweepEvents(
     }
     await runCleanups();
   }
-  if (failures.length > 0) throw new Error(`${failures.length} cases failed.\n\n${failures.slice(0, 8).join("\n\n")}`);
+  if (failures.length > 0) throw new Error(`${failures.length} cases failed.\n\n${failures.join("\n\n")}`);
 }
 
 const describe = ({ method, path }: LoggedRequest) => `${method} ${path}`;
@@ -209,8 +209,12 @@ function expectTrueOutcome(stage: Stage, setup: Omit<Setup, "isPair">, error: st
             !Object.entries(THEIRS[target]).every(([field, value]) => unit.running(target)![field] === value))),
     );
   const isLetIn = setup.guard === "NEVER" && unit.running("HTTPS")!.useLocal === "BEFORE";
+  // A run cannot tell whether a colleague's edit of a server has brought a new key, so it may name one that is live.
+  const isTheirsLive = isEdited && unit.running("s1")?.useRoutingToSelectInterface === false;
   expect({
-    live: names(outcome.seen.live),
+    live: names(outcome.seen.live).filter(
+      (name) => !(isTheirsLive && name === "s1") || changed("running").includes(name),
+    ),
     staged: names(outcome.seen.staged),
     isLetIn: outcome.seen.admin === "let-in",
   }).toEqual({

@@ -46,6 +46,20 @@ const run: Grpc.handleUnaryCall<Language.RunRequest, Language.RunResponse> = ({ 
   });
 };
 
+/** Only for policy packs. */
+const runPlugin: Grpc.handleServerStreamingCall<Language.RunPluginRequest, Language.RunPluginResponse> = (call) => {
+  const cwd = call.request.getInfo()?.getProgramDirectory() ?? ".";
+  const pack = spawn(process.execPath, [load.resolve("./cmd/run-policy-pack"), ...call.request.getArgsList(), cwd], {
+    cwd,
+  });
+  const response = (): Language.RunPluginResponse => new language.RunPluginResponse();
+  pack.stdout.on("data", (data: Buffer) => call.write(response().setStdout(data)));
+  pack.stderr.on("data", (data: Buffer) => call.write(response().setStderr(data)));
+  pack.on("close", (code) => call.write(response().setExitcode(code ?? 1), () => call.end()));
+  call.on("cancelled", () => pack.kill());
+  process.on("exit", () => pack.kill());
+};
+
 function answer(Empty: new () => object): Grpc.handleUnaryCall<unknown, object> {
   return (_call, reply) => reply(null, new Empty());
 }
@@ -53,6 +67,7 @@ function answer(Empty: new () => object): Grpc.handleUnaryCall<unknown, object> 
 const server = new grpc.Server();
 server.addService(LanguageRuntimeService, {
   run,
+  runPlugin,
   getPluginInfo: answer(PluginInfo),
   getRequiredPlugins: answer(language.GetRequiredPluginsResponse),
   getRequiredPackages: answer(language.GetRequiredPackagesResponse),

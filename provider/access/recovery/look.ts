@@ -1,5 +1,6 @@
+import { isDeepStrictEqual } from "node:util";
 import { endsInFailure, type Job, Jobs, lastDeployedId } from "../../fdm/jobs";
-import { PENDING_CHANGES, type PendingChange } from "../../fdm/pending";
+import { isAaaChange, PENDING_CHANGES, type PendingChange } from "../../fdm/pending";
 import { ReadCache } from "../../fdm/read-cache";
 import { Refusal } from "../../refusal";
 import type { Edit } from "../../run/edits";
@@ -29,13 +30,15 @@ export async function look(call: Call, isAboutToDeploy = false): Promise<Seen> {
     new Jobs(client, run.policies.current.timeout, call.report.progress).whenIdle();
   const lists = new ReadCache(client);
   let history = await whenIdle();
-  // Lists from both sides of a colleague's job would contradict each other.
-  for (let round = 0, count = -1; count !== history.length; history = await whenIdle()) {
-    if (++round > MOST_ROUNDS) throw new Refusal(`Someone keeps starting deployments on ${client.address}.`);
-    count = history.length;
+  // Lists from both sides of a colleague's job, discard or edit would contradict each other.
+  for (let round = 1, isSteady = false; !isSteady; round++) {
+    if (round > MOST_ROUNDS) throw new Refusal(`Someone keeps changing or deploying ${client.address}.`);
     lists.clear();
+    const [jobCount, before] = [history.length, await lists.list(PENDING_CHANGES)];
     await readLoginPath(lists);
-    await lists.list(PENDING_CHANGES);
+    const after = await client.list(PENDING_CHANGES);
+    history = await whenIdle();
+    isSteady = history.length === jobCount && isDeepStrictEqual(before.filter(isAaaChange), after.filter(isAaaChange));
   }
   const [path, listed, jobId] = [
     await readLoginPath(lists),

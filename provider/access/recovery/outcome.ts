@@ -23,6 +23,8 @@ export interface Outcome {
   lostBy?: string;
   /** The objects whose edited values are live, and why they stay if logins have failed. */
   live: Named[];
+  /** Those of them that someone else edited further before they were deployed. */
+  overwritten: Named[];
   staysSince?: "rollback-off" | "earlier-no-better";
   /** The objects whose earlier values were deployed again, and those that were put back before they went live. */
   redeployed: Named[];
@@ -63,6 +65,7 @@ export function outcomeOf({ edits: run }: FirewallRun, ending: Ending): Outcome 
     edits: !isWhole ? "kept" : all.length > 0 || run.owesNever ? "taken-back" : "none",
     lostBy: lostBy?.message,
     live: live.map(named),
+    overwritten: live.filter((edit) => edit.live === "other" && edit.staged === "other").map(named),
     staysSince: last && ending.cutOff && live.length > 0 ? reasonToStay(last.facts) : undefined,
     redeployed: all.filter((edit) => edit.wasLive && edit.live === "earlier").map(named),
     putBack: all.filter((edit) => edit.isPutBack && (!edit.wasLive || edit.live !== "earlier")).map(named),

@@ -65,13 +65,15 @@ function table(live: Sentences, staged: Sentences, next: string): string {
   return `\n  Live:    ${line(live)}\n  Staged:  ${line(staged)}\n  Next:    ${next}`;
 }
 
-function liveWords({ lostBy, live, staysSince, redeployed, logins, admin }: Outcome): Sentences {
+function liveWords({ lostBy, live, overwritten, staysSince, redeployed, logins, admin }: Outcome): Sentences {
   if (lostBy) {
     const lastSeen = live.length > 0 && `At the last look, the run's change of ${listChanges(live)} was live.`;
     return ["not known.", lostBy, lastSeen];
   }
+  const ours = live.filter(({ id }) => !overwritten.some((it) => it.id === id));
   const parts = [
-    live.length > 0 && `the new values of ${listChanges(live)}${staysSince ? `, which stay ${STAYS[staysSince]}` : ""}`,
+    overwritten.length > 0 && `someone else's later edit of ${listChanges(overwritten)}`,
+    ours.length > 0 && `the new values of ${listChanges(ours)}${staysSince ? `, which stay ${STAYS[staysSince]}` : ""}`,
     redeployed.length > 0 && `the earlier values of ${listChanges(redeployed)}, deployed again`,
   ].filter(Boolean);
   return [
