@@ -103,7 +103,7 @@ export async function findEarlier(
     presumed && isListWhole
       ? agreeing(type, prior, presumed, staged, { listed: pending.changedFields, isCertain: isUndeployed })
       : [presumed, staged];
-  const isHidden = !earlier || differingFields(type, earlier, found).length > 0;
+  const isHidden = !earlier || differingFields(type, { ...earlier, isGuess: false }, found).length > 0;
   return {
     earlier,
     found: isHidden ? found : undefined,
