@@ -64,7 +64,7 @@ export abstract class FtdResource extends pulumi.CustomResource implements pulum
       const isObject = Boolean(definition.isObject) && !isLookUp;
       // The plan needs values that are known at once, which a secret is not.
       const isAsGiven = (key: string): boolean => transformed[key] === given[key];
-      const raw = Object.keys(transformed).map((key) => [
+      const raw = Object.keys(transformed).map((key): [string, unknown] => [
         key,
         (isAsGiven(key) ? (args as pulumi.Inputs) : transformed)[key],
       ]);

@@ -50,14 +50,15 @@ export async function applyObject(
 
 /** Runs the test that the program asks for, and resolves to its error. Values that have passed are not tried again. */
 async function testSaved(
-  { test, secret }: ObjectType,
+  type: ObjectType,
   call: Call,
   client: FdmClient,
   { object, wasSent, state }: Saved,
   { inputs, changed }: Wanted<Properties>,
 ): Promise<Error | undefined> {
-  if (!test || !inputs.testUser || (!wasSent && !state.failedTest && !changed.has("testUser"))) return undefined;
-  return test(call, client, object, inputs[secret?.option ?? ""] as string, inputs.testUser as Credentials).then(
+  if (!type.test || !inputs.testUser || (!wasSent && !state.failedTest && !changed.has("testUser"))) return undefined;
+  const secret = inputs[type.secret?.option ?? ""] as string;
+  return type.test(call, client, object, secret, inputs.testUser as Credentials).then(
     () => undefined,
     (error: Error) => error,
   );

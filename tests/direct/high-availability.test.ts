@@ -158,7 +158,9 @@ describe("with RADIUS", () => {
     useRadius();
     await stack.up(never());
     const stop = a.intercept(({ method }) => {
-      if (method === "PUT" && a.running("s1")!.serverSecretKey === "typo") (stop(), b.becomeActive());
+      if (method !== "PUT" || a.running("s1")!.serverSecretKey !== "typo") return;
+      stop();
+      b.becomeActive();
     });
     await ends("taken-back", stack, never({ servers: { s1: { secretKey: "typo" } } }));
     expect([b.running("s1")!.serverSecretKey, b.running("HTTPS")!.useLocal, a.logins, b.logins]).toEqual([

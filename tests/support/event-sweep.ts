@@ -86,7 +86,10 @@ async function play(
     if (event === "discard") unit.discard();
     if (event === "edit" && (isEdited = !!unit.staged(target))) unit.edit(target, THEIRS[target], "colleague");
     if (event === "stage") unit.add("accessrule", { name: "half-made" }, "colleague");
-    if (event === "failover") (unit.finishJob(), units[1].becomeActive());
+    if (event === "failover") {
+      unit.finishJob();
+      units[1].becomeActive();
+    }
     if (event === "evict") return "evict-login";
     if (event === "kill") return ((stateAtKill = JSON.stringify(stack.state)), "lose-reply");
   };
@@ -152,8 +155,11 @@ async function play(
       requests.some(({ body, status }: any) => body?.grant_type === "password" && status === 400),
     )
   ) {
-    for (const it of units)
-      (await it.restore(stage.start.entities), await it.logIn(stage.account.username, stage.account.password));
+    // A login clears the account's count of refusals for the next case.
+    for (const it of units) {
+      it.restore(stage.start.entities);
+      await it.logIn(stage.account.username, stage.account.password);
+    }
   }
   return { requests };
 }
