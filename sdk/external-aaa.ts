@@ -93,7 +93,12 @@ export class ExternalAaa extends pulumi.ComponentResource {
 
     // Pulumi hands these to no child, and a component has nothing of its own to replace or to wait for.
     const { replaceWith, deleteBeforeReplace, customTimeouts } = opts as pulumi.CustomResourceOptions;
-    const child = { parent: this, replacementTrigger: opts.replacementTrigger as unknown, replaceWith, deleteBeforeReplace };
+    const child = {
+      parent: this,
+      replacementTrigger: opts.replacementTrigger as unknown,
+      replaceWith,
+      deleteBeforeReplace,
+    };
     const ignoring = (...lists: (string[] | undefined)[]): pulumi.CustomResourceOptions =>
       lists.some(Boolean) ? { ...child, ignoreChanges: lists.flatMap((list) => list ?? []) } : child;
     this.servers = servers.map(({ key, ignoreChanges, ...server }) => {

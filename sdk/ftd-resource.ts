@@ -69,7 +69,7 @@ export abstract class FtdResource extends pulumi.CustomResource implements pulum
         (isAsGiven(key) ? (args as pulumi.Inputs) : transformed)[key],
       ]);
       const firewall = args.device || transformed.device !== device ? whereabouts.key : undefined;
-      const declaration = { kind, isObject, args: Object.fromEntries(raw) as pulumi.Inputs, names, opts, firewall };
+      const declaration = { kind, isObject, args: Object.fromEntries(raw), names, opts, firewall };
       const outlook = program.add(resource, `${type} "${name}"`, declaration);
       const __ftd = metadataOf({ definition, name, props, opts, whereabouts, named, outlook, covered, round });
       // The engine keeps an output secret if the input of the same name is, also when the operation fails.

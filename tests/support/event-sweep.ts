@@ -249,13 +249,13 @@ async function expectMended(stage: Stage, setup: Omit<Setup, "isPair">, tally: T
   const { stack, program } = stage;
   const { from, to, isBad } = CHANGES[setup.change];
   const unit = stage.active();
+  // A destroy does not take the colleague's edit along, so they deploy it themselves.
+  if (!to && unit.staged("group")?.enableDynamicAuthorization) unit.deploy();
   const isOwnOut = setup.guard === "NEVER" && stage.roleOf(unit, "running", ADMIN_USER) !== "admin";
   if (isOwnOut) tally.asAdmin++;
   if (!to) {
     if (isOwnOut) stage.runAs(stage.admin);
     stack.env.FTD_DEPLOY_ON_DELETE = "true";
-    // A destroy does not take the colleague's edit along, so they deploy it themselves.
-    if (unit.staged("group")?.enableDynamicAuthorization) unit.deploy();
     await stack.destroy();
     return expect([
       sourceOf(unit, "HTTPS"),
