@@ -63,7 +63,9 @@ test("the example configuration serves FDM logins", async () => {
   for (const user of users) roles.push(await roleOf(device, user));
   expect(roles).toEqual(["ROLE_ADMIN", "ROLE_READ_WRITE", "ROLE_READ_ONLY"]);
   expect(first.log()).toMatch(/Service-Type = Administrative-User.*Service-Type = NAS-Prompt-User/s);
-  expect(second.log()).not.toContain("Received Access-Request");
+  // The update has tested the second server once. No login has reached it.
+  const accepted = () => second.log().match(/Sent Access-Accept/g)?.length;
+  expect([second.log().match(/Received Access-Request/g)?.length, accepted()]).toEqual([1, 1]);
 
   await failure(stack.up(program({ users: [RW_USER, { username: "vpnuser1", password: "sample-vpn-password" }] })));
   expect(stack.said("error")[0]).toMatch(/"vpnuser1" \(refused\).*cisco-av-pair/);
@@ -75,8 +77,10 @@ test("the example configuration serves FDM logins", async () => {
   expect(device.running("s1")!.serverSecretKey).toBe("sample-radius-key");
 
   await first.stop();
+  const before = accepted()!;
   expect(await roleOf(device, RW_USER)).toBe("ROLE_READ_WRITE");
-  expect([second.log().includes("Sent Access-Accept"), embedded.requests]).toEqual([true, []]);
+  await until(() => accepted()! > before);
+  expect([accepted(), embedded.requests]).toEqual([before + 1, []]);
 });
 
 test("verify finds a stopped server, and then a changed key, while drift sees nothing", async () => {

@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import * as path from "node:path";
 import { ROOT } from "../../tools/sandbox";
 import { DESTROY, project, start, succeeds, UP, USUAL_TSCONFIG } from "../support/project";
-import { site, sourceOf } from "../support/site";
+import { ADMIN_USER, site, sourceOf } from "../support/site";
 
 jest.setTimeout(900_000);
 
@@ -14,7 +14,8 @@ const PROGRAM = `
 import * as ftd from "pulumi-ftd-aaa";
 import { ExternalAaa } from "pulumi-ftd-aaa";
 import { SAMPLE_RADIUS } from "pulumi-ftd-aaa/simulator";
-new ExternalAaa("aaa", { servers: [{ host: "172.16.246.220" }], secretKey: SAMPLE_RADIUS.secret });
+const users = [{ username: "${ADMIN_USER.username}", password: "${ADMIN_USER.password}" }];
+new ExternalAaa("aaa", { servers: [{ host: "172.16.246.220" }], secretKey: SAMPLE_RADIUS.secret, users });
 export const version = ftd.getDeviceInfo().version;
 `;
 
@@ -136,6 +137,7 @@ test.each([
   expect(sourceOf(device, "HTTPS")).toBe("aaa");
   await succeeds(pulumi("preview", "--expect-no-changes"));
   expect(await succeeds(run("node_modules/.bin/ftd-aaa", ["drift"]))).toContain("1 clean");
+  expect(await succeeds(run("node_modules/.bin/ftd-aaa", ["verify"]))).toContain("1 ok");
   await succeeds(pulumi(...DESTROY));
   expect([sourceOf(device, "HTTPS"), device.pending, device.logins]).toEqual(["LocalIdentitySource", [], []]);
 });
