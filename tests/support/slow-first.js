@@ -1,10 +1,11 @@
 const { default: Sequencer } = require("@jest/test-sequencer");
 
-const isQuick = ({ path }) => /tests\/direct\/(?!.*sweep)/.test(path);
+/** The sweeps, then whatever starts Pulumi, then the rest. */
+const rank = ({ path }) => (/sweep\.test/.test(path) ? 0 : /tests\/direct\//.test(path) ? 2 : 1);
 
 /** In a fresh clone jest goes by file size, so a short file that takes minutes would come last, and run alone. */
 module.exports = class extends Sequencer {
   async sort(tests) {
-    return (await super.sort(tests)).toSorted((a, b) => isQuick(a) - isQuick(b));
+    return (await super.sort(tests)).toSorted((a, b) => rank(a) - rank(b));
   }
 };
