@@ -1,7 +1,7 @@
 const { default: Sequencer } = require("@jest/test-sequencer");
 
 /** The sweeps, then whatever starts Pulumi, then the rest. */
-const rank = ({ path }) => (/sweep\.test/.test(path) ? 0 : /tests\/direct\//.test(path) ? 2 : 1);
+const rank = ({ context }) => ({ sweep: 0, direct: 2 })[context.config.displayName.name] ?? 1;
 
 /** In a fresh clone jest goes by file size, so a short file that takes minutes would come last, and run alone. */
 module.exports = class extends Sequencer {
