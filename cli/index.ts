@@ -1,13 +1,13 @@
 #!/usr/bin/env node
 import { Command } from "commander";
-import { addAddCommand } from "./add/command";
-import { addDeviceCommands } from "./device/commands";
-import { addDriftCommand } from "./drift/command";
-import { addInitCommand } from "./init/command";
-import { outliveClosedOutput } from "./leaving";
-import { addReportCommand } from "./report/command";
-import { addRolloutCommand } from "./rollout/command";
-import { addVerifyCommand } from "./verify/command";
+import { addAddCommand } from "./commands/add/command";
+import { addDeviceCommands } from "./commands/device-options";
+import { addDriftCommand } from "./commands/drift/command";
+import { addInitCommand } from "./commands/init/command";
+import { outliveClosedOutput } from "./output/leaving";
+import { addReportCommand } from "./commands/report/command";
+import { addRolloutCommand } from "./commands/rollout/command";
+import { addVerifyCommand } from "./commands/verify/command";
 
 outliveClosedOutput();
 

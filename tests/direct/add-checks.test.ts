@@ -1,14 +1,14 @@
 // What `ftd-aaa add` checks on the firewalls before it makes a stack. The project has no stack yet, so no Pulumi runs.
 import { connect, createServer } from "node:net";
-import { Candidate } from "../../cli/add/candidate";
-import { judgeCertificates, readCertificates } from "../../cli/add/certificates";
-import { checkAll } from "../../cli/add/checks";
-import { ExistingStacks } from "../../cli/add/existing-stacks";
-import { notesOnRow } from "../../cli/add/notes";
-import { describePlan } from "../../cli/add/report";
-import { parseFirewalls } from "../../cli/add/rows";
-import { Holdings } from "../../cli/fleet/holdings";
-import { projectLayout } from "../../cli/fleet/project-layout";
+import { Candidate } from "../../cli/commands/add/candidate";
+import { judgeCertificates, readCertificates } from "../../cli/commands/add/certificates";
+import { checkAll } from "../../cli/commands/add/checks";
+import { ExistingStacks } from "../../cli/commands/add/existing-stacks";
+import { notesOnRow } from "../../cli/commands/add/notes";
+import { describePlan } from "../../cli/commands/add/report";
+import { parseFirewalls } from "../../cli/commands/add/rows";
+import { Holdings } from "../../cli/project/holdings";
+import { projectLayout } from "../../cli/project/project-layout";
 import { FdmSimulator } from "../../simulator";
 import { afterTest } from "../support/cleanup";
 import { listen, switchOff } from "../support/servers";

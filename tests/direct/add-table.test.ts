@@ -1,9 +1,9 @@
 // How `ftd-aaa add` reads a table, in the forms that people and spreadsheets save.
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
-import type { Project } from "../../cli/add/columns";
-import { parseFirewalls, readFirewalls } from "../../cli/add/rows";
-import { parseSharedValues } from "../../cli/add/shared-values";
+import type { Project } from "../../cli/commands/add/columns";
+import { parseFirewalls, readFirewalls } from "../../cli/commands/add/rows";
+import { parseSharedValues } from "../../cli/commands/add/shared-values";
 import { afterTest } from "../support/cleanup";
 
 const PROJECT: Project = {

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { act } from "../../cli/simulate/colleague";
+import { act } from "../../cli/commands/simulate/colleague";
 import { startSite } from "../../simulator";
 import { afterTest } from "../support/cleanup";
 import { DirectStack, failure } from "../support/direct-stack";

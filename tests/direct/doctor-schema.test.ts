@@ -1,8 +1,8 @@
-import { compare } from "../../cli/doctor/comparison";
-import { DeviceSchema } from "../../cli/doctor/device-schema";
-import { type Need, needsOf } from "../../cli/doctor/needs";
+import { compare } from "../../cli/commands/doctor/comparison";
+import { DeviceSchema } from "../../cli/commands/doctor/device-schema";
+import { type Need, needsOf } from "../../cli/commands/doctor/needs";
 import { objectTypes } from "../../provider/resources/shared/catalog";
-import { kindOf, type Shape } from "../../cli/doctor/shape";
+import { kindOf, type Shape } from "../../cli/commands/doctor/shape";
 import { failure, fresh } from "../support/direct-stack";
 import { ownSchema, reader } from "../support/doctor";
 import { aaa } from "../support/programs";

@@ -1,6 +1,6 @@
-import { formatDrift, judge, type StackDrift } from "../../cli/fleet/drift-report";
-import { addError, addRecord, emptyReport } from "../../cli/fleet/stack-report";
-import { choose } from "../../cli/fleet/stacks";
+import { formatDrift, judge, type StackDrift } from "../../cli/project/drift-report";
+import { addError, addRecord, emptyReport } from "../../cli/project/stack-report";
+import { choose } from "../../cli/project/stacks";
 import { noWrite, SECRET } from "../../provider/report/messages";
 import type { Fact } from "../../provider/report/records";
 

@@ -1,10 +1,10 @@
 // Stacks that hold one object, a directory password that is out of date, and objects that are only staged.
-import { StateComparisons } from "../../cli/drift/state-comparison";
-import { judge, withSharing } from "../../cli/fleet/drift-report";
-import { Holdings } from "../../cli/fleet/holdings";
-import { Referee } from "../../cli/fleet/referee";
-import { formatRollout, resultOf } from "../../cli/rollout/report";
-import { type Limits, Waves } from "../../cli/rollout/waves";
+import { StateComparisons } from "../../cli/survey/state-comparison";
+import { judge, withSharing } from "../../cli/project/drift-report";
+import { Holdings } from "../../cli/project/holdings";
+import { Referee } from "../../cli/survey/referee";
+import { formatRollout, resultOf } from "../../cli/commands/rollout/report";
+import { type Limits, Waves } from "../../cli/commands/rollout/waves";
 import { LIST_PENDING } from "../../provider/report/messages";
 import { PLAN_KEY } from "../../provider/report/plan-digest";
 import { FdmSimulator, RadiusSimulator, SAMPLE_RADIUS } from "../../simulator";

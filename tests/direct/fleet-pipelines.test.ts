@@ -2,9 +2,9 @@ import { Command } from "commander";
 import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
 import * as os from "node:os";
-import { addDriftCommand } from "../../cli/drift/command";
-import { addReportCommand } from "../../cli/report/command";
-import { addRolloutCommand } from "../../cli/rollout/command";
+import { addDriftCommand } from "../../cli/commands/drift/command";
+import { addReportCommand } from "../../cli/commands/report/command";
+import { addRolloutCommand } from "../../cli/commands/rollout/command";
 import { ROOT } from "../../tools/sandbox";
 import { afterTest } from "../support/cleanup";
 

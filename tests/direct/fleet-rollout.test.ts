@@ -1,6 +1,6 @@
-import { formatRollout, resultOf } from "../../cli/rollout/report";
-import { addError, emptyReport } from "../../cli/fleet/stack-report";
-import { type Limits, Waves } from "../../cli/rollout/waves";
+import { formatRollout, resultOf } from "../../cli/commands/rollout/report";
+import { addError, emptyReport } from "../../cli/project/stack-report";
+import { type Limits, Waves } from "../../cli/commands/rollout/waves";
 import { PLAN_KEY } from "../../provider/report/plan-digest";
 import { reportOf } from "../support/direct-report";
 import { deployed, DirectStack } from "../support/direct-stack";

@@ -2,8 +2,8 @@
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { parse } from "yaml";
-import { packagesToInstall } from "../../cli/init/dependencies";
-import { projectNameFor, templateFiles } from "../../cli/init/template";
+import { packagesToInstall } from "../../cli/commands/init/dependencies";
+import { projectNameFor, templateFiles } from "../../cli/commands/init/template";
 import { linkPackages } from "../../tools/sandbox";
 import { afterTest } from "../support/cleanup";
 import { CLI, start } from "../support/project";

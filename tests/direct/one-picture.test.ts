@@ -1,7 +1,7 @@
 // Each fact about a firewall has one place, and what is not known is never taken for good.
-import { withFirewall } from "../../cli/device/connection";
-import { StateComparisons } from "../../cli/drift/state-comparison";
-import { readConfiguration } from "../../cli/inspect/configuration";
+import { withFirewall } from "../../cli/survey/connection";
+import { StateComparisons } from "../../cli/survey/state-comparison";
+import { readConfiguration } from "../../cli/commands/inspect/configuration";
 import { FdmSimulator } from "../../simulator";
 import { afterTest } from "../support/cleanup";
 import { deployed, DirectStack, ends, failure, fresh, underNever } from "../support/direct-stack";

@@ -1,7 +1,7 @@
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import * as path from "node:path";
-import { projectLayout } from "../../cli/fleet/project-layout";
+import { projectLayout } from "../../cli/project/project-layout";
 
 const home = process.cwd();
 let folder: string;

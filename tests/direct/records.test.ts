@@ -2,10 +2,10 @@
 import * as pulumi from "@pulumi/pulumi";
 import * as fs from "node:fs";
 import * as path from "node:path";
-import { judge } from "../../cli/fleet/drift-report";
-import { addEvents } from "../../cli/fleet/engine-events";
-import { RunFolder } from "../../cli/fleet/run-folder";
-import { emptyReport } from "../../cli/fleet/stack-report";
+import { judge } from "../../cli/project/drift-report";
+import { addEvents } from "../../cli/project/engine-events";
+import { RunFolder } from "../../cli/project/run-folder";
+import { emptyReport } from "../../cli/project/stack-report";
 import { RECORDS_FILE } from "../../provider/report/records";
 import { STACK_RUN } from "../../provider/report/secret-config";
 import { afterTest } from "../support/cleanup";

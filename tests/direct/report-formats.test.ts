@@ -1,8 +1,8 @@
 import { parse } from "csv-parse/sync";
 import * as os from "node:os";
-import { parseFileToSave, requireWritable } from "../../cli/report/files";
-import { formatReport } from "../../cli/report/formats";
-import { DAY_MS, parseSince } from "../../cli/report/period";
+import { parseFileToSave, requireWritable } from "../../cli/commands/report/files";
+import { formatReport } from "../../cli/commands/report/formats";
+import { DAY_MS, parseSince } from "../../cli/commands/report/period";
 import { deployed } from "../support/direct-stack";
 import { aaa } from "../support/programs";
 import { addToLog, daysAgo, report } from "../support/report";

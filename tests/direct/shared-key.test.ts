@@ -1,6 +1,6 @@
 // The recipe "Rotate a key that two servers share" of docs/keys.md, and what that page says can go wrong.
-import { driftOverview, judge } from "../../cli/fleet/drift-report";
-import { asTable } from "../../cli/fleet/table";
+import { driftOverview, judge } from "../../cli/project/drift-report";
+import { asTable } from "../../cli/output/table";
 import type { FdmSimulator } from "../../simulator";
 import * as ftd from "../../sdk";
 import { reportOf } from "../support/direct-report";

@@ -1,5 +1,5 @@
-import { RunFolder, readLines } from "../../cli/fleet/run-folder";
-import { addError, addRecord, emptyReport } from "../../cli/fleet/stack-report";
+import { RunFolder, readLines } from "../../cli/project/run-folder";
+import { addError, addRecord, emptyReport } from "../../cli/project/stack-report";
 import { RECORDS_FILE, runRecord } from "../../provider/report/records";
 import type { DirectStack } from "./direct-stack";
 

@@ -1,8 +1,8 @@
-import { FleetSurvey } from "../../cli/report/fleet-survey";
-import { formatReport } from "../../cli/report/formats";
-import type { Report } from "../../cli/report/model";
-import { DAY_MS } from "../../cli/report/period";
-import { exitCodeOf } from "../../cli/report/status";
+import { FleetSurvey } from "../../cli/commands/report/fleet-survey";
+import { formatReport } from "../../cli/commands/report/formats";
+import type { Report } from "../../cli/commands/report/model";
+import { DAY_MS } from "../../cli/commands/report/period";
+import { exitCodeOf } from "../../cli/commands/report/status";
 import type { FdmSimulator } from "../../simulator";
 import type { DirectStack } from "./direct-stack";
 import { storedStack } from "./verify";

@@ -1,6 +1,6 @@
-import { StoredSecrets } from "../../cli/fleet/stored-secrets";
-import { FleetCheck } from "../../cli/verify/fleet-check";
-import { exitCode, formatChecks } from "../../cli/verify/report";
+import { StoredSecrets } from "../../cli/project/stored-secrets";
+import { FleetCheck } from "../../cli/commands/verify/fleet-check";
+import { exitCode, formatChecks } from "../../cli/commands/verify/report";
 import type { DirectStack } from "./direct-stack";
 
 /** What `pulumi stack export` and `pulumi config` would give. The stack's variables are its own, as from ESC. */

@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import * as fs from "node:fs";
 import * as path from "node:path";
 import { promisify } from "node:util";
-import { drain } from "../../cli/fleet/batches";
+import { drain } from "../../cli/project/batches";
 import { FdmSimulator, RadiusSimulator, SAMPLE_RADIUS } from "../../simulator";
 import { linkPackages, makeSandbox, type Sandbox } from "../sandbox";
 import { PASSWORD } from "./bench-stack";

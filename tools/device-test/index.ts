@@ -1,5 +1,5 @@
 // One create, drift, update and destroy story on the firewall in FTD_*. See docs/testing.md.
-import { withFirewall } from "../../cli/device/connection";
+import { withFirewall } from "../../cli/survey/connection";
 import { AAA_SETTINGS, isLocalSource } from "../../provider/fdm/objects";
 import { listChanges } from "../../provider/fdm/pending";
 import { readSnapshot, requireWhole } from "../../provider/operations/look";

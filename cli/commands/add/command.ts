@@ -1,0 +1,44 @@
+// The options of `ftd-aaa add`.
+import { type Command, InvalidArgumentError } from "commander";
+import { enter } from "../options";
+import { whole } from "../whole-number";
+import type { AddOptions } from ".";
+
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+function encoding(typed: string): string {
+  try {
+    return new TextDecoder(typed).encoding;
+  } catch {
+    throw new InvalidArgumentError("It must be the name of an encoding, such as windows-1250, macintosh or shift_jis.");
+  }
+}
+
+const MORE_HELP = `
+Columns: stack and endpoint are needed. username, password, fingerprint and haPeer are optional. Any other column
+becomes a config key of the project. It is stored as a secret if its name has a word such as pass, key, secret or token.
+
+Exit code: 0 if every row has its stack, 130 after Ctrl-C, else 1.`;
+
+export function addAddCommand(program: Command): void {
+  program
+    .command("add")
+    .description("make or update one stack for each row of a table of firewalls; it changes no firewall")
+    .argument("<file>", "the table, as CSV")
+    .option("--set <key=value>", "a value for each row that has none of its own; may be repeated", collect)
+    .option("--secret <key>", "the same for a secret, which is asked for or read from standard input", collect)
+    .option("--accept-certificates", "pin the certificates of rows without a fingerprint, and do not ask")
+    .option("--yes", "show the plan, but do not ask; a new certificate still needs --accept-certificates")
+    .option("--stacks <patterns>", "work on these rows only: names separated by commas, with * and ? as wildcards")
+    .option("--secrets-provider <provider>", "how new stacks encrypt their secrets, as for pulumi stack init")
+    .option("--encoding <name>", "the file's encoding, if it is not UTF-8, UTF-16 or Windows-1252", encoding)
+    .option("--parallel <n>", "how many rows are worked on at once", whole(1), 4)
+    .option("-C, --cwd <folder>", "run as if started in this folder")
+    .hook("preAction", enter)
+    .addHelpText("after", MORE_HELP)
+    .action(async (file: string, options: AddOptions) => {
+      process.exitCode = await (await import("./index.js")).add(file, options);
+    });
+}

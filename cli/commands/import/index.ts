@@ -1,0 +1,36 @@
+import { isAaaChange, readSnapshot, SERVERS } from "../../../provider/doors/firewall";
+import { listChanges } from "../../../provider/doors/records";
+import { planAdoption } from "./adoption";
+import { type ConnectionFlags, deviceFrom, withFirewall } from "../../survey/connection";
+import { adoptingProgram } from "./program-text";
+
+export async function importProgram(flags: ConnectionFlags): Promise<void> {
+  const text = await withFirewall(deviceFrom(flags), async (firewall, settings) => {
+    const client = await firewall.active();
+    const snapshot = await readSnapshot(client, client.address);
+    const staged = snapshot.pending.filter(isAaaChange);
+    if (staged.length > 0) {
+      throw new Error(
+        `${client.address} has AAA changes that are not deployed: ${listChanges(staged)}. The program would take ` +
+          "them over and deploy them. Deploy or discard them in FDM first.",
+      );
+    }
+    if (snapshot.isPartial) {
+      console.error(
+        "warning: This account may not read the pending changes, so it was not checked whether the program's values " +
+          "are live or only staged. Check in FDM that no AAA change is pending.",
+      );
+    }
+    if (snapshot.list(SERVERS).length === 0)
+      throw new Error(`${client.address} has no RADIUS server, so there is nothing to take over.`);
+    const adoption = planAdoption(snapshot);
+    for (const omission of adoption.omissions) console.error(`warning: ${omission}`);
+    if (adoption.servers.length + adoption.groups.length === 0) {
+      throw new Error(
+        `${client.address} has nothing else to take over. Fix the above in FDM, deploy, and run this again.`,
+      );
+    }
+    return adoptingProgram(adoption, settings);
+  });
+  process.stdout.write(text);
+}

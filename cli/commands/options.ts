@@ -1,0 +1,45 @@
+// The options that all commands on a project's stacks share.
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { statSync } from "node:fs";
+import type { Shard } from "../project/stacks";
+import { whole } from "./whole-number";
+
+function shard(typed: string): Shard {
+  const [, index = 0, count = 0] = /^(\d+)\/(\d+)$/.exec(typed)?.map(Number) ?? [];
+  if (index >= 1 && index <= count) return { index, count };
+  throw new InvalidArgumentError("It must be i/n, with i from 1 to n, such as 2/4.");
+}
+
+/** Goes to the folder that `--cwd` names. */
+export function enter(command: Command): void {
+  const { cwd } = command.opts<{ cwd?: string }>();
+  if (cwd === undefined) return;
+  if (!statSync(cwd, { throwIfNoEntry: false })?.isDirectory()) throw new Error(`--cwd: "${cwd}" is not a folder.`);
+  process.chdir(cwd);
+  process.env.PWD = process.cwd();
+}
+
+/** A command with the options that choose a project's stacks. It starts in the folder that `--cwd` names. */
+export function fleetCommand(program: Command, name: string, formats = ["table", "json", "markdown"]): Command {
+  return program
+    .command(name)
+    .option("-C, --cwd <folder>", "run as if started in this folder")
+    .option("--stacks <patterns>", "work on these stacks only: names separated by commas, with * and ? as wildcards")
+    .option("--shard <i/n>", "split the stacks into n shards, and work on shard i only, such as 2/4", shard)
+    .option("--parallel <n>", "how many stacks run at once", whole(1), 4)
+    .addOption(new Option("--format <format>", "the output format").choices(formats).default("table"))
+    .hook("preAction", enter);
+}
+
+/** A fleet command that runs the program, and so can hold it to policies. */
+export function programCommand(program: Command, name: string): Command {
+  const repeatable = (flags: string, description: string): Option =>
+    new Option(flags, `${description}; may be repeated`)
+      .argParser((value, earlier: string[] = []) => [...earlier, value])
+      .conflicts("fromState");
+  return fleetCommand(program, name)
+    .addOption(repeatable("--policy-pack <path>", "a policy pack for Pulumi to run on each stack"))
+    .addOption(
+      repeatable("--policy-pack-config <file>", "the config of a policy pack; give these in the order of the packs"),
+    );
+}
