@@ -1,5 +1,6 @@
 import * as ftd from "../../sdk";
 import { deployed, failure, fresh } from "../support/direct-stack";
+import { story } from "../support/login-path";
 import { aaa, servers } from "../support/programs";
 import { ADMIN_USER, adminOf, fromNow, namesOf, passwordLogins, RO_USER, RW_USER, sourceOf } from "../support/site";
 
@@ -152,4 +153,19 @@ describe("testUser", () => {
     await failure(stack.up(aaa({ servers: servers(5, { testUser: { ...RW_USER, password: "wrong" } }) })));
     expect(radius.requests).toHaveLength(1);
   });
+});
+
+test("the HTTPS setting cannot leave a program that keeps its AccessCheck", async () => {
+  const { device, stack } = await deployed(aaa({ users: [RW_USER] }));
+  const program = aaa({ https: false, users: [RW_USER] });
+  for (let attempt = 0; attempt < 2; attempt++) {
+    await stack.preview(program);
+    expect(stack.warnings).toEqual([expect.stringContaining("Its delete will be refused")]);
+    expect(await failure(stack.up(program))).toMatch(
+      /"radiusreadwriteuser1" could not log in .* remove the AccessCheck too/,
+    );
+  }
+  expect(story(device)).toEqual([]);
+  await stack.up(aaa({ https: false }));
+  expect(sourceOf(device, "HTTPS")).toBe("LocalIdentitySource");
 });

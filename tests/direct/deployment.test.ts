@@ -1,8 +1,21 @@
 import * as pulumi from "@pulumi/pulumi";
 import * as ftd from "../../sdk";
 import { deployed, failure, fresh } from "../support/direct-stack";
+import { DEAD } from "../support/login-path";
 import { aaa, servers } from "../support/programs";
-import { fromNow, HOST, KEY, namesOf, NO_LOGIN, once, roleOf, RW_USER, sourceOf, writes } from "../support/site";
+import {
+  fromNow,
+  HOST,
+  KEY,
+  namesOf,
+  NO_LOGIN,
+  once,
+  roleOf,
+  RW_USER,
+  SECOND_HOST,
+  sourceOf,
+  writes,
+} from "../support/site";
 
 const edited = aaa({ group: { deadTime: 1 } });
 
@@ -260,4 +273,73 @@ describe("a refusal suggests the narrowest setting that helps", () => {
       /foreignChanges: "deploy"\. .* set allowPending: \["sruversion"\]\./,
     );
   });
+});
+
+describe("a change that no Deploy covers", () => {
+  const notLive = (what: string) => [expect.stringMatching(new RegExp(`No Deploy covers .* not live: ${what}\\. Add`))];
+
+  test("is said not to be live by each run, until someone deploys it", async () => {
+    const { device, stack } = await fresh();
+    const program = aaa({ deploy: false });
+    const said = () => stack.warnings.filter((warning) => warning.includes("No Deploy"));
+    for (const run of ["preview", "up", "up", "preview"] as const) {
+      await stack[run](program);
+      expect(said()).toEqual(notLive("(?=.*s1)(?=.*group)(?=.*HTTPS).*"));
+    }
+    expect(sourceOf(device, "HTTPS")).toBe("LocalIdentitySource");
+    device.deploy();
+    await stack.up(program);
+    expect(said()).toEqual([]);
+  });
+
+  test("is named when the program's Deploy leaves it out", async () => {
+    const { device, stack } = await deployed();
+    await stack.up(() => [aaa()(), void new ftd.RadiusServer("spare", { host: SECOND_HOST, secretKey: KEY })]);
+    expect(device.running("spare")).toBeUndefined();
+    expect(stack.warnings).toEqual(notLive('RADIUS server "spare"'));
+  });
+
+  test("is not reported when the program declares its Deploy late", async () => {
+    const { device, stack } = await fresh();
+    await stack.up(() => {
+      const server = new ftd.RadiusServer("s1", { host: HOST, secretKey: KEY });
+      return server.id.apply(() => new ftd.Deploy("deploy", { resources: [server] }).jobId);
+    });
+    expect(device.running("s1")).toBeDefined();
+    expect(stack.warnings).toEqual([]);
+  });
+});
+
+test("a colleague's rule is not deployed, at whichever look it appears in a list that keeps changing", async () => {
+  const { device, stack } = await deployed();
+  let looksUntilRule = Infinity;
+  let updates = 0;
+  device.intercept(({ path }) => {
+    if (!path.includes("pendingchanges")) return;
+    if (--looksUntilRule === 0) device.add("accessrule", { name: "half-made" });
+    else device.add("sruversion", { name: `update-${++updates}` });
+  });
+  const endings = new Set<string>();
+  for (let look = 1; look <= 14; look++) {
+    looksUntilRule = look;
+    const program = aaa({ group: { deadTime: 100 + look }, deploy: { allowPending: ["sruversion"] } });
+    await stack.up(program).then(
+      () => endings.add("deployed before the rule came"),
+      ({ message }) => endings.add(message.includes('accessrule "half-made"') ? "refused over the rule" : message),
+    );
+    expect(namesOf(device, "accessrule")).toEqual([]);
+    device.discard();
+  }
+  expect([...endings]).toEqual(["refused over the rule", "deployed before the rule came"]);
+});
+
+test("a run refuses to deploy while someone keeps changing the AAA objects", async () => {
+  const { device, stack, deployments } = await deployed();
+  let count = 0;
+  device.intercept(({ path }) => {
+    if (path.includes("pendingchanges")) device.add("radiusidentitysource", { name: `n${++count}`, ...DEAD });
+  });
+  const program = aaa({ group: { deadTime: 1 }, deploy: { foreignChanges: "deploy" } });
+  expect(await failure(stack.up(program))).toContain("Someone keeps changing");
+  expect(deployments()).toBe(0);
 });

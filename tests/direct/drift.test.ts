@@ -1,8 +1,10 @@
 import { KEY_DRIFT, sentence } from "../../provider/report/messages";
-import { deployed, failure, fresh } from "../support/direct-stack";
-import { aaa, servers } from "../support/programs";
+import { deployed, DirectStack, failure, fresh } from "../support/direct-stack";
+import { drift } from "../support/login-path";
+import { aaa, servers, type Spec } from "../support/programs";
 import { switchOff } from "../support/servers";
 import {
+  at,
   fromNow,
   HOST,
   KEY,
@@ -12,6 +14,7 @@ import {
   once,
   refTo,
   runningAaa,
+  site,
   sourceOf,
   writes,
 } from "../support/site";
@@ -294,3 +297,22 @@ test.each(["group", "useLocal", "*"])(
     expect([sourceOf(device, "HTTPS"), device.running("HTTPS")!.useLocal]).toEqual(["group", "BEFORE"]);
   },
 );
+
+test("a failed job on one firewall does not excuse drift on another, whose setting has the same id", async () => {
+  const [first, second] = (await Promise.all([site(), site()])).map(({ device }) => device);
+  const stack = new DirectStack();
+  const program = (firstSpec: Spec, useLocal: string) => () => {
+    aaa({ ...firstSpec, prefix: "first-", device: at(first) })();
+    aaa({ https: { useLocal }, prefix: "second-", device: at(second) })();
+  };
+  await stack.up(program({}, "BEFORE"));
+  await stack.up(program({}, "AFTER"));
+  first.planJob({ state: "DEPLOY_FAILED" });
+  await failure(stack.up(program({ group: { deadTime: 1 } }, "AFTER")));
+
+  second.edit("HTTPS", { useLocal: "BEFORE" });
+  second.deploy();
+  await stack.preview(program({ group: { deadTime: 1 } }, "AFTER"));
+  expect(drift(stack)).toEqual([expect.stringMatching(/^second-https: Drift: useLocal is "BEFORE"/)]);
+  expect(stack.said("info").join()).not.toMatch(/second-https: The last run did not finish/);
+});

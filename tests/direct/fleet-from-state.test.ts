@@ -1,5 +1,5 @@
-import { formatDrift, judge } from "../../cli/fleet/drift-report";
 import { StateComparisons } from "../../cli/drift/state-comparison";
+import { formatDrift, judge } from "../../cli/fleet/drift-report";
 import { LIST_PENDING } from "../../provider/report/messages";
 import { FdmSimulator, RadiusSimulator, SAMPLE_RADIUS } from "../../simulator";
 import { afterTest } from "../support/cleanup";
@@ -153,4 +153,21 @@ test("a refused password is not sent again under another spelling of the address
     expect((await fromState(stack, comparisons)).status).toBe("unchecked");
   }
   expect(passwordLogins(device)).toEqual(["admin"]);
+});
+
+test("two stacks that name an HA pair in opposite order visit it one after another", async () => {
+  const units = await FdmSimulator.startPair({ deploymentMs: 2, latencyMs: 5 });
+  afterTest(() => Promise.all(units.map((unit) => unit.stop())));
+  const FTD_FINGERPRINT = units.map(({ fingerprint }) => fingerprint).join();
+  const stacks = [units, units.toReversed()].map(
+    ([endpoint, peer]) => new DirectStack({ ...endpoint.env, FTD_FINGERPRINT, FTD_HA_PEER: peer.endpoint }),
+  );
+  for (const [index, stack] of stacks.entries()) await stack.up(aaa({ prefix: `${index}-`, https: false }));
+  fromNow(units[0]);
+
+  const comparisons = new StateComparisons({});
+  const reports = await Promise.all(stacks.map((stack) => comparisons.compare(storedStack(stack))));
+  expect(reports).toMatchObject([{ errors: [] }, { errors: [] }]);
+  const refusedReads = units[0].requests.filter(({ method, status }) => method === "GET" && status === 401);
+  expect(refusedReads).toEqual([]);
 });

@@ -174,3 +174,23 @@ test.each([
   expect(await failure(stack.up(aaa()))).toMatch(expected);
   expect(device.requests).toEqual([]);
 });
+
+describe("a variable that only the program has", () => {
+  afterEach(() => delete process.env.FTD_USERNAME);
+
+  test("is explained where a setting is missing", async () => {
+    const { stack } = await fresh();
+    stack.env.FTD_PASSWORD = undefined;
+    expect(await failure(stack.preview(aaa()))).toMatch(/exported before Pulumi started, .* a \.env file/);
+  });
+
+  test("is named where a default takes its place, unless the program passes it on", async () => {
+    const { stack } = await fresh();
+    stack.env.FTD_USERNAME = undefined;
+    process.env.FTD_USERNAME = "admin";
+    await stack.preview(aaa());
+    expect(stack.warnings).toEqual([expect.stringContaining("The program has set FTD_USERNAME, to no effect.")]);
+    await stack.preview(aaa({ device: { username: process.env.FTD_USERNAME } }));
+    expect(stack.warnings).toEqual([]);
+  });
+});

@@ -1,7 +1,20 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { deployed, DirectStack, failure, fresh } from "../support/direct-stack";
-import { aaa, servers } from "../support/programs";
-import { at, namesOf, once, passwordLogins, RO_USER, sourceOf, writes } from "../support/site";
+import { deployed, DirectStack, failure, fresh, underNever } from "../support/direct-stack";
+import { secondRadius, two } from "../support/login-path";
+import { aaa, never, servers } from "../support/programs";
+import {
+  ADMIN_USER,
+  adminOf,
+  at,
+  KEY,
+  namesOf,
+  once,
+  passwordLogins,
+  RO_USER,
+  roleOf,
+  sourceOf,
+  writes,
+} from "../support/site";
 
 const edited = aaa({ group: { deadTime: 1 } });
 
@@ -139,5 +152,61 @@ describe("two spellings of one account", () => {
     await stack.up(aaa({ users: [{ username: "boss", password: "pw" }] }));
     expect(passwordLogins(device)).toContain("boss");
     expect([device.requests.filter(({ status }) => status === 401), device.logins]).toEqual([[], []]);
+  });
+});
+
+describe("a refused login", () => {
+  test("opens with the refusal, and says that each run tries once", async () => {
+    const { device, stack } = await deployed();
+    stack.env.FTD_PASSWORD = "wrong";
+    const message = await failure(stack.preview(aaa()));
+    expect(message).toMatch(new RegExp(`^${device.endpoint} refused the login of "admin"`));
+    expect(message).toContain("Each run tries the password once, and three refusals in a row lock the account.");
+  });
+
+  test.each([0, 1])("under NEVER names a changed key, and the way back works through server %i", async (index) => {
+    const { device, radius, stack } = await underNever(two());
+    const servers = [radius, await secondRadius(device)];
+    for (const server of servers) server.secret = "new-key";
+    const rotated = never(two({ secretKey: "new-key" }, { secretKey: "new-key" }));
+    const message = await failure(stack.up(rotated));
+    expect(message).toMatch(/also refused if the key was changed on the RADIUS servers, if they are down/);
+    expect(message).toMatch(/give one of them the earlier key again\. Run pulumi up with the new key/);
+    expect(message).not.toContain("local admin");
+
+    servers[index].secret = KEY;
+    await stack.up(rotated);
+    servers[index].secret = "new-key";
+    servers[1 - index].isAnswering = false;
+    expect(await roleOf(device, ADMIN_USER)).toBe("ROLE_ADMIN");
+    expect(device.running("HTTPS")!.useLocal).toBe("NEVER");
+  });
+
+  test("under BEFORE offers the local admin, who gets in", async () => {
+    const { device, radius, stack } = await deployed();
+    Object.assign(stack.env, { FTD_USERNAME: ADMIN_USER.username, FTD_PASSWORD: ADMIN_USER.password });
+    radius.isAnswering = false;
+    expect(await failure(stack.preview(aaa()))).toContain("you can run again as the local admin");
+    stack.env = { ...device.env };
+    expect(await stack.preview(aaa())).toEqual({});
+  });
+
+  test("of the local admin under NEVER asks for a RADIUS account", async () => {
+    const { device, stack } = await underNever();
+    stack.env = { ...device.env };
+    expect(await failure(stack.preview(never()))).toMatch(/has set "NEVER", so give ftd:username .* a RADIUS account/);
+  });
+
+  test("in the middle of a run under NEVER sends nobody to the local admin", async () => {
+    const { device, radius, stack } = await underNever();
+    device.intercept(({ method, path }) => {
+      if (method !== "POST" || path !== "operational/deploy" || !radius.isAnswering) return;
+      radius.isAnswering = false;
+      device.logOut(ADMIN_USER.username);
+    });
+    const message = await failure(stack.up(never({ group: { deadTime: 5 } })));
+    expect(await roleOf(device, adminOf(device))).toBeUndefined();
+    expect(message).not.toContain("as the local admin");
+    expect(stack.outcome.next).toBe("use-open-session");
   });
 });

@@ -10,7 +10,8 @@ import { RECORDS_FILE } from "../../provider/report/records";
 import { STACK_RUN } from "../../provider/report/secret-config";
 import { afterTest } from "../support/cleanup";
 import { recorded } from "../support/direct-report";
-import { deployed, type DirectStack } from "../support/direct-stack";
+import { deployed, DirectStack, failure, fresh } from "../support/direct-stack";
+import { two } from "../support/login-path";
 import { aaa } from "../support/programs";
 import { KEY, once, RW_USER } from "../support/site";
 
@@ -169,4 +170,11 @@ test("a policy's verdict is an error or a warning", () => {
     errors: ["The stack: breaks the policy mandatory. No."],
     warnings: ["The stack: breaks the policy advisory. No."],
   });
+});
+
+test("the key that a Deploy has kept for a dropped server is hidden in what the firewall says", async () => {
+  const { device, stack } = await fresh();
+  await stack.up(aaa(two({}, { secretKey: "dropped-key" })));
+  device.planJob({ state: "DEPLOY_FAILED", message: "cannot remove dropped-key" });
+  expect(await failure(stack.up(aaa()))).toContain("cannot remove [secret]");
 });

@@ -3,9 +3,11 @@ import * as ftd from "../../sdk";
 import { RadiusSimulator, SAMPLE_RADIUS } from "../../simulator";
 import { afterTest } from "../support/cleanup";
 import { deployed, DirectStack, ends, failure, fresh, underNever } from "../support/direct-stack";
+import { BLIND, both, drift, keys, MOVED, TYPO, useLocal } from "../support/login-path";
 import { aaa, never, servers, type Spec } from "../support/programs";
 import {
   ADMIN_USER,
+  adminOf,
   at,
   configureByHand,
   fromNow,
@@ -24,10 +26,9 @@ import {
   writes,
 } from "../support/site";
 
-const BLIND = { behaviour: { testIsBlind: true } };
+const BLIND_FIREWALL = { behaviour: BLIND };
 const keyed = (secretKey: string, spec: Spec = {}): Spec => ({ servers: { s1: { secretKey } }, ...spec });
 const checked = (secretKey: string, spec: Spec = {}) => aaa(keyed(secretKey, { users: [RW_USER], ...spec }));
-const keys = (device: any) => [device.staged("s1").serverSecretKey, device.running("s1").serverSecretKey];
 const stageRuleAfterWrite = (device: any) =>
   once(device, /^PUT/, () => void device.add("accessrule", { name: `rule-${device.jobs.length}` }));
 
@@ -166,7 +167,7 @@ test("allowLockout skips the test and the login", async () => {
 });
 
 test("a mistyped key that an earlier run only staged is not deployed under NEVER", async () => {
-  const { device, stack } = await underNever({}, BLIND.behaviour);
+  const { device, stack } = await underNever({}, BLIND);
   await stack.up(never(keyed("typo", { deploy: false })));
   device.behaviour.testIsBlind = false;
   await ends("taken-back", stack, never(keyed("typo")));
@@ -266,7 +267,7 @@ describe("a key that the stack does not know", () => {
     expect([keys(device), device.pending]).toEqual([["by-hand", "by-hand"], []]);
   });
 
-  test.each([{}, BLIND])("is not taken for one that a rollback put back (%j)", async (options) => {
+  test.each([{}, BLIND_FIREWALL])("is not taken for one that a rollback put back (%j)", async (options) => {
     const { device, radius, stack } = await deployed(checked(KEY), options);
     await failure(stack.up(checked("typo")));
     device.edit("s1", { serverSecretKey: (radius.secret = "by-hand") });
@@ -336,13 +337,13 @@ describe("after the deployment", () => {
   });
 
   test("the local admin among the checked users does not hide the cut-off", async () => {
-    const { device, stack } = await deployed(aaa(), BLIND);
+    const { device, stack } = await deployed(aaa(), BLIND_FIREWALL);
     const users = [{ username: "admin", password: device.password }, RW_USER];
     await ends("taken-back", stack, checked("typo", { users }));
   });
 
   test("a rollback ships no foreign change, and its repair stays staged until a later run can deploy it", async () => {
-    const { device, stack } = await deployed(checked(KEY), BLIND);
+    const { device, stack } = await deployed(checked(KEY), BLIND_FIREWALL);
     once(device, /^GET operational\/deploy\/./, () => void device.add("accessrule", { name: "half-made" }));
     expect(await ends("kept", stack, checked("typo"))).toMatch(
       /Rolled back: .*"half-made".*\n.*deploy in FDM to make the earlier values live/,
@@ -356,7 +357,7 @@ describe("after the deployment", () => {
   });
 
   test("a colleague's staged edit that the run overwrote is staged again, and does not go live with the rollback", async () => {
-    const { device, stack } = await deployed(checked(KEY), BLIND);
+    const { device, stack } = await deployed(checked(KEY), BLIND_FIREWALL);
     device.edit("group", { maxFailedAttempts: 5 });
     await ends("taken-back", stack, checked("typo"));
     expect([device.staged("group")!.maxFailedAttempts, device.running("group")!.maxFailedAttempts]).toEqual([5, 3]);
@@ -393,7 +394,7 @@ test("rollback: false leaves edits staged and deployments live, and says so", as
 });
 
 test("each firewall of a stack is put back by itself", async () => {
-  const [{ device: a }, { device: b }] = [await site(), await site(BLIND)];
+  const [{ device: a }, { device: b }] = [await site(), await site(BLIND_FIREWALL)];
   const stack = new DirectStack();
   const program = (secretKey: string, deadTime: number) => () => {
     const common = { servers: [{ name: "s1", host: HOST }], users: [RW_USER], deadTime };
@@ -416,7 +417,7 @@ describe("a rollback does no harm", () => {
     device.intercept(({ body }: any) => (body?.username === username && body.grant_type && isBusy() ? 503 : undefined));
 
   test("when the device is too busy for the login after a change that no test has proved", async () => {
-    const { device, stack, deployments } = await deployed(checked(KEY), BLIND);
+    const { device, stack, deployments } = await deployed(checked(KEY), BLIND_FIREWALL);
     busyLogins(device, RW_USER, () => deployments() < 2);
     await ends("taken-back", stack, checked("typo"));
     expect([keys(device), deployments()]).toEqual([[KEY, KEY], 2]);
@@ -458,7 +459,7 @@ test("a local admin among the users does not pass for a working RADIUS login", a
 });
 
 test("a rollback does not return to a mistyped key that an earlier run left staged", async () => {
-  const { device, stack } = await underNever({}, BLIND.behaviour);
+  const { device, stack } = await underNever({}, BLIND);
   await stack.up(never(keyed("typo", { deploy: false })));
   once(device, /^PUT .*groups/, () => 422);
   await ends("taken-back", stack, never(keyed("typo2", { group: { deadTime: 1 } })));
@@ -489,4 +490,117 @@ test("a firewall that waits for another passes neither its policy nor its accoun
   a.add("accessrule", { name: "theirs" });
   await stack.up(program(5));
   expect([a.pending, passwordLogins(a)]).toEqual([[], ["admin", "admin"]]);
+});
+
+test('"AFTER" is taken back where it shuts the provider\'s own local account out', async () => {
+  const { device, stack } = await deployed(aaa(), { behaviour: { afterFallsBack: false } });
+  expect(await ends("taken-back", stack, aaa({ https: { useLocal: "AFTER" } }))).toMatch(
+    /"admin" \(refused\).*Use "BEFORE"/,
+  );
+  expect([useLocal(device), await roleOf(device, adminOf(device))]).toEqual([["BEFORE", "BEFORE"], "ROLE_ADMIN"]);
+});
+
+describe("a failed run", () => {
+  test("never says that logins work unless one just did", async () => {
+    const program = (timeout: number) => aaa({ servers: { s1: { testUser: RW_USER, timeout } } });
+    const { radius, stack } = await deployed(program(10));
+    radius.secret = "changed";
+    expect(await ends("none", stack, program(5))).not.toMatch(/logins work|logs in/i);
+  });
+
+  test("names what an earlier run has left staged", async () => {
+    const { device, stack } = await deployed();
+    await stack.up(aaa({ ...TYPO, deploy: false }));
+    device.add("accessrule", { name: "theirs" });
+    expect(await ends("none", stack, aaa({ ...TYPO, group: { deadTime: 1 } }))).toMatch(
+      /Staged: +RADIUS server "s1"\./,
+    );
+  });
+
+  test.each([true, false])(
+    "whose rollback job fails has its repair finished by the retry (stays pending: %s)",
+    async (failedDeploymentKeepsPending) => {
+      const users = [RW_USER];
+      const { device, stack } = await deployed(aaa({ users }), {
+        behaviour: { ...BLIND, failedDeploymentKeepsPending },
+      });
+      device.planJob({});
+      device.planJob({ state: "DEPLOY_FAILED" });
+      await ends("kept", stack, aaa({ ...TYPO, users }));
+      expect(keys(device)).toEqual([KEY, "typo"]);
+      await ends("taken-back", stack, aaa({ ...TYPO, users }));
+      expect([keys(device), await roleOf(device, RW_USER)]).toEqual([[KEY, KEY], "ROLE_READ_WRITE"]);
+    },
+  );
+
+  test.each([/^GET .*groups\/./, /^PUT .*groups/, /^PUT .*aaasettings/])(
+    "keeps the deadTime that a colleague stages at %s",
+    async (request) => {
+      const { device, stack } = await deployed();
+      once(device, request, () => device.edit("group", { deadTime: 5 }));
+      once(device, /^PUT .*aaasettings/, () => 422);
+      await ends("taken-back", stack, aaa({ group: { maxFailedAttempts: 1 }, https: { useLocal: "AFTER" } }));
+      expect(device.staged("group")).toMatchObject({ deadTime: 5, maxFailedAttempts: 3 });
+    },
+  );
+
+  test("is followed by a preview of its change, and a later edit by hand is drift again", async () => {
+    const users = [RW_USER];
+    const program = aaa({ servers: { s1: { secretKey: "typo", timeout: 5 } }, group: { deadTime: 1 }, users });
+    const { device, radius, stack } = await deployed(aaa({ users }), {
+      behaviour: { ...BLIND, deploymentName: "refused" },
+    });
+    await ends("taken-back", stack, program);
+    await stack.preview(program);
+    expect([
+      stack.warnings,
+      stack
+        .said("info")
+        .filter((it) => it.includes("Changes"))
+        .sort(),
+    ]).toEqual([
+      [],
+      [
+        "group: Changes deadTime from 10 to 1.",
+        "s1: Changes secretKey, which is secret.",
+        "s1: Changes timeout from 10 to 5.",
+      ],
+    ]);
+    radius.secret = "typo";
+    await stack.up(program);
+    device.edit("group", { deadTime: 10 });
+    device.edit("s1", { timeout: 10 });
+    device.deploy();
+    await stack.preview(program);
+    expect(drift(stack)).toHaveLength(3);
+  });
+
+  test("names a one-time password, and keeps a change that its test has passed", async () => {
+    const { device, radius, stack } = await deployed(aaa({ users: [RW_USER] }));
+    radius.requests.length = 0;
+    device.intercept(() => void (radius.requests.length > 0 && radius.users.delete(RW_USER.username)));
+    expect(await ends("kept", stack, aaa({ ...MOVED, users: [RW_USER] }))).toMatch(/a one-time password/);
+    expect([both(device, "s1", "host"), passwordLogins(device).length]).toEqual([[SECOND_HOST, SECOND_HOST], 3]);
+  });
+});
+
+test("a key that a write could only guess is not stored as the earlier one", async () => {
+  const { device, stack } = await deployed();
+  device.edit("s1", { serverSecretKey: "their-key" });
+  device.deploy();
+  // The pending list now says that the key is the live one, but not which that is.
+  device.edit("s1", { timeout: 30 });
+  await stack.up(aaa({ servers: { s1: { secretKey: "new-key" } } }));
+  expect(JSON.stringify(stack.entry("s1"))).toContain("new-key");
+  expect(JSON.stringify(stack.entry("s1"))).not.toContain(KEY);
+});
+
+test("a write whose reply cannot be read is rolled back, since the firewall may have taken it", async () => {
+  const { device, stack } = await deployed();
+  once(device, /^PUT .*groups/, () => {
+    device.edit("group", { deadTime: 1 });
+    return { status: 200, body: { unexpected: true } };
+  });
+  await ends("taken-back", stack, aaa({ group: { deadTime: 1 } }));
+  expect(device.staged("group")).toMatchObject({ deadTime: 10 });
 });

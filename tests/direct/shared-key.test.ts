@@ -1,13 +1,14 @@
 // The recipe "Rotate a key that two servers share" of docs/keys.md, and what that page says can go wrong.
 import { driftOverview, judge } from "../../cli/fleet/drift-report";
 import { asTable } from "../../cli/fleet/table";
-import type { FdmSimulator } from "../../simulator";
 import * as ftd from "../../sdk";
+import { FdmSimulator } from "../../simulator";
 import { reportOf } from "../support/direct-report";
-import { failure, fresh } from "../support/direct-stack";
-import { ADMIN_USER, adminOf, fromNow, HOST, KEY, roleOf, RW_USER, SECOND_HOST } from "../support/site";
+import { deployed, ends, failure, fresh } from "../support/direct-stack";
+import { drift, keys, secondRadius, two } from "../support/login-path";
+import { aaa } from "../support/programs";
+import { ADMIN_USER, adminOf, fromNow, HOST, KEY, namesOf, refTo, roleOf, RW_USER, SECOND_HOST } from "../support/site";
 import { verify } from "../support/verify";
-import { secondRadius } from "../support/way-in";
 
 type UseLocal = "BEFORE" | "NEVER";
 const NEW_KEY = "new-key";
@@ -130,5 +131,49 @@ describe("if both servers get the new key first", () => {
     await up({ secretKey: NEW_KEY });
     second.secret = NEW_KEY;
     expect((await verify(stack)).statuses).toEqual(["ok"]);
+  });
+});
+
+const DETAILS = ["fields", "paths", "maps", "none"] as const;
+
+describe("two servers share a key that is mistyped", () => {
+  const program = (secretKey: string) => aaa(two({ secretKey }, { secretKey }, { users: [RW_USER] }));
+
+  test.each(DETAILS)("destroy takes the rolled-back server for the stack's own (details: %s)", async (details) => {
+    const { device, stack } = await deployed(program(KEY), { behaviour: { pendingDetails: details } });
+    await ends("taken-back", stack, program("typo"));
+    await stack.destroy();
+    expect(namesOf(device, "radiusidentitysource")).toEqual([]);
+    expect(device.pending).toEqual([]);
+  });
+
+  test.each(DETAILS)("the refusal says why FDM still lists that server (details: %s)", async (details) => {
+    const { device, stack } = await deployed(program(KEY), { behaviour: { pendingDetails: details } });
+    const message = await failure(stack.up(program("typo")));
+    expect(device.pending).toMatchObject([{ entityName: "s1" }]);
+    expect(message).toContain('FDM still lists RADIUS server "s1" as pending, but deploying that would change nothing');
+  });
+
+  test.each(DETAILS)("verify agrees that nothing of it is staged (details: %s)", async (details) => {
+    const { device, stack } = await deployed(program(KEY), { behaviour: { pendingDetails: details } });
+    await failure(stack.up(program("typo")));
+    expect(device.pending).toMatchObject([{ entityName: "s1" }]);
+    const warnings = details === "none" ? [expect.stringContaining("does not tell this account which values")] : [];
+    expect((await verify(stack)).first).toMatchObject({ status: "ok", warnings });
+  });
+
+  test.each(DETAILS)("verify still warns of a colleague's new order of them (details: %s)", async (details) => {
+    const { device, stack } = await deployed(program(KEY), { behaviour: { pendingDetails: details } });
+    device.edit("group", { radiusIdentitySources: ["s2", "s1"].map((name) => refTo(device.staged(name))) });
+    expect((await verify(stack)).first.warnings).toContainEqual(expect.stringContaining("are staged"));
+  });
+
+  test.each(DETAILS)("the right key mends it, without drift (details: %s)", async (details) => {
+    const { device, stack } = await deployed(program(KEY), { behaviour: { pendingDetails: details } });
+    await failure(stack.up(program("typo")));
+    await stack.up(program(KEY));
+    expect(drift(stack)).toEqual([]);
+    expect(keys(device)).toEqual([KEY, KEY]);
+    expect(await stack.preview(program(KEY))).toEqual({});
   });
 });

@@ -1,6 +1,7 @@
 // What a colleague or an earlier run has staged never passes for live, or for proven.
 import * as ftd from "../../sdk";
 import { deployed, ends, failure, fresh, underNever } from "../support/direct-stack";
+import { BLIND, both, DEAD, keys, MOVED, secondRadius, story, two, TYPO, useLocal } from "../support/login-path";
 import { aaa, never } from "../support/programs";
 import {
   ADMIN_USER,
@@ -15,7 +16,7 @@ import {
   RW_USER,
   SECOND_HOST,
 } from "../support/site";
-import { BLIND, both, DEAD, keys, MOVED, secondRadius, story, two, TYPO, useLocal } from "../support/way-in";
+import { verify } from "../support/verify";
 
 const SWAPPED = two({}, {}, { members: ["s2", "s1"] });
 const ROLLED_BACK = ["BEFORE", "group", "deploy", "group", "deploy", "NEVER", "deploy"];
@@ -185,26 +186,31 @@ describe("what an earlier run has left staged", () => {
   });
 });
 
-test.each([
-  ["a testUser", (secretKey: string) => two({ secretKey, testUser: RO_USER })],
-  ["a checked user", (secretKey: string) => two({ secretKey }, {}, { users: [RO_USER] })],
-])("a key that passes its test only for %s does not prove the path", async (_name, spec) => {
-  const { device, stack } = await underNever(spec(KEY));
-  const radius = await secondRadius(device, HOST);
-  radius.secret = "next";
-  radius.users.delete(ADMIN_USER.username);
-  await ends("taken-back", stack, never(spec("next")));
-  expect([story(device).slice(0, 3), keys(device)]).toEqual([
-    ["BEFORE", "s1", "deploy"],
-    [KEY, KEY],
-  ]);
-});
+const BARE = { pendingDetails: "none" } as const;
 
-test("a stack without a Deploy is told too that no login was tried", async () => {
-  const { stack } = await deployed(aaa({ deploy: false }));
-  await stack.up(aaa({ ...TYPO, deploy: false }));
-  expect(stack.warnings).toEqual([
-    expect.stringMatching(/^s1: No login to \S+ was tried.*testUser/),
-    expect.stringContaining("No Deploy covers"),
-  ]);
+describe("on a firewall whose pending list has no details", () => {
+  test('a new host under "NEVER" ends with "NEVER" live again', async () => {
+    const { device, stack } = await underNever({}, BARE);
+    await stack.up(never(MOVED));
+    expect(story(device)).toEqual(["BEFORE", "s1", "deploy", "NEVER", "deploy"]);
+    expect(useLocal(device)).toEqual(["NEVER", "NEVER"]);
+    expect(device.pending).toEqual([]);
+  });
+
+  test(`a colleague's staged host does not go live beside "NEVER"`, async () => {
+    const { device, stack } = await underNever({}, BARE);
+    device.edit("s1", DEAD);
+    const change = { opts: { s1: { ignoreChanges: ["host", "secretKey"] } }, group: { deadTime: 1 } };
+    await failure(stack.up(never(change)));
+    expect(useLocal(device)[1]).toBe("BEFORE");
+    expect(await roleOf(device, adminOf(device))).toBe("ROLE_ADMIN");
+  });
+
+  test("verify tests the live key, and says that it had to rely on the stack", async () => {
+    const { device, stack } = await deployed(aaa({ users: [RW_USER] }), { behaviour: BARE });
+    device.edit("s1", DEAD);
+    const { first } = await verify(stack);
+    expect(first.firewalls[0].servers).toMatchObject([{ host: HOST, result: "accepted" }]);
+    expect(first.warnings).toContainEqual(expect.stringContaining("which values are live"));
+  });
 });

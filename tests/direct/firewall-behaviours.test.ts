@@ -1,3 +1,4 @@
+// Where nobody knows how a real firewall behaves, the simulator has a switch. A stack works with each answer.
 import { type Behaviour, DEFAULT_BEHAVIOUR } from "../../simulator";
 import { failure, fresh } from "../support/direct-stack";
 import { aaa, servers } from "../support/programs";

@@ -1,3 +1,4 @@
+// `ftd-aaa simulate`, and the commands that one types into it to act as a colleague.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { act } from "../../cli/simulate/colleague";
