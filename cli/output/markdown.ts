@@ -1,76 +1,81 @@
-import type { Overview } from "../project/overview";
+// Renders a document as Markdown. Data goes into code spans, the one place where Markdown makes no link, mention,
+// image or HTML of it.
+import { type Block, type Document, inert, type Item, type Span, type Text } from "./document";
+import { labelOf } from "./statuses";
 
-/** GitHub takes 65,536 characters in a comment. The rest is for the last line, and for a pipeline's own words. */
-const LIMIT = 64_000;
+/** What GitHub takes in a comment and in a job summary, in bytes, less some room for a pipeline's own words. */
+export const COMMENT_SIZE = 64_000;
+export const JOB_SUMMARY_SIZE = 1_000_000;
+
 const FEW_NAMES = 10;
+const TITLE_LEVEL = 3;
 
-/** Text as a code span, the one place where Markdown makes no link, mention, image or HTML of it. */
-export function code(text: string): string {
-  if (!text) return "";
-  const fence = "`".repeat(Math.max(0, ...(text.match(/`+/g) ?? []).map((run) => run.length)) + 1);
+function code(data: string): string {
+  if (!data) return "";
+  const fence = "`".repeat(Math.max(0, ...(data.match(/`+/g) ?? []).map((run) => run.length)) + 1);
   const padding = fence.length > 1 ? " " : "";
-  return `${fence}${padding}${text}${padding}${fence}`;
+  return `${fence}${padding}${inert(data)}${padding}${fence}`;
 }
 
-export function cell(text: string): string {
+function tableLine(cells: string[]): string {
   // A backslash before a bar would undo the bar's escape.
-  return code(text).replace(/(\\*)\|/g, "$1$1\\|");
+  return `| ${cells.map((cell) => cell.replace(/(\\*)\|/g, "$1$1\\|")).join(" | ")} |`;
 }
 
-/** In bytes, which are never fewer than characters, however those are counted. */
-function size(lines: string[]): number {
-  return lines.reduce((sum, line) => sum + Buffer.byteLength(line) + 2, 0);
-}
-
-/** The lines that fit into `room`, earlier ones first. */
-function fitting(lines: string[], room: number): string[] {
-  const kept: string[] = [];
-  for (const line of lines) {
-    if (size([line]) > room) continue;
-    room -= size([line]);
-    kept.push(line);
-  }
-  return kept;
-}
-
-function tableLine({ headings }: Overview, cells: string[]): string {
-  return `| ${headings.map((_, index) => cells[index] ?? "").join(" | ")} |`;
-}
-
-function body(overview: Overview, maxNames: number): { rows: string[]; notes: string[] } {
-  const names = (stacks: string[]): string =>
-    cell(stacks.slice(0, maxNames).join(", ")) +
-    (stacks.length > maxNames ? ` and ${stacks.length - maxNames} more` : "");
-  return {
-    rows: overview.rows.map((row) =>
-      tableLine(overview, [names(row.stacks), row.status.label, ...row.cells.map(cell)]),
-    ),
-    notes: overview.notes.map(({ stacks, text }) => `- ${names(stacks)}: ${code(text)}`),
+/** `mostNames` is how many names a list of them may show. */
+function linesOf(blocks: Block[], level: number, mostNames: number): string[] {
+  const data = (span: Span): string => {
+    if (typeof span === "string") return code(span);
+    if ("data" in span) return code(span.data);
+    if ("status" in span) return labelOf(span.status);
+    const more = span.names.length - mostNames;
+    return code(span.names.slice(0, mostNames).join(", ")) + (more > 0 ? ` and ${more} more` : "");
   };
+  const wording = (text: Text): string =>
+    [text]
+      .flat()
+      .map((span) => (typeof span === "string" ? span : data(span)))
+      .join("");
+  const item = ({ about, text }: Item): string => {
+    const lines = text.split("\n").map((line) => code(line.trim()));
+    return `- ${about === undefined ? "" : `${data(about)}: `}${lines.join("<br>")}`;
+  };
+  const blockLines = (block: Block): string[] => {
+    switch (block.kind) {
+      case "section":
+        return [`${"#".repeat(level)} ${wording(block.heading)}`, ...linesOf(block.blocks, level + 1, mostNames)];
+      case "paragraph":
+        return [wording(block.text)];
+      case "list":
+        return block.items.map(item);
+      case "facts":
+        return block.rows.map(([label, value]) => `- ${label}: ${data(value)}`);
+      case "table": {
+        const { headings } = block;
+        const rows = block.rows.map((row) => headings.map((_, index) => data(row[index] ?? "")));
+        return rows.length > 0 ? [headings, headings.map(() => "---"), ...rows].map(tableLine) : [];
+      }
+    }
+  };
+  return blocks.map(blockLines).flatMap((lines) => (lines.length > 0 ? ["", ...lines] : []));
 }
 
-/** Shortens the lists of stacks first. If that is not enough, rows and notes each keep at least half of the room. */
-function shortened(overview: Overview, room: number): { rows: string[]; notes: string[]; last: string } {
-  const all = body(overview, FEW_NAMES);
-  const rows = fitting(all.rows, Math.max(room / 2, room - size(all.notes)));
-  const notes = fitting(all.notes, room - size(rows));
-  const leftOut = [
-    rows.length < all.rows.length && `${all.rows.length - rows.length} of ${all.rows.length} rows`,
-    notes.length < all.notes.length && `${all.notes.length - notes.length} of ${all.notes.length} notes`,
-    [...overview.rows, ...overview.notes].some(({ stacks }) => stacks.length > FEW_NAMES) &&
-      `the names of stacks after the first ${FEW_NAMES} in a list`,
-  ].filter(Boolean);
-  return { rows, notes, last: `Left out to fit into a comment: ${leftOut.join("; ")}. \`--format json\` has it all.` };
+/** The first of `lines` that fit into `size` bytes. */
+function fitting(lines: string[], size: number): string[] {
+  let bytes = 0;
+  return lines.filter((line) => (bytes += Buffer.byteLength(line) + 1) <= size);
 }
 
-/** The overview as one comment on a pull request. */
-export function asMarkdown(overview: Overview): string {
-  const { title, lead, headings } = overview;
-  const top = [`### ${title}`, ...lead];
-  const head = [headings, headings.map(() => "---")].map((cells) => tableLine(overview, cells));
-  const room = LIMIT - size([...top, ...head]);
-  const whole = { ...body(overview, Infinity), last: "" };
-  const { rows, notes, last } = size([...whole.rows, ...whole.notes]) <= room ? whole : shortened(overview, room);
-  const table = rows.length > 0 ? [...head, ...rows] : [];
-  return [...top, table.join("\n"), notes.join("\n"), last].filter(Boolean).join("\n\n");
+/** A document that is too long first loses most names of each list, and then its end. So the worst should come first. */
+export function asMarkdown({ title, blocks }: Document, size = COMMENT_SIZE): string {
+  const linesWith = (mostNames: number): string[] => [
+    `${"#".repeat(TITLE_LEVEL)} ${title}`,
+    ...linesOf(blocks, TITLE_LEVEL + 1, mostNames),
+  ];
+  const whole = linesWith(Infinity);
+  if (fitting(whole, size).length === whole.length) return whole.join("\n");
+  const shorter = linesWith(FEW_NAMES);
+  const kept = fitting(shorter, size);
+  const leftOut = kept.length < shorter.length ? "The rest is" : `All but ${FEW_NAMES} names of each list are`;
+  return [...kept, "", `${leftOut} left out, to fit GitHub's limit. \`--format json\` has it all.`].join("\n");
 }

@@ -1,59 +1,61 @@
-import { styleText } from "node:util";
-import { isLeaving } from "./leaving";
+// Writes to standard output and standard error, which may be a terminal, a pipe, a file, or gone.
+import { clearScreenDown, moveCursor } from "node:readline";
+import { inert } from "./document";
+import { wrap } from "./wrap";
 
-export type Colour = "green" | "yellow" | "red" | "bold";
-
-/** `text` for `stream`: coloured on a terminal, plain anywhere else. */
-export function paint(colour: Colour, text: string, stream: NodeJS.WriteStream = process.stdout): string {
-  const isWanted = stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== "dumb";
-  return isWanted ? styleText(colour, text) : text;
+export interface Screen {
+  width: number;
+  hasColour: boolean;
 }
 
-/** Rows as aligned columns. `style` is applied after padding, so that colours do not count as width. */
-export function columns(rows: string[][], style: (cell: string, column: number) => string = (cell) => cell): string {
-  const width = (index: number): number =>
-    Math.max(...rows.map((row) => (row.length > index + 1 ? row[index]!.length : 0)));
-  const widths = (rows[0] ?? []).map((_, index) => width(index));
-  const pad = (cell: string, index: number): string => " ".repeat(Math.max(0, (widths[index] ?? 0) - cell.length));
-  return rows
-    .map((row) =>
-      row
-        .map((cell, index) => style(cell, index) + pad(cell, index))
-        .join("  ")
-        .trimEnd(),
-    )
-    .join("\n");
+export const PLAIN: Screen = { width: Infinity, hasColour: false };
+
+export function screenOf(stream: NodeJS.WriteStream): Screen {
+  if (!stream.isTTY) return PLAIN;
+  return { width: stream.columns || 80, hasColour: !process.env.NO_COLOR && process.env.TERM !== "dumb" };
 }
 
-/** Progress on standard error: a line for each stack that ends and, on a terminal, a live line of those that run. */
-export class Progress {
-  private readonly running = new Set<string>();
-  private ended = 0;
+/** The lines that stay at the bottom of the terminal, below all that is written meanwhile. */
+let liveLines: string[] = [];
 
-  /** `labels` gives the words to show for each status. A status without a label is shown as it is. */
-  constructor(
-    private readonly total: number,
-    private readonly labels: Record<string, { label: string }> = {},
-  ) {}
-
-  async track<Result extends { status: string }>(stack: string, work: Promise<Result>): Promise<Result> {
-    this.running.add(stack);
-    this.draw("");
-    const result = await work;
-    this.running.delete(stack);
-    const label = this.labels[result.status]?.label ?? result.status;
-    if (!isLeaving()) this.say(`[${++this.ended}/${this.total}] ${stack}: ${label}`);
-    return result;
+export function write(stream: NodeJS.WriteStream, text: string, newLiveLines = liveLines): void {
+  if (liveLines.length > 0) {
+    moveCursor(process.stderr, 0, -liveLines.length);
+    clearScreenDown(process.stderr);
   }
+  if (text) stream.write(text);
+  liveLines = newLiveLines;
+  if (liveLines.length > 0) process.stderr.write(`${liveLines.join("\n")}\n`);
+}
 
-  say(line: string): void {
-    this.draw(`${line}\n`);
-  }
+/** Replaces the live lines. Each must fit the terminal. */
+export function showLive(lines: string[]): void {
+  write(process.stderr, "", lines);
+}
 
-  private draw(text: string): void {
-    const { stderr } = process;
-    if (!stderr.isTTY) return void stderr.write(text);
-    const live = this.running.size > 0 ? `running: ${[...this.running].join(", ")}` : "";
-    stderr.write(`\r\x1b[K${text}${live.slice(0, (stderr.columns || 80) - 1)}`);
-  }
+/** A message as `stream` should get it. It keeps its line ends, and no other control character. */
+export function fitted(message: string, stream: NodeJS.WriteStream): string {
+  return wrap(message.split("\n").map(inert).join("\n"), screenOf(stream).width);
+}
+
+export function say(message: string, stream: NodeJS.WriteStream = process.stderr): void {
+  write(stream, `${fitted(message, stream)}\n`);
+}
+
+export function warn(message: string): void {
+  say(`warning: ${message}`);
+}
+
+/** Lets a command run to its usual end when its output has nowhere to go, as after `| head -1` or a hang-up. */
+export function outliveClosedOutput(): void {
+  let failure: string | undefined;
+  process.stderr.on("error", () => undefined);
+  process.stdout.on("error", ({ code, message }: NodeJS.ErrnoException) => {
+    if (code !== "EPIPE") failure = code ?? message;
+  });
+  process.on("exit", () => {
+    if (failure === undefined) return;
+    say(`error: The output could not be written (${failure}).`);
+    process.exitCode ||= 1;
+  });
 }

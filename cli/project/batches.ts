@@ -1,3 +1,12 @@
+// Working through many items: a few at a time, or in groups.
+import { promise as pool } from "fastq";
+
+/** Runs `work` on each item, `parallel` at a time. The results are in the order of the items. */
+export function inPool<T, R>(items: T[], parallel: number, work: (item: T) => Promise<R>): Promise<R[]> {
+  const queue = pool<unknown, T, R>(work, parallel);
+  return Promise.all(items.map((item) => queue.push(item)));
+}
+
 /** Works through `queue`, `parallel` at a time, for as long as `mayStart` allows. What is not started stays in it. */
 export async function drain<T>(
   queue: T[],

@@ -1,11 +1,11 @@
 // Gives each stack of a drift check its status, and makes the report of them.
 import { type Findings, findingsOf, listFindings, type Purpose } from "./findings";
 import type { Holdings } from "./holdings";
-import { asMarkdown } from "../output/markdown";
+import { asMarkdown } from "../output/old-markdown";
 import type { Obstacle } from "./members";
 import { asJson, type Format, type Line, notesOf, type Overview, type Status, tabulate, totals } from "./overview";
 import { emptyReport, type StackReport } from "./stack-report";
-import { asTable } from "../output/table";
+import { asTable } from "../output/old-table";
 
 export const STATUSES = {
   clean: { label: "clean", colour: "green" },

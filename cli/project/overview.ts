@@ -1,4 +1,4 @@
-import type { Colour } from "../output/terminal";
+import type { Colour } from "../output/old-terminal";
 import { groupBy } from "./batches";
 import type { Finding, Findings } from "./findings";
 import { oneLine } from "./stack-report";

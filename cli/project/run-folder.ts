@@ -1,5 +1,5 @@
 import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { constants, tmpdir } from "node:os";
+import { tmpdir } from "node:os";
 import * as path from "node:path";
 import type { z } from "zod";
 import { runRecord, type RunRecord } from "../../provider/doors/records";
@@ -15,27 +15,11 @@ const UNREADABLE = "Part of this run's report could not be read. Use the ftd-aaa
 const UNKNOWN_WRITE: RunRecord = { urn: "", kind: "write", address: "", object: { entityType: "", name: "" } };
 
 const inUse = new Set<RunFolder>();
-let isWatching = false;
-
-function removeAtExit(): void {
-  process.on("exit", () => inUse.forEach((folder) => folder.remove()));
-  // A signal that nobody handles would end the process without that event.
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"] as const) {
-    process.prependListener(signal, () => {
-      if (process.listenerCount(signal) === 1) process.exit(128 + constants.signals[signal]);
-    });
-  }
-}
-
-function newFolder(): string {
-  if (!isWatching) removeAtExit();
-  isWatching = true;
-  return mkdtempSync(path.resolve(tmpdir(), "ftd-aaa-run-"));
-}
+process.on("exit", () => inUse.forEach((folder) => folder.remove()));
 
 /** The files of one run of one stack. Only this user can read them, and they do not outlive this process. */
 export class RunFolder {
-  private readonly path = newFolder();
+  private readonly path = mkdtempSync(path.resolve(tmpdir(), "ftd-aaa-run-"));
   readonly records = this.newFile("records.jsonl");
   readonly events = this.newFile("events.jsonl");
   readonly stderr = this.newFile("stderr.txt");

@@ -9,7 +9,7 @@ import {
   type Sources,
 } from "../../provider/doors/firewall";
 import { Secrets } from "../../provider/doors/records";
-import { withLogout } from "../output/leaving";
+import { withLogout } from "../output/signals";
 
 export interface ConnectionFlags {
   endpoint?: string;

@@ -1,12 +1,12 @@
 // All that is checked before a stack is written. A row that fails a check gets a problem, and the others go on.
 import { drain } from "../../project/batches";
-import { isLeaving, withLogout } from "../../output/leaving";
-import { Progress } from "../../output/terminal";
+import { isLeaving, withLogout } from "../../output/signals";
+import { Progress } from "../../output/old-terminal";
 import { addressesIn, type Candidate } from "./candidate";
 import { judgeCertificates, type Offer, readCertificates } from "./certificates";
 import type { ExistingStacks } from "./existing-stacks";
 import { Logins, requireAccountOfNewPassword, requirePassword } from "./logins";
-import type { Questions } from "./questions";
+import type { Questions } from "./old-questions";
 import { describeOffers } from "./report";
 import { type Claim, describeRival } from "./rivals";
 

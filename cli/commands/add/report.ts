@@ -1,7 +1,7 @@
 // The words of `ftd-aaa add`: the certificates to accept, the plan and the result. A secret's value is never among them.
 import { printable, quoted, SECRET } from "../../../provider/doors/records";
 import { groupBy } from "../../project/batches";
-import { columns } from "../../output/terminal";
+import { columns } from "../../output/old-terminal";
 import type { Candidate, Change } from "./candidate";
 import type { Offer } from "./certificates";
 import type { Project } from "./columns";

@@ -1,7 +1,7 @@
 // The values that --set and --secret give to all rows. No message repeats what was typed after a key.
 import { quoted } from "../../../provider/doors/records";
 import { type Column, columnNamed, type Project, requireDistinct, STACK } from "./columns";
-import type { Questions } from "./questions";
+import type { Questions } from "./old-questions";
 import { type Config, valueOf } from "./values";
 
 export interface SharedOptions {

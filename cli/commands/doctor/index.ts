@@ -1,8 +1,8 @@
 import { writeFile } from "node:fs/promises";
 import { printable } from "../../../provider/doors/records";
 import { type ConnectionFlags, deviceFrom } from "../../survey/connection";
-import { jsonText } from "../../output/json";
-import { paint } from "../../output/terminal";
+import { jsonText } from "../../output/old-json";
+import { paint } from "../../output/old-terminal";
 import type { Check } from "./check";
 import { Examination } from "./examination";
 import { bugReport } from "./report";

@@ -1,7 +1,7 @@
 // `ftd-aaa drift`: compares each chosen stack with its firewalls.
 import { LIST_PENDING } from "../../../provider/doors/records";
-import { withLogout } from "../../output/leaving";
-import { Progress } from "../../output/terminal";
+import { withLogout } from "../../output/signals";
+import { Progress } from "../../output/old-terminal";
 import { drain } from "../../project/batches";
 import { formatDrift, judge, judgeObstacle, type StackDrift, STATUSES, withSharing } from "../../project/drift-report";
 import { type Member, readFleet } from "../../project/members";

@@ -15,8 +15,8 @@ import {
   type Shown,
 } from "./configuration";
 import { type ConnectionFlags, deviceFrom, ENVIRONMENT, withFirewall } from "../../survey/connection";
-import { jsonText } from "../../output/json";
-import { columns, paint } from "../../output/terminal";
+import { jsonText } from "../../output/old-json";
+import { columns, paint } from "../../output/old-terminal";
 
 export interface InspectOptions extends ConnectionFlags {
   format: "table" | "json";

@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { readFleet } from "../../project/members";
 import { projectLayout } from "../../project/project-layout";
 import type { Selection } from "../../project/stacks";
-import { withLogout } from "../../output/leaving";
+import { withLogout } from "../../output/signals";
 import { checkEachStack } from "../verify/each-stack";
 import { type ReportFile, type ReportFormat, requireWritable } from "./files";
 import { FleetSurvey } from "./fleet-survey";

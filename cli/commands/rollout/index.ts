@@ -1,6 +1,6 @@
 // `ftd-aaa rollout`: shows the plan, asks, and applies it.
 import { createInterface } from "node:readline";
-import { Progress } from "../../output/terminal";
+import { Progress } from "../../output/old-terminal";
 import {
   driftOverview,
   judge,
@@ -17,7 +17,7 @@ import { formatRollout, hasSucceeded, resultOf, RESULTS } from "./report";
 import type { StackReport } from "../../project/stack-report";
 import { fleetEnvironment, type PolicyOptions, StackRunner } from "../../project/stack-runner";
 import { isAskedForByName, type Selection } from "../../project/stacks";
-import { asTable } from "../../output/table";
+import { asTable } from "../../output/old-table";
 import { type Limits, Waves } from "./waves";
 
 export interface RolloutOptions extends Selection, Limits, PolicyOptions {

@@ -1,10 +1,10 @@
 // What a rollout has done, as its report.
 import type { AdminLetIn } from "../../../provider/doors/records";
 import { type Findings, findingsOf, listFindings } from "../../project/findings";
-import { asMarkdown } from "../../output/markdown";
+import { asMarkdown } from "../../output/old-markdown";
 import { asJson, type Format, type Line, notesOf, type Status, tabulate, totals } from "../../project/overview";
 import { emptyReport, nameIn, type StackReport } from "../../project/stack-report";
-import { asTable } from "../../output/table";
+import { asTable } from "../../output/old-table";
 import type { Outcome, Result } from "./waves";
 
 export const RESULTS: Record<Result, Status> = {

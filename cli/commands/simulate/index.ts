@@ -1,7 +1,7 @@
 import { SAMPLE_RADIUS, startSite } from "../../../simulator";
 import { printable } from "../../../provider/doors/records";
 import { act } from "./colleague";
-import { columns } from "../../output/terminal";
+import { columns } from "../../output/old-terminal";
 import { readLines } from "./typed-lines";
 
 export interface SimulateOptions {

@@ -2,7 +2,7 @@
 import { drain } from "../../project/batches";
 import type { Member } from "../../project/members";
 import { readStoredStack, type StoredStack } from "../../project/stored-stack";
-import { Progress } from "../../output/terminal";
+import { Progress } from "../../output/old-terminal";
 
 async function read({ name, updateInProgress, obstacle, state }: Member): Promise<StoredStack> {
   if (updateInProgress) throw new Error("An update is in progress, and a login from here could end its login.");

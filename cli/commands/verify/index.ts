@@ -3,7 +3,7 @@ import { type Member, readFleet } from "../../project/members";
 import type { Format } from "../../project/overview";
 import type { Selection } from "../../project/stacks";
 import type { StoredStack } from "../../project/stored-stack";
-import { withLogout } from "../../output/leaving";
+import { withLogout } from "../../output/signals";
 import { checkEachStack } from "./each-stack";
 import { FleetCheck } from "./fleet-check";
 import { exitCode, failedCheck, formatChecks, type StackCheck, withSharing } from "./report";

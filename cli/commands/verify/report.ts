@@ -1,8 +1,8 @@
 import { groupBy } from "../../project/batches";
-import { asMarkdown } from "../../output/markdown";
+import { asMarkdown } from "../../output/old-markdown";
 import { asJson, type Format, type Overview, type Status as Label, totals } from "../../project/overview";
 import { oneLine } from "../../project/stack-report";
-import { asTable } from "../../output/table";
+import { asTable } from "../../output/old-table";
 import type { Facts } from "./facts";
 import { type Status, STATUSES, statusOf, worst } from "./judgement";
 import { type Remark, remarksOn } from "./remarks";

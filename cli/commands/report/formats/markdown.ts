@@ -1,5 +1,5 @@
 // A report for a pipeline's job summary. Whatever may hold a name is a code span, so that it stays text.
-import { cell, code } from "../../../output/markdown";
+import { cell, code } from "../../../output/old-markdown";
 import type { Attention, Entry, Outline } from "./outline";
 import { statusWord } from "./words";
 

@@ -1,5 +1,5 @@
 // A report for a terminal or a log.
-import { type Colour, columns, paint } from "../../../output/terminal";
+import { type Colour, columns, paint } from "../../../output/old-terminal";
 import type { Status } from "../model";
 import { STATUSES } from "../status";
 import type { Table } from "./details";

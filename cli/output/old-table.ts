@@ -1,5 +1,5 @@
 // A fleet's report for a terminal or a log.
-import { columns, paint } from "./terminal";
+import { columns, paint } from "./old-terminal";
 import { groupBy } from "../project/batches";
 import type { Overview } from "../project/overview";
 
