@@ -11,3 +11,4 @@ export {
 export { effect, type Effect, REFUSED_ELSEWHERE } from "../fdm/refusal-limit";
 export { userKey } from "../fdm/user-names";
 export { parseMetadata, parseRecord } from "../pulumi/state";
+export { type ExportedResource, parseExport, type StackExport } from "../pulumi/stack-export";

@@ -1,29 +1,16 @@
+// What the provider asks the Pulumi CLI, since the engine does not tell it.
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import { z } from "zod";
 import type { EngineCommand } from "./command-line";
 import { OPTION_PREFIX } from "./flags";
+import { type ExportedResource, parseExport } from "./stack-export";
 
 const LIMITS = { timeout: 30_000, maxBuffer: 2 ** 28 };
 
 const listed = z.record(z.string(), z.object({ value: z.string().optional() }));
-const resource = z.object({
-  urn: z.string(),
-  id: z.string(),
-  provider: z.string(),
-  // After a transform the metadata may be secret as a whole.
-  outputs: z.object({ __ftd: z.object({ urn: z.string().optional() }) }),
-});
-const exported = z.object({
-  deployment: z.object({ resources: z.array(resource.optional().catch(undefined)) }),
-});
-
-const anyResources = z.object({ deployment: z.object({ resources: z.array(z.unknown()).default([]) }) });
-
-function unsealed(_key: string, value: unknown): unknown {
-  const plaintext = (value as { plaintext?: unknown } | null)?.plaintext;
-  return typeof plaintext === "string" ? JSON.parse(plaintext, unsealed) : value;
-}
+/** After a transform the metadata may be secret as a whole. */
+const metadata = z.object({ urn: z.string().optional() });
 
 /** Asks the engine's own `pulumi` about the stack of its run. */
 export class PulumiCli {
@@ -42,17 +29,17 @@ export class PulumiCli {
 
   /** Whether the stack holds the resource that was stored with `id` and `urn`, under the default provider. */
   async holds(id: string, urn: string): Promise<boolean> {
-    const { resources } = exported.parse(await this.json("stack", "export")).deployment;
+    const { resources } = parseExport(await this.json("stack", "export"));
+    const storedUrn = (it: ExportedResource): string => metadata.safeParse(it.outputs.__ftd).data?.urn ?? it.urn;
     return resources.some(
-      (it) =>
-        it?.id === id && (it.outputs.__ftd.urn ?? it.urn) === urn && it.provider.includes(":pulumi-nodejs::default"),
+      (it) => it.id === id && storedUrn(it) === urn && it.provider?.includes(":pulumi-nodejs::default"),
     );
   }
 
   /** The stack's resources. Their secrets stay sealed where it would take a prompt for the passphrase to open them. */
-  async resources(): Promise<unknown[]> {
+  async resources(): Promise<ExportedResource[]> {
     const found = await this.json("stack", "export", "--show-secrets").catch(() => this.json("stack", "export"));
-    return anyResources.parse(JSON.parse(JSON.stringify(found), unsealed)).deployment.resources;
+    return parseExport(found).resources;
   }
 
   private async json(...args: string[]): Promise<unknown> {
