@@ -34,7 +34,11 @@ export async function announceDeployment(call: Call, policy: Policy, reasons: Re
   const alreadyPending = [...waiting, ...logins, ...allowed, ...(policy.foreignChanges === "deploy" ? foreign : [])];
   const what = `${listChanges([...writes.map(({ label }) => label), ...alreadyPending])} to ${device.address}`;
   const isTriggered = reasons.isTriggered && alreadyPending.length > 0;
-  if (isTriggered || ours.length > 0 || writes.some(({ mayChangeNothing }) => !mayChangeNothing)) {
+  const isCertain = isTriggered || ours.length > 0 || writes.some(({ mayChangeNothing }) => !mayChangeNothing);
+  if (isCertain || writes.length > 0 || snapshot.isPartial || (!isNew && reasons.hasUndeployedWrites)) {
+    report.record({ kind: "will-deploy", address: device.address, purpose: "changes", isCertain });
+  }
+  if (isCertain) {
     report.info(`Will deploy ${what}.`);
   } else if (writes.length > 0) {
     report.info(

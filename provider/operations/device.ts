@@ -194,6 +194,7 @@ class Turn implements Call {
   /** Throws once the run has failed on this firewall. Only a rollback may write then. */
   requireRunning(): void {
     if (!this.ledger.isStopped) return;
+    this.report.record({ kind: "held-back" });
     throw new Refusal(`It is left as it is, since an earlier step on ${this.device.address} has failed.`);
   }
 

@@ -134,6 +134,7 @@ class LastSteps {
     // The old host with the program's key could be worse than values that have passed their test.
     const isTestedMove = ledger.entry(edit.id).test !== undefined && needsLogin(edit, ledger);
     if (isTestedMove && edit.valuesOf(which)?.secret === undefined && !valuesToDeploy(facts)) return "key-unknown";
+    if (which !== "new") report.record({ kind: "phase", phase: "rollback" });
     report.progress(which === "new" ? "Making the run's edits again" : "Rolling back the run's edits");
     return stageValues(this.turn, edit, which);
   }

@@ -106,8 +106,9 @@ export async function announceSuspension(call: Call, id: string, fields: string[
   const proof = proofFor(untested) === "nothing" ? proofFor(fields) : "login";
   if (proof === "nothing") return;
   const obstacle = obstacleToSuspendingNever(call);
-  if (obstacle) report.warn(describeNoWayIn(device.address, obstacle));
-  else if (proof === "login") report.warn(ADMIN_WILL_BE_LET_IN);
+  if (obstacle) return report.warn(describeNoWayIn(device.address, obstacle));
+  report.record({ kind: "will-deploy", address: device.address, purpose: "never", isCertain: proof === "login" });
+  if (proof === "login") report.warn(ADMIN_WILL_BE_LET_IN);
   else report.forewarn(ADMIN_MAY_BE_LET_IN);
 }
 

@@ -129,6 +129,7 @@ async function logInTo(call: Call, unit: FdmReader, snapshot: Snapshot, account:
   if (known) return { username, ...known };
   if (!accounts.mayLogIn(subject, account)) return { username, ...NOT_TRIED_AGAIN };
 
+  call.report.record({ kind: "phase", phase: "login" });
   call.report.progress(`Logging in to ${unit.address} as ${quoted(username)}`);
   // The live path may be longer than the staged one.
   const radiusMs = Math.max(loginPath(snapshot).radiusMs, unit.pace.firstLoginMs);

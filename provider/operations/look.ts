@@ -104,7 +104,10 @@ async function readSteadySnapshot({ client, ledger, policies, report }: Turn): P
   const collections = collectionsOf(ledger);
   const matters = (change: PendingChange): boolean =>
     isAaaChange(change) || isUserChange(change) || collections.some(({ type }) => type === change.entityType);
-  const jobs = new Jobs(client, policies.current.timeout, report.progress);
+  const jobs = new Jobs(client, policies.current.timeout, (text) => {
+    report.record({ kind: "phase", phase: "waiting" });
+    report.progress(text);
+  });
   for (let tries = 0; tries < MOST_TRIES;) {
     const lists = new ReadCache(client);
     const before = await client.list(PENDING_CHANGES);

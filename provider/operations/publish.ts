@@ -38,6 +38,7 @@ export async function publish(turn: Turn, snapshot: Snapshot, request: Deploymen
     return jobs.start(jobName(metadata.urn));
   });
   if (!started) return undefined;
+  report.record({ kind: "phase", phase: "deploying" });
   const job = await jobs.finish(started);
   reportDeployment(turn, job, changes, (Date.now() - startedAt) / 1000);
   return job;

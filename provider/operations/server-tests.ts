@@ -42,6 +42,7 @@ export async function testMember(
   if (known) return known;
   if (!accounts.mayTest(subject, account)) return NOT_TRIED_AGAIN;
 
+  turn.report.record({ kind: "phase", phase: "testing" });
   turn.report.progress(`Testing ${quoted(server.name)} as ${quoted(account.username)}`);
   const seconds = Number(server.timeout) || 10;
   const send = (object: WireObject): Promise<string | undefined> =>

@@ -79,7 +79,7 @@ export class Provider {
         };
       }
       const call = "device" in unknown ? undefined : operation.on(known.device);
-      this.fleetRun.noteDeclared(operation.report, call?.device.address ?? "", known);
+      this.fleetRun.noteDeclared(operation.report, call?.device.address ?? "", known, operation.metadata.run?.awaits);
       if (call) {
         this.inventory.prefer(call.device);
         this.program.announce(call, olds);

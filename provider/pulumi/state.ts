@@ -54,6 +54,7 @@ const metadata: z.ZodType<Metadata> = z.object({
       variables: z.array(z.string()).optional(),
       isPlanCertain: z.boolean().optional(),
       earlyArguments: z.string().optional().catch(undefined),
+      awaits: z.array(z.string()).optional().catch(undefined),
     })
     .optional(),
   skipped: z.array(z.string()).optional(),
