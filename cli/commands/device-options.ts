@@ -1,4 +1,6 @@
+// The options of the commands that work on one firewall, without Pulumi.
 import { type Command, Option } from "commander";
+import { warn } from "../output/terminal";
 import type { ConnectionFlags } from "../survey/connection";
 import type { DoctorOptions } from "./doctor";
 import type { InspectOptions } from "./inspect";
@@ -20,14 +22,13 @@ function deviceCommand(program: Command, name: string): Command {
 /** `doctor` says the same in a note. */
 async function warnOfUnusedTrust(command: Command): Promise<void> {
   const { unusedTrust } = await import("../survey/unused-trust.js");
-  for (const text of unusedTrust(command.opts())) console.error(`warning: ${text}`);
+  for (const text of unusedTrust(command.opts())) warn(text);
 }
 
 function formatOption(): Option {
   return new Option("--format <format>", "the output format").choices(["table", "json"]).default("table");
 }
 
-/** The commands that work on one firewall, without Pulumi. */
 export function addDeviceCommands(program: Command): void {
   deviceCommand(program, "doctor")
     .description("check that this package can manage a firewall, without changing it")

@@ -31,7 +31,10 @@ async function listening<T>(listener: (signal: NodeJS.Signals) => void, work: ()
 export function exitOnSignals(): void {
   for (const signal of [...SIGNALS, "SIGQUIT"] as const) {
     process.prependListener(signal, () => {
-      if (process.listenerCount(signal) === 1) process.exit(128 + constants.signals[signal]);
+      if (process.listenerCount(signal) > 1) return;
+      // Whoever has pressed Ctrl-C knows that, but a log would not tell why it ends.
+      if (signal !== "SIGINT") say(`Stopped by ${signal}.`);
+      process.exit(128 + constants.signals[signal]);
     });
   }
 }

@@ -71,7 +71,12 @@ function aligned(rows: string[][], room: number): string[] | undefined {
 
 /** Rows without headings, for a message. */
 export function columns(rows: string[][]): string {
-  return rows.length > 0 ? aligned(rows, Infinity)!.join("\n") : "";
+  return rows.length > 0
+    ? aligned(
+        rows.map((row) => row.map(inert)),
+        Infinity,
+      )!.join("\n")
+    : "";
 }
 
 function factsText(rows: string[][], indent: string, { width }: Screen): string {

@@ -7,7 +7,7 @@ import wrapAnsi from "wrap-ansi";
 /** Half of a SHA-256 fingerprint, with the separator that follows it. */
 const HALF_FINGERPRINT = /(?:[\dA-F]{2}[:,]){16}/gi;
 /** A line's bullet, its indentation, or its labels, which end in two spaces or more. Later lines begin below what follows. */
-const LEAD = /^(?: *- |.{0,30} {2}(?=\S))?/;
+const LEAD = /^(?: *- |.{0,36} {2}(?=\S))?/;
 /** A command stands on its own line, or ends a message after a colon. No full stop follows it. */
 const COMMAND = /(?<=^ *|: )(?:export|pulumi|npx|npm|pnpm|yarn) (?:(?!: ).)*[^.]$/;
 const SHELL_WORD = /(?:"[^"]*"|'[^']*'|\S)+/g;

@@ -18,7 +18,7 @@ type Step = z.infer<typeof step>["metadata"];
 export const engineEvent = z.object({
   resourcePreEvent: step.optional(),
   resOutputsEvent: step.optional(),
-  diagnosticEvent: z.object({ severity: z.string(), message: z.string() }).optional(),
+  diagnosticEvent: z.object({ urn: z.string().optional(), severity: z.string(), message: z.string() }).optional(),
   policyEvent: z
     .object({
       resourceUrn: z.string().optional(),
@@ -29,6 +29,8 @@ export const engineEvent = z.object({
     .optional(),
 });
 export type EngineEvent = z.infer<typeof engineEvent>;
+
+const PULUMI_FRAMING = /^\d+ errors? occurred:\s*\*|\n\s+at .*/g;
 
 /** Any other step counts as a change, also one that a later Pulumi brings. */
 const NO_CHANGE = ["same", "refresh", "read", "discard"];
@@ -69,14 +71,22 @@ function addSteps(report: StackReport, events: EngineEvent[]): void {
   }
 }
 
+/** A step that was only held back is no cause, so its error is kept only if there is no other. */
+function addErrors(report: StackReport, events: EngineEvent[]): void {
+  const errors = events
+    .flatMap(({ diagnosticEvent }) => (diagnosticEvent?.severity === "error" ? diagnosticEvent : []))
+    // The text is only passed on, without Pulumi's framing and stack traces.
+    .map(({ urn = "", message }) => ({ urn, text: message.trim().replace(PULUMI_FRAMING, "") }))
+    .filter(({ text }) => !/^(preview|update) failed$/.test(text));
+  const causes = errors.filter(({ urn }) => !report.rows[urn]?.isHeldBack);
+  for (const { text } of causes.length > 0 ? causes : errors) addError(report, text);
+}
+
+/** `report` must have the provider's records already. */
 export function addEvents(report: StackReport, events: EngineEvent[]): void {
   addSteps(report, events);
-  for (const { diagnosticEvent, policyEvent } of events) {
-    if (diagnosticEvent?.severity === "error") {
-      // The text is only passed on, without Pulumi's framing and stack traces.
-      const text = diagnosticEvent.message.trim().replace(/^\d+ errors? occurred:\s*\*|\n\s+at .*/g, "");
-      if (!/^(preview|update) failed$/.test(text)) addError(report, text);
-    }
+  addErrors(report, events);
+  for (const { policyEvent } of events) {
     if (policyEvent) {
       const { resourceUrn, policyName, enforcementLevel, message } = policyEvent;
       const text = `${resourceUrn ? nameIn(resourceUrn) : "The stack"}: breaks the policy ${policyName}. ${message}`;

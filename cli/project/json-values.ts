@@ -1,3 +1,5 @@
+// Works on JSON values of any shape.
+
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }

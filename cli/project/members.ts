@@ -1,5 +1,6 @@
 // Finds out what each chosen stack is before any of them runs: never made, destroyed, or holding objects.
-import { drain } from "./batches";
+import { say } from "../output/terminal";
+import { inPool } from "./batches";
 import { Holdings } from "./holdings";
 import { projectLayout } from "./project-layout";
 import { isDeploy } from "./stack-report";
@@ -80,12 +81,12 @@ async function readMember(stack: ListedStack, holdings: Holdings): Promise<Membe
 export async function readFleet(selection: Selection): Promise<Fleet> {
   const { chosen, others } = await listStacks(selection);
   const all = [...chosen, ...others.filter(({ resourceCount }) => resourceCount)];
-  if (all.length >= MANY_STACKS) console.error(`Reading the state of ${all.length} stacks.`);
+  if (all.length >= MANY_STACKS) say(`Reading the state of ${all.length} stacks.`);
 
   const holdings = new Holdings();
   const members = new Map<ListedStack, Member>();
   const unread: string[] = [];
-  await drain(all, selection.parallel, async (stack) => {
+  await inPool(all, selection.parallel, async (stack) => {
     if (chosen.includes(stack)) return void members.set(stack, await readMember(stack, holdings));
     await readState(stack.name)
       .then(({ resources }) => holdings.noteState(stack.name, resources))
@@ -93,7 +94,7 @@ export async function readFleet(selection: Selection): Promise<Fleet> {
   });
   // They may have a passphrase of their own, which must not stop the work on the chosen ones.
   if (unread.length > 0) {
-    console.error(
+    say(
       `Not checked: whether ${unread.sort().join(", ")} and the chosen stacks hold the same objects. ` +
         "pulumi stack export --show-secrets could not read that state.",
     );

@@ -1,6 +1,6 @@
 import type { Colour } from "../output/old-terminal";
 import { groupBy } from "./batches";
-import type { Finding, Findings } from "./findings";
+import type { Finding, Findings } from "./differences";
 import { oneLine } from "./stack-report";
 
 export type Format = "table" | "json" | "markdown";

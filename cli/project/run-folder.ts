@@ -1,11 +1,13 @@
-import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+// The files through which one run of one stack reports: the provider's records, Pulumi's events, and its errors.
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import * as path from "node:path";
 import type { z } from "zod";
 import { runRecord, type RunRecord } from "../../provider/doors/records";
 import { addEvents, engineEvent } from "./engine-events";
 import { parseJson } from "./json-values";
-import { addError, addRecord, commandFailure, emptyReport, type StackReport } from "./stack-report";
+import { causeIn } from "./pulumi";
+import { addError, addRecord, emptyReport, type StackReport } from "./stack-report";
 
 /** Pulumi tells of a lock in words only. Its Automation API looks for the same. */
 const LOCKED = ["[409] Conflict: Another update is currently in progress.", "the stack is currently locked by"];
@@ -17,7 +19,7 @@ const UNKNOWN_WRITE: RunRecord = { urn: "", kind: "write", address: "", object: 
 const inUse = new Set<RunFolder>();
 process.on("exit", () => inUse.forEach((folder) => folder.remove()));
 
-/** The files of one run of one stack. Only this user can read them, and they do not outlive this process. */
+/** Only this user can read the files, and they do not outlive this process. */
 export class RunFolder {
   private readonly path = mkdtempSync(path.resolve(tmpdir(), "ftd-aaa-run-"));
   readonly records = this.newFile("records.jsonl");
@@ -28,8 +30,9 @@ export class RunFolder {
     inUse.add(this);
   }
 
-  get hasRecords(): boolean {
-    return Boolean(statSync(this.records, { throwIfNoEntry: false })?.size);
+  /** Those so far. */
+  readRecords(): RunRecord[] {
+    return readLines(this.records, runRecord).items;
   }
 
   /** `failure` says how Pulumi ended, unless it succeeded. */
@@ -44,7 +47,7 @@ export class RunFolder {
     if (failure) {
       const stderr = readFileSync(this.stderr, "utf8");
       report.locked = LOCKED.some((words) => stderr.includes(words));
-      if (report.locked || report.errors.length === 0) addError(report, commandFailure(stderr) || failure);
+      if (report.locked || report.errors.length === 0) addError(report, causeIn(stderr) || failure);
     } else if (!records.isWhole || !events.isWhole) addError(report, UNREADABLE);
     return report;
   }

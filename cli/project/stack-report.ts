@@ -1,3 +1,4 @@
+// What one preview or update of one stack came to, put together from the provider's records.
 import {
   type AdminLetIn,
   type Change,
@@ -19,9 +20,14 @@ export interface Row {
   digests: string[];
   /** Whether the engine saw the step through. */
   isComplete?: boolean;
+  /** Whether it failed only because an earlier step had. */
+  isHeldBack?: boolean;
+  /** That of its object on the firewall. */
+  name?: string;
+  /** The URNs of the resources that it names, and that are still to be made. */
+  awaits?: string[];
 }
 
-/** What one preview or update of one stack came to. */
 export interface StackReport {
   drift: (Drift & { resource: string })[];
   /** The steps that the engine planned or began, apart from those that change nothing. */
@@ -30,6 +36,8 @@ export interface StackReport {
   rows: Record<string, Row>;
   /** A sentence on each deployment that was made. */
   deployments: string[];
+  /** For each deployment that a preview expects, whether it is certain. */
+  deploymentsAhead: Record<string, boolean>;
   /** What has become of the run's edits, for each firewall that has any. They are `kept` unless it saw otherwise. */
   edits: Record<string, "kept" | "on-trial" | "taken-back">;
   /** Whether changes stay staged, since no `Deploy` covers them. */
@@ -38,6 +46,7 @@ export interface StackReport {
   localAdmin: Record<string, AdminLetIn>;
   /** What else this package warned of, such as other people's pending changes. */
   warnings: string[];
+  /** Each may have several lines. */
   errors: string[];
   locked: boolean;
 }
@@ -50,6 +59,7 @@ export function emptyReport(): StackReport {
     changes: [],
     rows: {},
     deployments: [],
+    deploymentsAhead: {},
     edits: {},
     isOnlyStaged: false,
     localAdmin: {},
@@ -60,7 +70,7 @@ export function emptyReport(): StackReport {
 }
 
 export function failedReport(error: unknown): StackReport {
-  return { ...emptyReport(), errors: [commandFailure(error)] };
+  return { ...emptyReport(), errors: [safeMessage(error instanceof Error ? error.message : String(error))] };
 }
 
 export function nameIn(urn: string): string {
@@ -86,10 +96,15 @@ export function isOthers({ urn, isComponent }: { urn: string; isComponent?: bool
   return !isOurs(urn) && !isComponent && !typeIn(urn).startsWith("pulumi:");
 }
 
-/** Safe to print, like `printable`. A long message loses its middle, since its end says what is live now. */
+/** Safe to print, and without empty lines. A long message loses its middle, since its end says what is live now. */
+export function safeMessage(text: string): string {
+  const lines = text.split("\n").map((line) => line.replace(/[^ ]+/g, printable).trimEnd());
+  const all = lines.filter(Boolean).join("\n").trim();
+  return all.length > MAX_MESSAGE ? `${all.slice(0, MAX_MESSAGE / 2)} ... ${all.slice(-MAX_MESSAGE / 2)}` : all;
+}
+
 export function oneLine(text: string): string {
-  const line = text.trim().split(/\s+/).map(printable).join(" ");
-  return line.length > MAX_MESSAGE ? `${line.slice(0, MAX_MESSAGE / 2)} ... ${line.slice(-MAX_MESSAGE / 2)}` : line;
+  return safeMessage(text.replace(/\s+/g, " "));
 }
 
 export function rowOf({ rows }: StackReport, urn: string): Row {
@@ -97,8 +112,8 @@ export function rowOf({ rows }: StackReport, urn: string): Row {
 }
 
 export function addError({ errors }: StackReport, text: string): void {
-  const line = oneLine(text);
-  if (!errors.includes(line)) errors.push(line);
+  const message = safeMessage(text);
+  if (!errors.includes(message)) errors.push(message);
 }
 
 /** Adds one of the provider's records, whether it came through a file or the provider ran in this process. */
@@ -107,9 +122,16 @@ export function addRecord(report: StackReport, record: RunRecord): void {
   const firewall = "address" in record ? (record.firewall ?? record.address) : "";
   switch (record.kind) {
     case "started":
+    case "phase":
       return;
     case "declared":
+      Object.assign(rowOf(report, urn), { name: record.name, awaits: record.awaits });
       return void rowOf(report, urn).digests.push(record.digest);
+    case "held-back":
+      return void (rowOf(report, urn).isHeldBack = true);
+    case "will-deploy":
+      // Each object that is changed under "NEVER" tells of the same return to it.
+      return void (report.deploymentsAhead[record.purpose === "never" ? firewall : urn] ||= record.isCertain);
     case "drift": {
       const { kind, urn: _, ...drift } = record;
       return void report.drift.push({ resource: nameIn(urn), ...drift });
@@ -142,12 +164,4 @@ export function addRecord(report: StackReport, record: RunRecord): void {
     case "outcome":
       if (record.edits !== "none") report.edits[firewall] = record.edits;
   }
-}
-
-/** The gist of a failed `pulumi` command's output, which is also the message of an Automation API error. */
-export function commandFailure(error: unknown): string {
-  const text = error instanceof Error ? error.message : String(error);
-  // Some errors are a box of several lines, under an empty first line.
-  const boxed = /\berror: \s*=+\n(.*?)\n=+$/ms.exec(text)?.[1];
-  return oneLine(boxed ?? /\berror: (.*)/.exec(text)?.[1] ?? text);
 }

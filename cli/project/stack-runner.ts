@@ -1,12 +1,10 @@
-// Runs `pulumi preview` and `pulumi up` as the Automation API does. That API would cost each stack a process to load it
-// in, and further commands whose answers are of no use here.
-import { type ChildProcess, spawn } from "node:child_process";
+// Runs `pulumi preview` and `pulumi up` on the stacks of one command.
+import type { ChildProcess } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { closeSync, openSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { PLAN_KEY, RECORDS_FILE, STACK_RUN, type StackRun } from "../../provider/doors/records";
-import { NO_PULUMI, QUICK_START } from "./pulumi-command";
-import type { Referee } from "../survey/referee";
+import { PLAN_KEY, RECORDS_FILE, type RunRecord, STACK_RUN, type StackRun } from "../../provider/doors/records";
+import { startPulumi } from "./pulumi";
 import { RunFolder } from "./run-folder";
 import { failedReport, type StackReport } from "./stack-report";
 import { type Attempt, TypeCheck } from "./type-check";
@@ -18,6 +16,14 @@ export interface PolicyOptions {
   policyPackConfig?: string[];
 }
 
+/** Gives the variables through which a stack's provider can ask the command about the rest of the fleet. */
+export interface FleetLine {
+  variablesFor(stack: string): Promise<Record<string, string>>;
+}
+
+/** Is told what a run is doing now, in words for people. It may be told the same again. */
+export type PhaseListener = (phase: string) => void;
+
 const COMMANDS = {
   preview: ["preview"],
   up: ["up", "--yes", "--skip-preview"],
@@ -25,16 +31,45 @@ const COMMANDS = {
 
 const POLL_MS = 200;
 
+const PHASES = {
+  started: "reading the firewall",
+  write: "writing",
+  waiting: "waiting for another deployment",
+  testing: "testing a RADIUS server",
+  deploying: "deploying",
+  deployment: "finishing",
+  login: "trying a login",
+  rollback: "rolling back",
+};
+
 /** The environment of a stack's run. Parallel diffs are on unless the user has said otherwise. */
 export function fleetEnvironment(variables: Record<string, string>): NodeJS.ProcessEnv {
   return { PULUMI_PARALLEL_DIFF: "true", ...process.env, ...variables };
 }
 
-/** It does not wait for the run's end, which a silent firewall can put off for minutes. */
-async function recordsAppear(folder: RunFolder, ended: Promise<unknown>): Promise<boolean> {
+function phaseOf(record: RunRecord): string[] {
+  const key = record.kind === "phase" ? record.phase : record.kind;
+  return key in PHASES ? [PHASES[key as keyof typeof PHASES]] : [];
+}
+
+/** Calls `look` again and again, until it returns true or the run has `ended`. */
+async function poll(ended: Promise<unknown>, look: () => boolean): Promise<boolean> {
   const isOver = ended.then(() => true);
-  while (!folder.hasRecords && !(await Promise.race([isOver, sleep(POLL_MS, false, { ref: false })])));
-  return folder.hasRecords;
+  while (!look()) {
+    if (await Promise.race([isOver, sleep(POLL_MS, false, { ref: false })])) return look();
+  }
+  return true;
+}
+
+/** Tells `onPhase` of each phase, also of one that was over between two looks. */
+function followPhases(folder: RunFolder, ended: Promise<unknown>, onPhase: PhaseListener): Promise<unknown> {
+  let told = 0;
+  return poll(ended, () => {
+    const phases = folder.readRecords().flatMap(phaseOf);
+    for (const phase of phases.slice(told)) onPhase(phase);
+    told = phases.length;
+    return false;
+  });
 }
 
 /** Windows has no signal for a process group, so there the engine is ended. Its provider notices that, and logs out. */
@@ -43,7 +78,6 @@ function interrupt(update: ChildProcess): void {
   else if (update.pid) process.kill(-update.pid, "SIGINT");
 }
 
-/** Runs the stacks of one command. */
 export class StackRunner {
   private readonly updates = new Set<ChildProcess>();
   private readonly env: NodeJS.ProcessEnv;
@@ -52,15 +86,15 @@ export class StackRunner {
 
   constructor(
     env: NodeJS.ProcessEnv,
-    private readonly referee: Referee,
+    private readonly fleetLine: FleetLine,
     { policyPack = [], policyPackConfig = [] }: PolicyOptions,
   ) {
     const planKey = randomBytes(32).toString("hex");
     // PULUMI_DEBUG_COMMANDS unlocks --event-log.
-    this.env = { ...QUICK_START, ...env, PULUMI_DEBUG_COMMANDS: "true", [PLAN_KEY]: planKey };
+    this.env = { ...env, PULUMI_DEBUG_COMMANDS: "true", [PLAN_KEY]: planKey };
     this.typeCheck = new TypeCheck(env);
     this.flags = [
-      ...["--non-interactive", "--color=never", "--exec-kind=auto.local"],
+      ...["--color=never", "--exec-kind=auto.local"],
       ...policyPack.map((pack) => `--policy-pack=${pack}`),
       ...policyPackConfig.map((file) => `--policy-pack-config=${file}`),
     ];
@@ -70,8 +104,8 @@ export class StackRunner {
     return this.run("preview", stack);
   }
 
-  up(stack: string): Promise<StackReport> {
-    return this.run("up", stack);
+  up(stack: string, onPhase?: PhaseListener): Promise<StackReport> {
+    return this.run("up", stack, onPhase);
   }
 
   /** Runs nothing a second time. */
@@ -84,23 +118,22 @@ export class StackRunner {
     for (const update of this.updates) interrupt(update);
   }
 
-  private async run(action: Action, stack: string): Promise<StackReport> {
-    const refereeVariables = await this.referee.variablesFor(stack);
+  private async run(action: Action, stack: string, onPhase?: PhaseListener): Promise<StackReport> {
+    const lineVariables = await this.fleetLine.variablesFor(stack);
     const start = (variables: Record<string, string>): Attempt => {
       const folder = new RunFolder();
-      const ended = this.pulumi(action, stack, folder, { ...variables, ...refereeVariables });
-      const hasRun = recordsAppear(folder, ended);
-      const report = Promise.all([ended, hasRun]).then(([failure]) => folder.report(failure));
+      const ended = this.pulumi(action, stack, folder, { ...variables, ...lineVariables });
+      // This does not wait for the run's end, which a silent firewall can put off for minutes.
+      const hasRun = poll(ended, () => folder.readRecords().length > 0);
+      const followed = onPhase && followPhases(folder, ended, onPhase);
+      const report = Promise.all([ended, hasRun, followed]).then(([failure]) => folder.report(failure));
       return { hasRun, report: report.finally(() => folder.remove()) };
     };
     return this.typeCheck.run(start, action === "up").catch(failedReport);
   }
 
-  /**
-   * Resolves to how the command ended, unless it succeeded. An update gets its own process group, so that the
-   * terminal's Ctrl-C does not reach it during a deployment.
-   */
-  private pulumi(
+  /** Resolves to how the command ended, unless it succeeded. No signal of the terminal reaches an update. */
+  private async pulumi(
     action: Action,
     stack: string,
     folder: RunFolder,
@@ -110,20 +143,12 @@ export class StackRunner {
     const env = { ...this.env, ...variables, [RECORDS_FILE]: folder.records, [STACK_RUN]: JSON.stringify(run) };
     const args = [...COMMANDS[action], `--stack=${stack}`, `--event-log=${folder.events}`, ...this.flags];
     // Not a pipe, which the helpers of a killed engine would hold open.
-    const stderr = openSync(folder.stderr, "a");
-    const child = spawn("pulumi", args, {
-      detached: action === "up",
-      windowsHide: true,
-      env,
-      stdio: ["ignore", "ignore", stderr],
-    });
-    closeSync(stderr);
+    const errorFile = openSync(folder.stderr, "a");
+    const { child, ended } = startPulumi(args, { env, errorFile, isShielded: action === "up" });
+    closeSync(errorFile);
     if (action === "up") this.updates.add(child);
-    return new Promise<string | undefined>((resolve) => {
-      child.once("error", () => resolve(NO_PULUMI));
-      child.once("exit", (code, signal) =>
-        resolve(code === 0 ? undefined : `pulumi ${action} ended with ${signal ?? `exit code ${code}`}.`),
-      );
-    }).finally(() => this.updates.delete(child));
+    const { failure } = await ended;
+    this.updates.delete(child);
+    return failure;
   }
 }

@@ -1,9 +1,11 @@
 // Lists the stacks of the project in the working directory, and chooses those that --stacks and --shard ask for.
 import { existsSync } from "node:fs";
 import { z } from "zod";
-import { ownStacks } from "./flat-backend";
+import { say } from "../output/terminal";
+import { inPool } from "./batches";
 import { projectLayout } from "./project-layout";
-import { askPulumi } from "./pulumi-command";
+import { askPulumi } from "./pulumi";
+import { exportStack } from "./stored-stack";
 
 export interface Shard {
   /** From 1. */
@@ -67,10 +69,33 @@ export function isAskedForByName(name: string, { stacks = "*" }: Pick<Selection,
   return patternsIn(stacks).includes(name);
 }
 
+/** Whether a stack's state shows that it belongs to the project in the working directory. */
+async function isOwn({ name, fileWithoutStack }: ListedStack): Promise<boolean> {
+  if (fileWithoutStack) return true;
+  const project = projectLayout();
+  const { resources, secretsKey } = await exportStack(name);
+  if (resources.length > 0) return resources.every(({ urn }) => urn.split("::")[1] === project.name);
+  // An empty stack names no project. But `stack init` wrote one random value both there and into its config file.
+  const file = project.stackFile(name);
+  if (secretsKey.salt) return secretsKey.salt === file?.encryptionsalt;
+  return !!secretsKey.encryptedkey && secretsKey.encryptedkey === file?.encryptedkey;
+}
+
+/**
+ * A file or bucket backend with the old, flat layout lists the stacks of all its projects. Running our program on
+ * another project's stack would delete that project's resources.
+ */
 async function listInFlatBackend(all: ListedStack[], selection: Selection): Promise<Listing> {
   const matched = choose([...all, ...filesWithoutStack(all)], { stacks: selection.stacks });
-  const made = matched.filter(({ fileWithoutStack }) => !fileWithoutStack);
-  const own = [...(await ownStacks(made, selection.parallel)), ...matched.filter((stack) => !made.includes(stack))];
+  const verdicts = await inPool(matched, selection.parallel, isOwn);
+  const own = matched.filter((_, index) => verdicts[index]);
+  const foreign = matched.filter((stack) => !own.includes(stack)).map(({ name }) => name);
+  if (foreign.length > 0) {
+    say(
+      `Left out: ${foreign.join(", ")}. This backend mixes projects, and nothing shows that these stacks belong to ` +
+        `"${projectLayout().name}". If one does, run pulumi up on it once.`,
+    );
+  }
   if (own.length === 0) throw new NoStacksError("None of the chosen stacks is known to be this project's.");
   const files = projectLayout().stackFilePaths();
   const mayBeOwn = all.filter((stack) => (matched.includes(stack) ? own.includes(stack) : files.has(stack.name)));
@@ -82,7 +107,7 @@ async function listInCloud(selection: Selection): Promise<Listing> {
   const elsewhere = new Set(all.map(({ name }) => organizationOf(name)).filter(Boolean));
   if (selection.stacks === undefined && elsewhere.size > 0) {
     const [first] = elsewhere;
-    console.error(
+    say(
       `Left out: the stacks of other organizations than your default one (${[...elsewhere].join(", ")}). ` +
         `To choose them, name the organization, as in --stacks '${first}/*'.`,
     );

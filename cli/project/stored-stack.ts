@@ -1,11 +1,27 @@
 // Reads what a stack last applied, with the Pulumi CLI. It takes no lock.
 import { z } from "zod";
+import { type ExportedResource, parseExport, type StackExport } from "../../provider/doors/fleet";
+import { Secrets } from "../../provider/doors/records";
 import type { Properties } from "../../provider/doors/state";
+import { environmentVariables, readConfig } from "./config";
+import { mapStrings } from "./json-values";
 import { projectLayout } from "./project-layout";
-import { askPulumi } from "./pulumi-command";
-import { environmentVariables } from "./stack-environments";
+import { askPulumi } from "./pulumi";
 import { isOurs, nameIn, typeIn } from "./stack-report";
-import { StoredSecrets } from "./stored-secrets";
+
+/** The secrets in a stack's state and config. The engine hides those in what a provider says, but here there is none. */
+export class StoredSecrets extends Secrets {
+  /** A secret object, such as `device`, also holds addresses and names that a report needs. Those are not noted. */
+  addResource({ inputs, outputs, secrets }: ExportedResource): void {
+    this.add(...secrets);
+    this.addFieldsOf([inputs, outputs]);
+  }
+
+  /** `value` with each secret hidden, at any depth. */
+  hideIn<T>(value: T): T {
+    return mapStrings(value, (text) => this.hide(text));
+  }
+}
 
 /** A `pulumi-nodejs` provider that the program made. It gets its inputs in place of the stack's config. */
 export interface ExplicitProvider {
@@ -52,32 +68,7 @@ export interface StoredStack {
   unfinished?: string;
 }
 
-const properties = z.record(z.string(), z.unknown()).default({});
-const resource = z.object({
-  urn: z.string(),
-  id: z.string().default(""),
-  inputs: properties,
-  outputs: properties,
-  parent: z.string().optional(),
-  provider: z.string().optional(),
-  external: z.boolean().optional(),
-  delete: z.boolean().optional(),
-  pendingReplacement: z.boolean().optional(),
-  taint: z.boolean().optional(),
-  initErrors: z.array(z.string()).nullish(),
-});
-type Entry = z.infer<typeof resource>;
 const providerOptions = z.object({ envVarMappings: z.record(z.string(), z.string()) }).catch({ envVarMappings: {} });
-const operation = z.object({ type: z.string(), resource: z.object({ urn: z.string() }) });
-const exported = z.object({
-  deployment: z
-    .object({ resources: z.array(resource).nullish(), pending_operations: z.array(operation).nullish() })
-    .nullish(),
-});
-const configured = z.record(
-  z.string(),
-  z.object({ value: z.string().optional(), objectValue: z.unknown().optional(), secret: z.boolean().optional() }),
-);
 const run = z.object({
   kind: z.string(),
   result: z.string().optional(),
@@ -115,46 +106,38 @@ export async function lastUpdate(stack: string): Promise<z.infer<typeof run> | u
   }
 }
 
-/** By the reference that a resource holds. */
-function explicitProviders(all: Entry[], secrets: StoredSecrets): Map<string | undefined, ExplicitProvider> {
-  const explicit = all.filter(
-    ({ urn, parent }) =>
-      typeIn(urn) === "pulumi:providers:pulumi-nodejs" && (parent || !/^default(_|$)/.test(nameIn(urn))),
-  );
-  return new Map(
-    explicit.map(({ urn, id, inputs: sealed }) => {
-      const inputs = secrets.unseal(sealed) as Properties;
-      secrets.add(inputs["ftd:password"]);
-      return [`${urn}::${id}`, { urn, inputs, ...providerOptions.parse(inputs.__internal) }];
-    }),
-  );
+export async function exportStack(stack: string, ...flags: string[]): Promise<StackExport> {
+  return parseExport(await askPulumi(["stack", "export", ...flags, "--stack", stack], z.looseObject({})));
 }
 
-function stored(entry: Entry, provider: ExplicitProvider | undefined, secrets: StoredSecrets): StoredResource {
+function isExplicitProvider({ urn, parent }: ExportedResource): boolean {
+  return typeIn(urn) === "pulumi:providers:pulumi-nodejs" && (!!parent || !/^default(_|$)/.test(nameIn(urn)));
+}
+
+function owedStep(entry: ExportedResource): StoredResource["owed"] {
+  if (entry.delete) return "delete";
+  if (entry.pendingReplacement || entry.taint) return "replace";
+  return entry.initErrors?.length ? "update" : undefined;
+}
+
+function stored(entry: ExportedResource, providers: ExportedResource[]): StoredResource {
   const { urn, id, initErrors } = entry;
-  const open = (sealed: Properties): Properties => {
-    const opened = secrets.unseal(sealed) as Properties;
-    // `stack rename` and `state move` do not rewrite a URN inside a property.
-    return { ...opened, __ftd: { ...(opened.__ftd as Properties | undefined), urn } };
-  };
-  const found = { urn, id, provider, initErrors, inputs: open(entry.inputs), outputs: open(entry.outputs) };
-  if (entry.delete) return { ...found, owed: "delete" };
-  if (entry.pendingReplacement || entry.taint) return { ...found, owed: "replace" };
-  return initErrors?.length ? { ...found, owed: "update" } : found;
+  // `stack rename` and `state move` do not rewrite a URN inside a property.
+  const withUrn = (found: Properties): Properties => ({ ...found, __ftd: { ...(found.__ftd as Properties), urn } });
+  const own = providers.find((it) => `${it.urn}::${it.id}` === entry.provider);
+  const provider = own && { urn: own.urn, inputs: own.inputs, ...providerOptions.parse(own.inputs.__internal) };
+  const [inputs, outputs] = [withUrn(entry.inputs), withUrn(entry.outputs)];
+  return { urn, id, provider, initErrors, inputs, outputs, owed: owedStep(entry) };
 }
 
 export async function readState(stack: string): Promise<StoredState> {
-  const { deployment } = await askPulumi(["stack", "export", "--show-secrets", "--stack", stack], exported);
-  const all = deployment?.resources ?? [];
-  const secrets = new StoredSecrets();
-  const providers = explicitProviders(all, secrets);
+  const { resources: all, isCutOff } = await exportStack(stack, "--show-secrets");
+  const providers = all.filter(isExplicitProvider);
   const ours = all.filter(({ urn, external }) => isOurs(urn) && !external);
-  // Pulumi keeps the note of a create that was cut off, even after a later run has made the resource.
-  const isCutOff = (deployment?.pending_operations ?? []).some(
-    ({ type, resource }) => type !== "creating" || !all.some(({ urn }) => urn === resource.urn),
-  );
-  const resources = ours.map((entry) => stored(entry, providers.get(entry.provider), secrets));
-  return { resources, secrets, isEmpty: all.length === 0, isCutOff };
+  const secrets = new StoredSecrets();
+  for (const resource of [...providers, ...ours]) secrets.addResource(resource);
+  secrets.add(...providers.map(({ inputs }) => inputs["ftd:password"]));
+  return { resources: ours.map((entry) => stored(entry, providers)), secrets, isEmpty: all.length === 0, isCutOff };
 }
 
 /** Adds the config and the last run to a stack's state. They are those of this name, not of one in a stored URN. */
@@ -162,10 +145,10 @@ export async function readStoredStack(stack: string, state: StoredState): Promis
   const { resources, secrets, isEmpty, isCutOff } = state;
   if (isEmpty) return { resources, config: {}, secrets, unfinished: NEVER_APPLIED };
 
-  const entries = Object.entries(await askPulumi(["config", "--json", "--show-secrets", "--stack", stack], configured));
-  for (const [, { secret, value, objectValue }] of entries) {
-    if (secret) secrets.add(value);
-    if (secret) secrets.unseal(objectValue);
+  const values = await readConfig(stack);
+  for (const { text, structure } of [...values.values()].filter(({ isSecret }) => isSecret)) {
+    secrets.add(text);
+    secrets.addFieldsOf(structure);
   }
   const update = await lastUpdate(stack);
   const layout = projectLayout();
@@ -175,7 +158,7 @@ export async function readStoredStack(stack: string, state: StoredState): Promis
   const variables = mayUseEsc ? await environmentVariables(stack, file) : {};
   secrets.add(variables.FTD_PASSWORD);
 
-  const config = Object.fromEntries(entries.map(([key, { value }]) => [key, value]));
+  const config = Object.fromEntries([...values].map(([key, { text }]) => [key, text]));
   const found = { resources, config, variables, programFolder: layout.programFolder, secrets };
   if (isCutOff || update?.result === "in-progress") return { ...found, unfinished: CUT_OFF };
   if (update?.result === "succeeded") return found;

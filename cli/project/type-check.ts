@@ -1,3 +1,4 @@
+// Has a TypeScript program type-checked once for a command. Pulumi would do that in each run of each stack.
 import type { StackReport } from "./stack-report";
 
 const SKIP = "PULUMI_NODEJS_TRANSPILE_ONLY";
@@ -8,7 +9,6 @@ export interface Attempt {
   hasRun: Promise<boolean>;
 }
 
-/** Pulumi type-checks a TypeScript program in each run. All stacks share the program, so one run is enough. */
 export class TypeCheck {
   /** Whether the program is known to pass. */
   private passes?: Promise<boolean>;

@@ -1,4 +1,4 @@
-import { formatDrift, judge, type StackDrift } from "../../cli/project/drift-report";
+import { formatDrift, judge, type StackDrift } from "../../cli/project/differences";
 import { addError, addRecord, emptyReport } from "../../cli/project/stack-report";
 import { choose } from "../../cli/project/stacks";
 import { noWrite, SECRET } from "../../provider/report/messages";

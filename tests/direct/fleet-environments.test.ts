@@ -1,7 +1,7 @@
-import { askPulumi } from "../../cli/project/pulumi-command";
-import { environmentVariables } from "../../cli/project/stack-environments";
+import { askPulumi } from "../../cli/project/pulumi";
+import { environmentVariables } from "../../cli/project/config";
 
-jest.mock("../../cli/project/pulumi-command", () => ({ askPulumi: jest.fn() }));
+jest.mock("../../cli/project/pulumi", () => ({ askPulumi: jest.fn() }));
 
 test("an environment that could not be opened is opened again for the next stack, and then no more", async () => {
   let openings = 0;

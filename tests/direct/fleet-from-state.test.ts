@@ -1,5 +1,5 @@
 import { StateComparisons } from "../../cli/survey/state-comparison";
-import { formatDrift, judge } from "../../cli/project/drift-report";
+import { formatDrift, judge } from "../../cli/project/differences";
 import { LIST_PENDING } from "../../provider/report/messages";
 import { FdmSimulator, RadiusSimulator, SAMPLE_RADIUS } from "../../simulator";
 import { afterTest } from "../support/cleanup";

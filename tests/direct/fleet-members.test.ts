@@ -1,6 +1,6 @@
 // Stacks that hold one object, a directory password that is out of date, and objects that are only staged.
 import { StateComparisons } from "../../cli/survey/state-comparison";
-import { judge, withSharing } from "../../cli/project/drift-report";
+import { judge, withSharing } from "../../cli/project/differences";
 import { Holdings } from "../../cli/project/holdings";
 import { Referee } from "../../cli/survey/referee";
 import { formatRollout, resultOf } from "../../cli/commands/rollout/report";

@@ -2,7 +2,7 @@
 import * as pulumi from "@pulumi/pulumi";
 import * as fs from "node:fs";
 import * as path from "node:path";
-import { judge } from "../../cli/project/drift-report";
+import { judge } from "../../cli/project/differences";
 import { addEvents } from "../../cli/project/engine-events";
 import { RunFolder } from "../../cli/project/run-folder";
 import { emptyReport } from "../../cli/project/stack-report";

@@ -1,5 +1,5 @@
 // The recipe "Rotate a key that two servers share" of docs/keys.md, and what that page says can go wrong.
-import { driftOverview, judge } from "../../cli/project/drift-report";
+import { driftOverview, judge } from "../../cli/project/differences";
 import { asTable } from "../../cli/output/old-table";
 import * as ftd from "../../sdk";
 import { FdmSimulator } from "../../simulator";

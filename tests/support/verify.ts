@@ -1,4 +1,4 @@
-import { StoredSecrets } from "../../cli/project/stored-secrets";
+import { StoredSecrets } from "../../cli/project/stored-stack";
 import { FleetCheck } from "../../cli/commands/verify/fleet-check";
 import { exitCode, formatChecks } from "../../cli/commands/verify/report";
 import type { DirectStack } from "./direct-stack";
@@ -6,7 +6,8 @@ import type { DirectStack } from "./direct-stack";
 /** What `pulumi stack export` and `pulumi config` would give. The stack's variables are its own, as from ESC. */
 export function storedStack({ state, config, env }: DirectStack) {
   const secrets = new StoredSecrets();
-  return { resources: secrets.unseal(state) as any[], config, variables: env as Record<string, string>, secrets };
+  secrets.addFieldsOf(state);
+  return { resources: structuredClone(state) as any[], config, variables: env as Record<string, string>, secrets };
 }
 
 /** Verifies stacks "fw1" and so on, all at once. `first` is the first one's part of the JSON report. */

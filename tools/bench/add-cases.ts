@@ -1,7 +1,7 @@
 // Times `ftd-aaa add` on a project without stacks, beside the Pulumi commands that its rows need.
 import * as fs from "node:fs";
 import * as path from "node:path";
-import { QUICK_START } from "../../cli/project/pulumi-command";
+import { QUICK_START } from "../../cli/project/pulumi";
 import { FdmSimulator } from "../../simulator";
 import { makeSandbox, type Sandbox } from "../sandbox";
 import { stackName } from "./bench-fleet";

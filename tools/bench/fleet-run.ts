@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import * as fs from "node:fs";
 import * as path from "node:path";
-import { QUICK_START } from "../../cli/project/pulumi-command";
+import { QUICK_START } from "../../cli/project/pulumi";
 import { ROOT, type Sandbox } from "../sandbox";
 
 export interface FleetSample {

@@ -4,8 +4,9 @@ import * as path from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { withFirewall } from "../../cli/survey/connection";
 import { addEvents, type EngineEvent, engineEvent } from "../../cli/project/engine-events";
+import { causeIn } from "../../cli/project/pulumi";
 import { readLines, RunFolder } from "../../cli/project/run-folder";
-import { addRecord, commandFailure, emptyReport, type StackReport } from "../../cli/project/stack-report";
+import { addRecord, emptyReport, type StackReport } from "../../cli/project/stack-report";
 import type { FdmClient } from "../../provider/fdm/client";
 import { Jobs } from "../../provider/fdm/jobs";
 import { GROUPS } from "../../provider/fdm/objects";
@@ -122,7 +123,7 @@ export class Story {
       await this.stack[operation]({ program, onEvent, color: "never" }).finally(() => addEvents(report, events));
       for (const record of readLines(folder.records, runRecord).items) addRecord(report, record);
     } catch (error) {
-      throw new Error(report.errors.join("\n") || commandFailure(error), { cause: error });
+      throw new Error(report.errors.join("\n") || causeIn(String(error)), { cause: error });
     } finally {
       folder.remove();
     }

@@ -1,8 +1,9 @@
 // One row on its way to a stack: what it wants, what the stack has, and what would have to change.
 import { resolveAddresses } from "../../../provider/doors/firewall";
 import type { FirewallIdentity } from "../../../provider/doors/fleet";
+import type { Config, Value } from "../../project/config";
 import type { Row } from "./rows";
-import { type Config, usualSpelling, type Value } from "./values";
+import { usualSpelling } from "./values";
 
 /** What a stack has before the command. For a new stack, that is what Pulumi.yaml and a left-over config file give. */
 export interface Stored {

@@ -1,12 +1,14 @@
 // All that is checked before a stack is written. A row that fails a check gets a problem, and the others go on.
-import { drain } from "../../project/batches";
+import { show } from "../../output/print";
+import type { Questions } from "../../output/questions";
+import { say } from "../../output/terminal";
+import { drain, inPool } from "../../project/batches";
 import { isLeaving, withLogout } from "../../output/signals";
 import { Progress } from "../../output/old-terminal";
 import { addressesIn, type Candidate } from "./candidate";
 import { judgeCertificates, type Offer, readCertificates } from "./certificates";
 import type { ExistingStacks } from "./existing-stacks";
 import { Logins, requireAccountOfNewPassword, requirePassword } from "./logins";
-import type { Questions } from "./old-questions";
 import { describeOffers } from "./report";
 import { type Claim, describeRival } from "./rivals";
 
@@ -60,26 +62,22 @@ function refuseRivals(candidates: Candidate[], stacks: ExistingStacks): void {
 }
 
 async function findOffers(candidates: Candidate[]): Promise<Map<Candidate, Offer>> {
-  const found = new Map<Candidate, Offer | undefined>();
   const sound = soundOnes(candidates);
-  if (sound.length > 0) console.error("Reading the firewalls' certificates.");
-  await drain([...sound], HANDSHAKES_AT_ONCE, (candidate) =>
+  if (sound.length > 0) say("Reading the firewalls' certificates.");
+  const offers: [Candidate, Offer][] = [];
+  await inPool(sound, HANDSHAKES_AT_ONCE, (candidate) =>
     attempt(candidate, async () => {
-      found.set(candidate, judgeCertificates(candidate, await readCertificates(candidate)));
+      const offer = judgeCertificates(candidate, await readCertificates(candidate));
+      if (offer) offers.push([candidate, offer]);
     }),
   );
-  const inTableOrder = new Map<Candidate, Offer>();
-  for (const candidate of sound) {
-    const offer = found.get(candidate);
-    if (offer) inTableOrder.set(candidate, offer);
-  }
-  return inTableOrder;
+  return new Map(offers.sort(([a], [b]) => a.line - b.line));
 }
 
 async function settleCertificates(candidates: Candidate[], options: CheckOptions, questions: Questions): Promise<void> {
   const offers = await findOffers(candidates);
   if (offers.size === 0) return;
-  console.error(`\n${describeOffers(offers)}\n`);
+  show(describeOffers(offers));
   // A y from a pipe was written before anyone could see the fingerprints.
   const isAccepted =
     options.acceptCertificates ||
@@ -114,7 +112,7 @@ export async function checkAll(
   options: CheckOptions,
   questions: Questions,
 ): Promise<void> {
-  await drain(soundOnes(candidates), options.parallel, (candidate) =>
+  await inPool(soundOnes(candidates), options.parallel, (candidate) =>
     attempt(candidate, async () => {
       candidate.stored = await stacks.stored(candidate.stack);
       requirePassword(candidate);

@@ -16,11 +16,10 @@ function encoding(typed: string): string {
   }
 }
 
-const MORE_HELP = `
-Columns: stack and endpoint are needed. username, password, fingerprint and haPeer are optional. Any other column
-becomes a config key of the project. It is stored as a secret if its name has a word such as pass, key, secret or token.
-
-Exit code: 0 if every row has its stack, 130 after Ctrl-C, else 1.`;
+const MORE_HELP =
+  "\nColumns: stack and endpoint are needed. username, password, fingerprint and haPeer are optional. Any other column " +
+  "becomes a config key of the project. It is stored as a secret if its name has a word such as pass, key, secret or " +
+  "token.\n\nExit code: 0 if every row has its stack, 130 after Ctrl-C, else 1.";
 
 export function addAddCommand(program: Command): void {
   program

@@ -1,15 +1,10 @@
 // Reads the stacks that the project has already, and their config.
-import { z } from "zod";
 import { Holdings } from "../../project/holdings";
 import { type Fleet, type Member, readFleet } from "../../project/members";
 import { byFullKey, type ProjectLayout } from "../../project/project-layout";
-import { askPulumi } from "../../project/pulumi-command";
-import { environmentVariables } from "../../project/stack-environments";
+import { type Config, environmentVariables, readConfig } from "../../project/config";
 import { NoStacksError } from "../../project/stacks";
 import type { Stored } from "./candidate";
-import type { Config } from "./values";
-
-const listedConfig = z.record(z.string(), z.object({ value: z.string().default(""), secret: z.boolean() }));
 
 export class ExistingStacks {
   constructor(
@@ -51,8 +46,7 @@ export class ExistingStacks {
     const ownKeys = [...this.ownValues(stack).keys()];
     if (!member) return { exists: false, config: this.plainConfig(stack), ownKeys };
 
-    const listed = await askPulumi(["config", "--json", "--show-secrets", "--stack", stack], listedConfig);
-    const config = new Map(Object.entries(listed).map(([key, it]) => [key, { text: it.value, isSecret: it.secret }]));
+    const config = await readConfig(stack);
     const file = this.project.stackFile(stack);
     const variables = file?.environment ? await environmentVariables(stack, file) : undefined;
     return { exists: true, config, ownKeys, variables };

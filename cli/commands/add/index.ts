@@ -1,18 +1,22 @@
 // `ftd-aaa add`: reads a table of firewalls, checks each row, shows the plan, asks, and writes one stack for each row.
 import { quoted } from "../../../provider/doors/records";
-import { drain } from "../../project/batches";
+import { paragraph } from "../../output/document";
+import { printBlocks, show } from "../../output/print";
+import { Progress } from "../../output/progress";
+import { Questions } from "../../output/questions";
+import { INTERRUPTED, untilStopped } from "../../output/signals";
+import { say, warn } from "../../output/terminal";
+import { inPool } from "../../project/batches";
+import { makeStack, requirePassphrase, writeConfig } from "../../project/config";
 import { projectLayout } from "../../project/project-layout";
 import { choose } from "../../project/stacks";
-import { Progress } from "../../output/old-terminal";
 import { Candidate } from "./candidate";
 import { attempt, checkAll, type CheckOptions, soundOnes } from "./checks";
 import { ExistingStacks } from "./existing-stacks";
 import { type Note, noteOnStackWithoutRow, notesOnRow } from "./notes";
-import { Questions } from "./old-questions";
 import { describePlan, describeResult, type Written } from "./report";
 import { readFirewalls, type Row } from "./rows";
 import { parseSharedValues, type SharedOptions, withSecrets } from "./shared-values";
-import { requirePassphrase, writeStack } from "./stack-writer";
 
 export interface AddOptions extends SharedOptions, CheckOptions {
   yes?: boolean;
@@ -20,9 +24,6 @@ export interface AddOptions extends SharedOptions, CheckOptions {
   secretsProvider?: string;
   encoding?: string;
 }
-
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"] as const;
-const INTERRUPTED = 130;
 
 function chosenRows(rows: Row[], patterns: string | undefined): Row[] {
   if (patterns === undefined) return rows;
@@ -46,32 +47,30 @@ function notesOn(candidates: Candidate[], allRows: Row[], stacks: ExistingStacks
   ];
 }
 
-/** After a signal, the stacks that are being written are finished, and no more are started. */
+async function write(candidate: Candidate, secretsProvider?: string): Promise<{ status: Written }> {
+  const { stack, action, changes } = candidate;
+  const isWritten = await attempt(candidate, async () => {
+    if (action === "make") await makeStack(stack, secretsProvider);
+    await writeConfig(stack, changes);
+  });
+  if (!isWritten) return { status: "failed" };
+  return { status: action === "make" ? "made" : "updated" };
+}
+
+/** After `stop`, the stacks that are being written are finished, and no more are started. */
 async function writeAll(
   pending: Candidate[],
   options: AddOptions,
-): Promise<{ written: Map<Candidate, Written>; isInterrupted: boolean }> {
+  stop: AbortSignal,
+): Promise<Map<Candidate, Written>> {
   const written = new Map<Candidate, Written>();
-  const progress = new Progress(pending.length);
-  const write = async (candidate: Candidate): Promise<{ status: Written }> => {
-    const success = candidate.action === "make" ? "made" : "updated";
-    const status = (await attempt(candidate, () => writeStack(candidate, options.secretsProvider)))
-      ? success
-      : "failed";
+  const progress = new Progress(pending.length, "writing the config");
+  await inPool(pending, options.parallel, async (candidate) => {
+    if (stop.aborted) return;
+    const { status } = await progress.track(candidate.stack, write(candidate, options.secretsProvider));
     written.set(candidate, status);
-    return { status };
-  };
-
-  let isInterrupted = false;
-  const interrupt = (): void => {
-    if (!isInterrupted) progress.say("Finishing the stacks that are being written.");
-    isInterrupted = true;
-  };
-  for (const signal of SIGNALS) process.on(signal, interrupt);
-  const track = (candidate: Candidate): Promise<unknown> => progress.track(candidate.stack, write(candidate));
-  await drain([...pending], options.parallel, track, () => !isInterrupted);
-  for (const signal of SIGNALS) process.off(signal, interrupt);
-  return { written, isInterrupted };
+  });
+  return written;
 }
 
 async function addWith(questions: Questions, file: string, options: AddOptions): Promise<number> {
@@ -79,7 +78,7 @@ async function addWith(questions: Questions, file: string, options: AddOptions):
   if (!project.name) throw new Error("This folder has no Pulumi project. Run ftd-aaa init first.");
   const sharedValues = parseSharedValues(options, project);
   const table = readFirewalls(file, project, options.encoding);
-  if (table.warning) console.error(`warning: ${table.warning}`);
+  if (table.warning) warn(table.warning);
   const rows = chosenRows(table.rows, options.stacks);
 
   const stacks = await ExistingStacks.read(project, options.parallel);
@@ -92,16 +91,19 @@ async function addWith(questions: Questions, file: string, options: AddOptions):
   const notes = notesOn(candidates, table.rows, stacks);
   const pending = soundOnes(candidates).filter(({ action }) => action !== "none");
   if (pending.length > 0) {
-    console.error(`\n${describePlan(candidates, notes, project)}\n`);
+    show([paragraph("The plan:"), ...describePlan(candidates, notes, project)]);
     const question = pending.length === 1 ? "Write this stack?" : `Write these ${pending.length} stacks?`;
-    const isApproved = options.yes || (await questions.confirm(question));
-    if (!isApproved) throw new Error("No stack was written. Answer y, or pass --yes.");
+    if (!options.yes && !(await questions.confirm(question))) {
+      say("No stack was written. To write the stacks, answer y, or pass --yes.");
+      return 1;
+    }
   }
-  const { written, isInterrupted } = await writeAll(pending, options);
-
-  console.log(describeResult(candidates, written, notes));
-  if (isInterrupted) return INTERRUPTED;
-  return candidates.some(({ problem }) => problem) ? 1 : 0;
+  return untilStopped({ notice: "Finishing the stacks that are being written." }, async (stop) => {
+    const written = await writeAll(pending, options, stop);
+    printBlocks(describeResult(candidates, written, notes));
+    if (stop.aborted) return INTERRUPTED;
+    return candidates.some(({ problem }) => problem) ? 1 : 0;
+  });
 }
 
 /** Prints the result, and resolves to the exit code. */

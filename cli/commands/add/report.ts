@@ -1,45 +1,46 @@
 // The words of `ftd-aaa add`: the certificates to accept, the plan and the result. A secret's value is never among them.
 import { printable, quoted, SECRET } from "../../../provider/doors/records";
+import { type Block, facts, list, paragraph, section, table } from "../../output/document";
+import { type Status, tally } from "../../output/statuses";
 import { groupBy } from "../../project/batches";
-import { columns } from "../../output/old-terminal";
+import type { Value } from "../../project/config";
 import type { Candidate, Change } from "./candidate";
 import type { Offer } from "./certificates";
 import type { Project } from "./columns";
 import { type Note, shortKey } from "./notes";
-import type { Value } from "./values";
 
-function paragraphs(...parts: string[][]): string {
-  return parts
-    .filter((lines) => lines.length > 0)
-    .map((lines) => lines.join("\n"))
-    .join("\n\n");
+const PLANNED = { make: "to-make", update: "to-update", none: "unchanged" } as const;
+const ORDER: Status[] = ["to-make", "to-update", "made", "updated", "unchanged", "refused", "failed", "not-reached"];
+
+function problemsAndNotes(candidates: Candidate[], notes: Note[]): Block[] {
+  const problems = candidates.flatMap(({ line, stack, problem }) =>
+    problem ? { about: `Line ${line}${stack ? ` (${stack})` : ""}`, text: problem } : [],
+  );
+  const remarks = [...groupBy(notes, ({ text }) => text)].map(([text, same]) => ({
+    about: { names: same.map(({ stack }) => stack) },
+    text,
+  }));
+  return [list(problems), list(remarks)];
 }
 
-function totals(labels: string[], order: string[]): string {
-  const counts = order.map((label) => ({ label, count: labels.filter((it) => it === label).length }));
-  return `Rows: ${counts.flatMap(({ label, count }) => (count > 0 ? `${count} ${label}` : [])).join(", ")}.`;
-}
-
-function problemLines(candidates: Candidate[]): string[] {
-  return candidates.flatMap(({ line, stack, problem }) =>
-    problem ? `Line ${line}${stack ? ` (${stack})` : ""}: ${problem}` : [],
+export function describeOffers(offers: Map<Candidate, Offer>): Block[] {
+  const sections = [...offers].flatMap(([{ stack }, { certificates }]) =>
+    certificates.map(({ address, subject, validTo, fingerprint }) =>
+      section(
+        { data: `${stack} (${address})` },
+        facts([
+          ["Subject", `${printable(subject)}, valid until ${validTo.slice(0, 10)}`],
+          ["SHA-256", fingerprint],
+        ]),
+      ),
+    ),
   );
-}
-
-function noteLines(notes: Note[]): string[] {
-  return [...groupBy(notes, ({ text }) => text)].map(
-    ([text, same]) => `${same.map((it) => it.stack).join(", ")}: ${text}`,
-  );
-}
-
-export function describeOffers(offers: Map<Candidate, Offer>): string {
-  const rows = [...offers].flatMap(([{ stack }, { certificates }]) =>
-    certificates.map((it) => [stack, it.address, it.fingerprint, it.validTo.slice(0, 10), printable(it.subject)]),
-  );
-  return paragraphs(
-    ["These certificates are not pinned yet. Compare each fingerprint with the one that the firewall itself shows."],
-    [columns([["Stack", "Address", "SHA-256 fingerprint", "Valid until", "Subject"], ...rows])],
-  );
+  return [
+    paragraph(
+      "These certificates are not pinned yet. Compare each fingerprint with the one that the firewall itself shows.",
+    ),
+    ...sections,
+  ];
 }
 
 function shown(key: string, { text, isSecret }: Value): string {
@@ -57,35 +58,35 @@ function describeChange({ key, from, to }: Change, project: Project): string {
 }
 
 /** One line for each row. What all of them get is said once, so that their differences stand out. */
-function changeLines(pending: Candidate[], project: Project): string[] {
+function changeTable(pending: Candidate[], project: Project): Block[] {
   const changes = pending.map((candidate) => candidate.changes.map((change) => describeChange(change, project)));
   const common = pending.length > 1 ? changes[0]!.filter((text) => changes.every((own) => own.includes(text))) : [];
   const rows = pending.map(({ line, stack, action }, index) => {
     const own = changes[index]!.filter((text) => !common.includes(text));
     return [String(line), stack, action, own.join("  ")];
   });
-  const table = columns([["Line", "Stack", "Action", "Config"], ...rows]);
-  return common.length > 0 ? [table, "", `In each of these stacks: ${common.join("  ")}`] : [table];
+  return [
+    table(["Line", "Stack", "Action", "Config"], rows),
+    facts(common.length > 0 ? [["In each of these stacks:", common.join("  ")]] : []),
+  ];
 }
 
-export function describePlan(candidates: Candidate[], notes: Note[], project: Project): string {
-  const labels = { make: "to make", update: "to update", none: "unchanged" };
-  const statuses = candidates.map(({ problem, action }) => (problem ? "refused" : labels[action]));
+export function describePlan(candidates: Candidate[], notes: Note[], project: Project): Block[] {
+  const statuses = candidates.map(({ problem, action }) => (problem ? "refused" : PLANNED[action]));
   const pending = candidates.filter(({ problem, action }) => !problem && action !== "none");
-  return paragraphs(
-    ["The plan:", totals(statuses, [...Object.values(labels), "refused"])],
-    changeLines(pending, project),
-    problemLines(candidates),
-    noteLines(notes),
-  );
+  return [
+    paragraph(`Rows: ${tally(ORDER, statuses)}.`),
+    ...changeTable(pending, project),
+    ...problemsAndNotes(candidates, notes),
+  ];
 }
 
 /** What came of a row that needed a write. */
 export type Written = "made" | "updated" | "failed";
 
-export function describeResult(candidates: Candidate[], written: Map<Candidate, Written>, notes: Note[]): string {
-  const statusOf = (candidate: Candidate): string => {
-    const unwritten = candidate.action === "none" ? "unchanged" : "not reached";
+export function describeResult(candidates: Candidate[], written: Map<Candidate, Written>, notes: Note[]): Block[] {
+  const statusOf = (candidate: Candidate): Status => {
+    const unwritten = candidate.action === "none" ? "unchanged" : "not-reached";
     return written.get(candidate) ?? (candidate.problem ? "refused" : unwritten);
   };
   const statuses = candidates.map(statusOf);
@@ -93,13 +94,12 @@ export function describeResult(candidates: Candidate[], written: Map<Candidate, 
   const hasWritten = statuses.some((status) => ["made", "updated"].includes(status));
   const next = [
     ...(hasProblem ? ["Fix what is named above, and run this command again."] : []),
-    ...(statuses.includes("not reached") ? ["To write the stacks that were not reached, run this command again."] : []),
+    ...(statuses.includes("not-reached") ? ["To write the stacks that were not reached, run this command again."] : []),
     ...(hasWritten ? ["No firewall was changed. To apply the config, run: npx --no ftd-aaa rollout"] : []),
   ];
-  return paragraphs(
-    [totals(statuses, ["made", "updated", "unchanged", "refused", "failed", "not reached"])],
-    problemLines(candidates),
-    noteLines(notes),
-    next,
-  );
+  return [
+    paragraph(`Rows: ${tally(ORDER, statuses)}.`),
+    ...problemsAndNotes(candidates, notes),
+    ...next.map((text) => paragraph(text)),
+  ];
 }

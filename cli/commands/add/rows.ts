@@ -1,10 +1,11 @@
 // Reads a table of firewalls into what each row wants: a stack, and its config.
 import { printable } from "../../../provider/doors/records";
 import { groupBy } from "../../project/batches";
+import type { Config } from "../../project/config";
 import { type Column, columnsOf, type Project, STACK } from "./columns";
 import { readBytes, textOf } from "./file-text";
 import { type Cell, parseTable, type TableRow } from "./table";
-import { type Config, valueOf } from "./values";
+import { valueOf } from "./values";
 
 /** Pulumi's rule, except that a name which begins with - would pass for an option. */
 const STACK_NAME = /^\w[\w.-]{0,99}$/;

@@ -1,8 +1,9 @@
 // The values that --set and --secret give to all rows. No message repeats what was typed after a key.
 import { quoted } from "../../../provider/doors/records";
+import type { Questions } from "../../output/questions";
+import type { Config } from "../../project/config";
 import { type Column, columnNamed, type Project, requireDistinct, STACK } from "./columns";
-import type { Questions } from "./old-questions";
-import { type Config, valueOf } from "./values";
+import { valueOf } from "./values";
 
 export interface SharedOptions {
   set?: string[];

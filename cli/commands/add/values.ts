@@ -2,15 +2,8 @@
 import { isIPv4 } from "node:net";
 import type { z } from "zod";
 import { deviceArgument, flag, password } from "../../../provider/doors/firewall";
+import type { Value } from "../../project/config";
 import type { Column } from "./columns";
-
-export interface Value {
-  text: string;
-  isSecret: boolean;
-}
-
-/** A stack's config, by key with its namespace. */
-export type Config = Map<string, Value>;
 
 /** What people write for "nothing". As an address, "n/a" would mean the host n. */
 const PLACEHOLDER = /^(#?n\/?a|none|null|no|tbd|[-–—?]+)$/i;

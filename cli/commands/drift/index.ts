@@ -1,16 +1,18 @@
 // `ftd-aaa drift`: compares each chosen stack with its firewalls.
 import { LIST_PENDING } from "../../../provider/doors/records";
+import { type Format, print } from "../../output/print";
+import { Progress } from "../../output/progress";
 import { withLogout } from "../../output/signals";
-import { Progress } from "../../output/old-terminal";
-import { drain } from "../../project/batches";
-import { formatDrift, judge, judgeObstacle, type StackDrift, STATUSES, withSharing } from "../../project/drift-report";
+import { inPool } from "../../project/batches";
+import { judge, judgeObstacle, type StackDrift, withSharing } from "../../project/differences";
 import { type Member, readFleet } from "../../project/members";
-import type { Format } from "../../project/overview";
-import { Referee } from "../../survey/referee";
 import { emptyReport, failedReport } from "../../project/stack-report";
 import { fleetEnvironment, type PolicyOptions, StackRunner } from "../../project/stack-runner";
 import type { Selection } from "../../project/stacks";
 import { readStoredStack } from "../../project/stored-stack";
+import { Referee } from "../../survey/referee";
+import { plannedDeployments, type StackEntry } from "../stack-sections";
+import { driftResult, exitCodeOf } from "./report";
 
 export interface DriftOptions extends Selection, PolicyOptions {
   format: Format;
@@ -19,9 +21,12 @@ export interface DriftOptions extends Selection, PolicyOptions {
 
 type Track = (stack: string, check: Promise<StackDrift>) => Promise<void>;
 
-function byPreview(members: Member[], parallel: number, runner: StackRunner, track: Track): Promise<void> {
-  const check = async (name: string): Promise<StackDrift> => judge(name, await runner.preview(name));
-  return drain(members, parallel, ({ name }) => track(name, check(name)));
+async function byPreview(members: Member[], parallel: number, runner: StackRunner, track: Track): Promise<void> {
+  const check = async (name: string): Promise<StackDrift & StackEntry> => {
+    const preview = await runner.preview(name);
+    return { ...judge(name, preview), deploymentCount: plannedDeployments(preview) };
+  };
+  await inPool(members, parallel, ({ name }) => track(name, check(name)));
 }
 
 /** Only the reading of a stack takes one of the `parallel` turns, so a firewall that never answers holds none. */
@@ -39,7 +44,7 @@ async function byState(members: Member[], parallel: number, env: NodeJS.ProcessE
   };
   await withLogout(
     () => comparisons.close(),
-    () => drain(members, parallel, start).then(() => Promise.all(checks)),
+    () => inPool(members, parallel, start).then(() => Promise.all(checks)),
   );
 }
 
@@ -47,7 +52,7 @@ async function byState(members: Member[], parallel: number, env: NodeJS.ProcessE
 export async function drift(options: DriftOptions): Promise<number> {
   const { parallel, format, fromState } = options;
   const { members, holdings } = await readFleet(options);
-  const progress = new Progress(members.length, STATUSES);
+  const progress = new Progress(members.length, fromState ? "comparing" : "previewing");
   const found = new Map<string, StackDrift>();
   const judgeSharing = (result: StackDrift): StackDrift => withSharing(result, holdings);
   const track: Track = async (name, check) => {
@@ -67,7 +72,6 @@ export async function drift(options: DriftOptions): Promise<number> {
 
   // Only now have all programs said which objects they want.
   const results = members.flatMap(({ name }) => found.get(name) ?? []).map(judgeSharing);
-  console.log(formatDrift(results, format, fromState));
-  if (results.some(({ errors }) => errors.length > 0)) return 1;
-  return results.every(({ status }) => status === "clean") ? 0 : 2;
+  print(format, driftResult(results, fromState));
+  return exitCodeOf(results);
 }

@@ -1,5 +1,8 @@
+// `ftd-aaa import`: prints a program that takes a firewall's RADIUS setup over.
 import { isAaaChange, readSnapshot, SERVERS } from "../../../provider/doors/firewall";
 import { listChanges } from "../../../provider/doors/records";
+import { printVerbatim } from "../../output/print";
+import { warn } from "../../output/terminal";
 import { planAdoption } from "./adoption";
 import { type ConnectionFlags, deviceFrom, withFirewall } from "../../survey/connection";
 import { adoptingProgram } from "./program-text";
@@ -16,15 +19,15 @@ export async function importProgram(flags: ConnectionFlags): Promise<void> {
       );
     }
     if (snapshot.isPartial) {
-      console.error(
-        "warning: This account may not read the pending changes, so it was not checked whether the program's values " +
+      warn(
+        "This account may not read the pending changes, so it was not checked whether the program's values " +
           "are live or only staged. Check in FDM that no AAA change is pending.",
       );
     }
     if (snapshot.list(SERVERS).length === 0)
       throw new Error(`${client.address} has no RADIUS server, so there is nothing to take over.`);
     const adoption = planAdoption(snapshot);
-    for (const omission of adoption.omissions) console.error(`warning: ${omission}`);
+    for (const omission of adoption.omissions) warn(omission);
     if (adoption.servers.length + adoption.groups.length === 0) {
       throw new Error(
         `${client.address} has nothing else to take over. Fix the above in FDM, deploy, and run this again.`,
@@ -32,5 +35,5 @@ export async function importProgram(flags: ConnectionFlags): Promise<void> {
     }
     return adoptingProgram(adoption, settings);
   });
-  process.stdout.write(text);
+  printVerbatim(text);
 }

@@ -3,8 +3,9 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { z } from "zod";
+import { say, warn } from "../../output/terminal";
 import { parseJson } from "../../project/json-values";
-import { NO_PULUMI, QUICK_START } from "../../project/pulumi-command";
+import { NO_PULUMI, startPulumi } from "../../project/pulumi";
 import { type Listed, packagesToInstall } from "./dependencies";
 import {
   gitignore,
@@ -80,22 +81,23 @@ function stepsFor(language: Language, packages: string[]): Step[] {
 }
 
 /** The output is shown only after a failure, since Pulumi's own hints would compete with the next commands. */
-function run([program, ...args]: Step): { isDone: boolean; output: string } {
-  const options = { env: { ...QUICK_START, ...process.env }, encoding: "utf8", maxBuffer: Infinity } as const;
+async function run([program, ...args]: Step): Promise<{ isDone: boolean; output: string }> {
+  if (program === "pulumi") {
+    const { stdout, stderr, failure } = await startPulumi(args).ended;
+    return { isDone: !failure, output: stdout + stderr || (failure ?? "") };
+  }
   // On Windows, npm is a batch file.
-  const { status, error, stdout, stderr } = spawnSync(program, args, {
-    ...options,
-    shell: process.platform === "win32",
-  });
+  const options = { encoding: "utf8", maxBuffer: Infinity, shell: process.platform === "win32" } as const;
+  const { status, error, stdout, stderr } = spawnSync(program, args, options);
   return { isDone: status === 0, output: error?.message ?? stdout + stderr };
 }
 
-function runAll(steps: Step[]): void {
+async function runAll(steps: Step[]): Promise<void> {
   for (const [index, step] of steps.entries()) {
-    console.error(`Running ${step.join(" ")}`);
-    const { isDone, output } = run(step);
+    say(`Running ${step.join(" ")}`);
+    const { isDone, output } = await run(step);
     if (isDone) continue;
-    console.error(output.trimEnd());
+    say(output.trimEnd());
     const rest = steps.slice(index).map((it) => `\n  ${it.join(" ")}`);
     throw new Error(`That command failed. Fix the cause, and finish the project with:${rest.join("")}`);
   }
@@ -104,7 +106,7 @@ function runAll(steps: Step[]): void {
 function write(files: ProjectFile[]): void {
   const missing = files.filter(({ name }) => !existsSync(name));
   for (const { name, text } of missing) writeFileSync(name, text, { flag: "wx" });
-  if (missing.length > 0) console.error(`Wrote ${missing.map(({ name }) => name).join(", ")}`);
+  if (missing.length > 0) say(`Wrote ${missing.map(({ name }) => name).join(", ")}`);
 }
 
 function nextCommands(language: Language, projectName: string): string {
@@ -124,23 +126,23 @@ checkUser is a RADIUS account that is kept for checks. Then run:
   npx --no ftd-aaa rollout`;
 }
 
-export function init(language: Language): void {
+export async function init(language: Language): Promise<void> {
   const projectName = projectNameFor(process.cwd());
   const files = templateFiles(language, projectName);
   requireRoomFor(files);
   const nodeMajor = Number(process.versions.node.split(".")[0]);
   const packages = packagesToInstall(language, nodeMajor, listedIn(requireManifest(language)));
-  if (!run(["pulumi", "version"]).isDone) {
+  if (!(await run(["pulumi", "version"])).isDone) {
     if (language !== "typescript")
       throw new Error(`${NO_PULUMI} A project in ${language} cannot be set up without it.`);
-    console.error(`warning: ${NO_PULUMI} The next commands need it.`);
+    warn(`${NO_PULUMI} The next commands need it.`);
   }
 
   const ignored = gitignore();
   if (isInTheWay(ignored)) {
-    console.error("Your .gitignore stays as it is. Keep node_modules/ and any table with passwords out of git.");
+    say("Your .gitignore stays as it is. Keep node_modules/ and any table with passwords out of git.");
   } else files.push(ignored);
   write(files);
-  runAll(stepsFor(language, packages));
-  console.log(nextCommands(language, projectName));
+  await runAll(stepsFor(language, packages));
+  say(nextCommands(language, projectName), process.stdout);
 }

@@ -1,3 +1,4 @@
+// `ftd-aaa inspect`: shows a firewall's certificates and, after a login, its RADIUS setup.
 import {
   type DeviceArgument,
   resolveAddresses,
@@ -15,8 +16,10 @@ import {
   type Shown,
 } from "./configuration";
 import { type ConnectionFlags, deviceFrom, ENVIRONMENT, withFirewall } from "../../survey/connection";
-import { jsonText } from "../../output/old-json";
-import { columns, paint } from "../../output/old-terminal";
+import { type Block, facts, paragraph, section, table } from "../../output/document";
+import { print } from "../../output/print";
+import { say, warn } from "../../output/terminal";
+import { mapStrings } from "../../project/json-values";
 
 export interface InspectOptions extends ConnectionFlags {
   format: "table" | "json";
@@ -24,28 +27,38 @@ export interface InspectOptions extends ConnectionFlags {
 
 type Judged = Certificate & { trusted: boolean };
 
+interface Found {
+  certificates: Judged[];
+  configuration?: Configuration;
+}
+
+const NOT_TRUSTED =
+  "No password was sent. If the firewall itself shows the same fingerprint, set FTD_FINGERPRINT to it, set " +
+  "FTD_PASSWORD, and run this again.";
+
 export async function inspect({ format, ...flags }: InspectOptions): Promise<void> {
   const device = deviceFrom(flags);
   const certificates: Judged[] = [];
   let configuration: Configuration | undefined;
+  let advice: string | undefined;
   try {
-    for await (const certificate of certificatesOf(device)) {
-      certificates.push(certificate);
-      if (format === "table") showCertificate(certificate);
-    }
-    if (certificates.some(({ trusted }) => !trusted)) {
-      console.error(
-        "No password was sent. If the firewall itself shows the same fingerprint, set FTD_FINGERPRINT to it, set " +
-          "FTD_PASSWORD, and run this again.",
-      );
-    } else if (!process.env.FTD_PASSWORD) console.error("Set FTD_PASSWORD to see the configuration too.");
+    for await (const certificate of certificatesOf(device)) certificates.push(certificate);
+    if (certificates.some(({ trusted }) => !trusted)) advice = NOT_TRUSTED;
+    else if (!process.env.FTD_PASSWORD) advice = "Set FTD_PASSWORD to see the configuration too.";
     else configuration = await withFirewall(device, readConfiguration);
-    if (configuration && format === "table") showConfiguration(configuration);
   } finally {
     // A certificate that does not fit the pin is an error, and is still what the reader needs to see.
-    if (format === "json" && certificates.length > 0)
-      process.stdout.write(jsonText({ certificates, ...configuration }));
+    if (certificates.length > 0) printFound(format, mapStrings({ certificates, configuration }, printable));
   }
+  if (advice) say(`\n${advice}`);
+}
+
+function printFound(format: InspectOptions["format"], { certificates, configuration }: Found): void {
+  const blocks = [
+    ...certificates.map(certificateSection),
+    ...(configuration ? configurationSections(configuration) : []),
+  ];
+  print(format, { json: () => ({ certificates, ...configuration }), document: () => ({ title: "Firewall", blocks }) });
 }
 
 /** A pin or CA that was given and does not fit is an error, after its certificate has been yielded. */
@@ -61,79 +74,56 @@ async function* certificatesOf(device: DeviceArgument): AsyncGenerator<Judged> {
     } catch (error) {
       // One unit of a pair may be down.
       if (!(error instanceof UnreachableError) || ++unreachable === addresses.length) throw error;
-      console.error(`warning: ${error.message}`);
+      warn(error.message);
     }
   }
 }
 
-function section(title: string, rows: unknown[][]): void {
-  const cells = rows.map((row) => ["", ...row.map((cell) => printable(String(cell)))]);
-  console.log(`${paint("bold", title)}\n${columns(cells.length > 0 ? cells : [["", "none"]])}\n`);
+function certificateSection({ address, subject, issuer, names, validFrom, validTo, fingerprint }: Certificate): Block {
+  const rows = { Subject: subject, Issuer: issuer, Names: names ?? "none", Valid: `${validFrom} to ${validTo}` };
+  return section(["Certificate of ", { data: address }], facts([...Object.entries(rows), ["SHA-256", fingerprint]]));
 }
 
-function showCertificate({ address, subject, issuer, names, validFrom, validTo, fingerprint }: Certificate): void {
-  section(`Certificate of ${address}`, [
-    ["Subject", subject],
-    ["Issuer", issuer],
-    ["Names", names ?? "none"],
-    ["Valid", `${validFrom} to ${validTo}`],
-    ["SHA-256", fingerprint],
+function tableSection(title: string, headings: string[], rows: string[][], ifEmpty = "none"): Block {
+  return section(title, rows.length > 0 ? table(headings, rows) : paragraph(ifEmpty));
+}
+
+/** A row of each object's live values, and below it a row of those that are staged. */
+function objectSection<Values>(
+  title: string,
+  objects: (Shown<Values> & { name: string })[],
+  columns: Record<string, (values: Values) => string | number | null>,
+): Block {
+  const cells = (values: Values): string[] => Object.values(columns).map((of) => String(of(values) ?? "not known"));
+  const remarks = { create: "(staged, not live)", delete: "(live; its delete is staged)", update: "" };
+  const rows = objects.flatMap((object) => [
+    [object.name, ...cells(object), object.pending ? remarks[object.pending] : ""],
+    ...(object.staged ? [["", ...cells(object.staged), remarks.create]] : []),
   ]);
+  return tableSection(title, ["Name", ...Object.keys(columns), ""], rows);
 }
 
-/** A row of an object's live values, and below it a row of those that are staged. */
-function rowsOf<Values>(name: string, object: Shown<Values>, cells: (values: Values) => string[]): string[][] {
-  const { pending, staged } = object;
-  if (staged)
-    return [
-      [name, ...cells(object)],
-      ["", ...cells(staged), "(staged, not live)"],
-    ];
-  const remarks = { create: ["(staged, not live)"], delete: ["(live; its delete is staged)"], update: [] };
-  return [[name, ...cells(object), ...(pending ? remarks[pending] : [])]];
-}
-
-function known(value: string | number | null | undefined): string {
-  return String(value ?? "not known");
-}
-
-function showConfiguration(configuration: Configuration): void {
-  const { device, settings, groups, servers, externalUsers, pendingChanges, notChecked } = configuration;
-  section(
-    `Device ${device.address}`,
-    Object.entries({ Version: device.version, Model: device.model, Serial: device.serialNumber, HA: device.haState }),
-  );
-  if (notChecked) console.log(`${notChecked}\n`);
-  section(
-    "AAA settings",
-    settings.flatMap((setting) =>
-      rowsOf<Setting>(setting.protocol, setting, (it) => [known(it.source), `useLocal ${known(it.useLocal)}`]),
-    ),
-  );
-  section(
-    "RADIUS groups",
-    groups.flatMap((group) =>
-      rowsOf<Group>(group.name, group, (it) => [
-        `servers ${known(it.servers?.join(", ")) || "none"}`,
-        `maxFailedAttempts ${known(it.maxFailedAttempts)}`,
-        `deadTime ${known(it.deadTime)}`,
-      ]),
-    ),
-  );
-  section(
-    "RADIUS servers",
-    servers.flatMap((server) =>
-      rowsOf<Server>(server.name, server, (it) => [
-        known(it.host),
-        `port ${known(it.port)}`,
-        `timeout ${known(it.timeout)}`,
-      ]),
-    ),
-  );
-  section(
-    "External users",
-    externalUsers.map(({ username, role, source }) => [username, role, source]),
-  );
+function configurationSections(configuration: Configuration): Block[] {
+  const { device, groups, servers, externalUsers, pendingChanges, notChecked } = configuration;
+  const about = { Version: device.version, Model: device.model, Serial: device.serialNumber, HA: device.haState };
+  const settings = configuration.settings.map((setting) => ({ ...setting, name: setting.protocol }));
+  const users = externalUsers.map(({ username, role, source }) => [username, role, source]);
   const pending = pendingChanges.map(({ type, name }) => [type, name]);
-  section("Pending changes", pending.length === 0 && notChecked ? [["none seen"]] : pending);
+  return [
+    section(["Device ", { data: device.address }], facts(Object.entries(about))),
+    paragraph(notChecked ?? ""),
+    objectSection<Setting>("AAA settings", settings, { source: (it) => it.source, useLocal: (it) => it.useLocal }),
+    objectSection<Group>("RADIUS groups", groups, {
+      servers: (it) => it.servers && (it.servers.join(", ") || "none"),
+      maxFailedAttempts: (it) => it.maxFailedAttempts,
+      deadTime: (it) => it.deadTime,
+    }),
+    objectSection<Server>("RADIUS servers", servers, {
+      host: (it) => it.host,
+      port: (it) => it.port,
+      timeout: (it) => it.timeout,
+    }),
+    tableSection("External users", ["Name", "Role", "Source"], users),
+    tableSection("Pending changes", ["Type", "Name"], pending, notChecked ? "none seen" : "none"),
+  ];
 }

@@ -1,7 +1,7 @@
 // What needs attention on one firewall. The same cause gets the same words everywhere, so the summary tells it once.
 import { KEY_DRIFT, OBJECT_GONE } from "../../../provider/doors/records";
 import { groupBy } from "../../project/batches";
-import { type Finding, listFindings } from "../../project/findings";
+import { type Finding, listFindings } from "../../project/differences";
 import { oneLine } from "../../project/stack-report";
 import type { Status as VerifyStatus } from "../verify/judgement";
 import type { Remark } from "../verify/remarks";
@@ -40,7 +40,7 @@ function describeEdit({ cells: [, field, found, wanted] }: Finding): string {
 
 function ofDrift(drift: Survey["drift"]): Concern[] {
   if (!drift) return [];
-  const edits = listFindings(drift, "drift").filter(({ isDrift }) => isDrift);
+  const edits = listFindings(drift).filter(({ isDrift }) => isDrift);
   const texts = [...groupBy(edits, ({ cells: [resource = ""] }) => resource)].map(([resource, same]) => {
     const author = same.find(({ changedBy }) => changedBy)?.changedBy;
     return [`${resource}:`, ...same.map(describeEdit), ...(author ? [`Changed by ${author}.`] : [])].join(" ");

@@ -2,7 +2,7 @@
 import { ApiError, FdmError, Firewall, readUsersWithSources } from "../../../provider/doors/firewall";
 import { printable } from "../../../provider/doors/records";
 import type { StateComparisons } from "../../survey/state-comparison";
-import { judge } from "../../project/drift-report";
+import { judge } from "../../project/differences";
 import { failedReport } from "../../project/stack-report";
 import type { StoredStack } from "../../project/stored-stack";
 import { keyOf } from "../../survey/budget";

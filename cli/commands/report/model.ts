@@ -1,6 +1,6 @@
 // What a report holds. It goes into the JSON format as it is, and every other format is made from it.
 // Times are in ISO 8601. Null means "not known". No text holds a secret or a control character.
-import type { StackDrift } from "../../project/drift-report";
+import type { StackDrift } from "../../project/differences";
 import type { LoginFact, ServerFact } from "../verify/facts";
 import type { Status as VerifyStatus } from "../verify/judgement";
 

@@ -1,9 +1,11 @@
 // The order of a rollout: previews, then canaries, then the rest.
-import { drain } from "../../project/batches";
+import type { Progress } from "../../output/progress";
+import { inPool } from "../../project/batches";
 import { Holdings } from "../../project/holdings";
 import type { Obstacle } from "../../project/members";
-import { isSamePlan } from "./plans";
 import { emptyReport, isDeploy, isOthers, isOurs, type StackReport } from "../../project/stack-report";
+import type { PhaseListener } from "../../project/stack-runner";
+import { isSamePlan } from "./plans";
 
 export interface Limits {
   canary: number;
@@ -11,20 +13,23 @@ export interface Limits {
   maxFailures: number;
 }
 
-export type Result =
-  | "done"
-  | "unchanged"
-  | "taken-back"
-  | "failed"
-  | "plan-changed"
-  | "locked"
-  | "not-reached"
-  | "shared"
-  | "no-stack"
-  | "destroyed";
+/** The worst first. */
+export const ROLLOUT_STATUSES = [
+  "failed",
+  "taken-back",
+  "plan-changed",
+  "locked",
+  "shared",
+  "no-stack",
+  "not-reached",
+  "destroyed",
+  "unchanged",
+  "done",
+] as const;
+export type RolloutStatus = (typeof ROLLOUT_STATUSES)[number];
 
 export interface Outcome {
-  status: Result;
+  status: RolloutStatus;
   /** The stack's last run, and whether that was its update. */
   report?: StackReport;
   wasApplied?: boolean;
@@ -32,13 +37,12 @@ export interface Outcome {
 
 export interface Runner {
   preview(stack: string): Promise<StackReport>;
-  up(stack: string): Promise<StackReport>;
+  up(stack: string, onPhase: PhaseListener): Promise<StackReport>;
 }
 
-/** Shows a stack's turn while it runs, and hands its outcome back. */
-type TrackTurn = (stack: string, turn: Promise<Outcome>) => Promise<Outcome>;
+type Display = Pick<Progress, "track" | "enter">;
 
-function isFailure(status: Result): boolean {
+function isFailure(status: RolloutStatus): boolean {
   return status === "failed" || status === "taken-back";
 }
 
@@ -101,14 +105,15 @@ export class Waves {
   }
 
   /** Previews each stack. One whose preview fails is not run again, so a refused password is sent once. */
-  async plan(track: (stack: string, preview: Promise<StackReport>) => Promise<StackReport>): Promise<void> {
+  async plan(track: (stack: string, preview: Promise<StackReport>) => Promise<unknown>): Promise<void> {
     const preview = async (stack: string): Promise<void> => {
-      const report = await track(stack, this.runner.preview(stack));
+      const running = this.runner.preview(stack);
+      const [report] = await Promise.all([running, track(stack, running)]);
       if (this.settles(stack, report)) return;
       this.plans.set(stack, report);
       this.outcomes.set(stack, { status: "not-reached", report });
     };
-    await drain(this.waiting, this.limits.parallel, preview, () => this.mayGoOn);
+    await this.sideBySide(this.waiting, preview);
     // Of two new stacks that want one object, the one whose preview came first may be the wrong one.
     for (const stack of this.planned) {
       if (this.endsAsShared(stack)) this.plans.delete(stack);
@@ -116,13 +121,13 @@ export class Waves {
   }
 
   /** Applies the stacks whose preview showed changes. */
-  apply(track: TrackTurn): Promise<void> {
-    return this.inWaves(this.planned, (stack) => track(stack, this.applyIfAsPlanned(stack)));
+  apply(display: Display): Promise<void> {
+    return this.inWaves(this.planned, (stack) => display.track(stack, this.applyIfAsPlanned(stack, display)));
   }
 
   /** Updates every stack, without any preview. */
-  applyWithoutPlan(track: TrackTurn): Promise<void> {
-    return this.inWaves(this.waiting, (stack) => track(stack, this.update(stack)));
+  applyWithoutPlan(display: Display): Promise<void> {
+    return this.inWaves(this.waiting, (stack) => display.track(stack, this.update(stack, display)));
   }
 
   private get waiting(): string[] {
@@ -131,13 +136,15 @@ export class Waves {
 
   /** One stack at a time until enough canaries have succeeded, and then the rest in parallel. */
   private async inWaves(queue: string[], takeTurn: (stack: string) => Promise<Outcome>): Promise<void> {
-    const { canary, parallel } = this.limits;
-    let hasCanaryFailed = false;
-    const asCanary = async (stack: string): Promise<void> => {
-      hasCanaryFailed = this.isFailedCanary(stack, await takeTurn(stack));
-    };
-    await drain(queue, 1, asCanary, () => this.mayGoOn && !hasCanaryFailed && this.canaries < canary);
-    if (!hasCanaryFailed) await drain(queue, parallel, takeTurn, () => this.mayGoOn);
+    while (queue.length > 0 && this.mayGoOn && this.canaries < this.limits.canary) {
+      const stack = queue.shift()!;
+      if (this.isFailedCanary(stack, await takeTurn(stack))) return;
+    }
+    await this.sideBySide(queue, takeTurn);
+  }
+
+  private async sideBySide(stacks: string[], work: (stack: string) => Promise<unknown>): Promise<void> {
+    await inPool(stacks, this.limits.parallel, async (stack) => this.mayGoOn && work(stack));
   }
 
   /**
@@ -150,16 +157,17 @@ export class Waves {
   }
 
   /** Time has passed since the plan was shown, so the stack is previewed again, and applied only if that is the same. */
-  private async applyIfAsPlanned(stack: string): Promise<Outcome> {
+  private async applyIfAsPlanned(stack: string, display: Display): Promise<Outcome> {
     const shown = this.plans.get(stack)!;
     const preview = await this.runner.preview(stack);
     if (this.settles(stack, preview)) return this.outcomeOf(stack);
     if (!isSamePlan(shown, preview)) return this.end(stack, "plan-changed", preview);
-    return this.mayGoOn ? this.update(stack) : this.outcomeOf(stack);
+    return this.mayGoOn ? this.update(stack, display) : this.outcomeOf(stack);
   }
 
-  private async update(stack: string): Promise<Outcome> {
-    const report = await this.runner.up(stack);
+  private async update(stack: string, display: Display): Promise<Outcome> {
+    display.enter(stack, "starting");
+    const report = await this.runner.up(stack, (phase) => display.enter(stack, phase));
     if (report.locked) return this.end(stack, "locked", report);
     const hasFailedAtStart = report.errors.length > 0 && !hasTriedChange(report);
     if (hasFailedAtStart && this.endsAsShared(stack)) return this.outcomeOf(stack);
@@ -187,7 +195,7 @@ export class Waves {
     return clash !== undefined;
   }
 
-  private end(stack: string, status: Result, report: StackReport, wasApplied = false): Outcome {
+  private end(stack: string, status: RolloutStatus, report: StackReport, wasApplied = false): Outcome {
     if (isFailure(status)) this.failures++;
     this.outcomes.set(stack, { status, report, wasApplied });
     return this.outcomeOf(stack);

@@ -1,6 +1,6 @@
 import type { Entity, FdmSimulator, Site } from "../../../simulator";
 import { AUTHOR, listServers, setAnswering, setKey, setUpByHand } from "./rehearsal";
-import { columns } from "../../output/old-terminal";
+import { columns } from "../../output/text";
 
 const REFERENCE_FIELDS = ["identitySourceGroup", "radiusIdentitySources"];
 const FIXED_FIELDS = ["id", "type", "version"];

@@ -1,7 +1,10 @@
-import { SAMPLE_RADIUS, startSite } from "../../../simulator";
-import { printable } from "../../../provider/doors/records";
+// `ftd-aaa simulate`: runs a simulated firewall and its RADIUS servers, and acts on the lines that the user types.
+import { once } from "node:events";
+import { SAMPLE_RADIUS, type Site, startSite } from "../../../simulator";
+import { untilStopped } from "../../output/signals";
+import { say } from "../../output/terminal";
+import { columns } from "../../output/text";
 import { act } from "./colleague";
-import { columns } from "../../output/old-terminal";
 import { readLines } from "./typed-lines";
 
 export interface SimulateOptions {
@@ -17,33 +20,31 @@ export async function simulate({ port, radiusHost = [], deploymentSeconds }: Sim
       throw new Error(`The simulator cannot listen on port ${port} (${error.code}). Choose another with --port.`);
     },
   );
-  const stopped = new Promise((resolve) =>
-    process.on("SIGINT", resolve).on("SIGTERM", resolve).on("SIGBREAK", resolve),
-  );
+  await untilStopped({}, async (stop) => {
+    const stopped = once(stop, "abort");
+    await introduce(site, hosts);
+    const stopReading = readLines(async (line) => {
+      const answer = await act(site, line);
+      if (answer) say(answer);
+    });
+    await stopped;
+    stopReading();
+    await site.stop();
+  });
+}
 
+async function introduce(site: Site, hosts: string[]): Promise<void> {
   const exports = Object.entries(site.firewall.env).map(([name, value]) => `export ${name}=${value}`);
   if (process.env.HTTPS_PROXY || process.env.https_proxy)
     exports.push('export no_proxy="127.0.0.1,${no_proxy:-$NO_PROXY}"');
-  console.log(exports.join("\n"));
+  say(exports.join("\n"), process.stdout);
 
-  const accounts = Object.entries(SAMPLE_RADIUS.users).map(([name, user]) => [
-    "",
-    name,
-    user.password,
-    user.avPair ?? "",
-  ]);
-  console.error(
-    `\nRun these lines in another shell, then pulumi up. Use a new stack. An existing ftd:endpoint or a device\n` +
+  const accounts = Object.entries(SAMPLE_RADIUS.users).map(([name, it]) => ["", name, it.password, it.avPair ?? ""]);
+  say(
+    "\nRun these lines in another shell, then pulumi up. Use a new stack. An existing ftd:endpoint or a device " +
       `argument would override these variables.\n\nRADIUS servers answer at ${hosts.join(", ")} with the key ` +
       `${SAMPLE_RADIUS.secret}. Their accounts:\n${columns(accounts)}\n\n` +
       `Type here to act as a colleague, on the firewall or on a RADIUS server:\n${await act(site, "help")}\n\n` +
       "Ctrl-C stops it, and its configuration is lost.",
   );
-  const stopReading = readLines(async (line) => {
-    const answer = await act(site, line);
-    if (answer) console.error(answer.split("\n").map(printable).join("\n"));
-  });
-  await stopped;
-  stopReading();
-  await site.stop();
 }

@@ -1,6 +1,6 @@
 // The commands of `simulate` that rehearse an outage of RADIUS, and the takeover of a firewall.
 import type { Entity, RadiusSimulator, Site } from "../../../simulator";
-import { columns } from "../../output/old-terminal";
+import { columns } from "../../output/text";
 
 export const AUTHOR = "colleague";
 

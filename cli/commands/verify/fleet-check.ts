@@ -1,6 +1,6 @@
 import { type Pace, USUAL_PACE } from "../../../provider/doors/firewall";
 import { FirewallQueue } from "../../survey/firewall-queue";
-import type { StoredSecrets } from "../../project/stored-secrets";
+import type { StoredSecrets } from "../../project/stored-stack";
 import type { StoredStack } from "../../project/stored-stack";
 import { Attempts } from "./attempts";
 import type { Facts } from "./facts";

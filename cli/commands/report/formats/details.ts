@@ -1,7 +1,7 @@
 // All that a report says about one firewall, as labelled facts and small tables of plain text.
 import { printable } from "../../../../provider/doors/records";
 import { groupBy } from "../../../project/batches";
-import { listFindings } from "../../../project/findings";
+import { listFindings } from "../../../project/differences";
 import { oneLine } from "../../../project/stack-report";
 import type { FirewallReport, LoginRule, LoginSetting } from "../model";
 import * as words from "./words";
@@ -70,7 +70,7 @@ function checkTable({ verify: { logins, servers } }: FirewallReport): Table {
 
 export function driftTable({ drift }: FirewallReport): Table {
   // The resources of a firewall that could not be compared count as changed, which is not a finding.
-  const findings = drift ? listFindings(drift.errors.length > 0 ? { ...drift, changes: [] } : drift, "drift") : [];
+  const findings = drift ? listFindings(drift.errors.length > 0 ? { ...drift, changes: [] } : drift) : [];
   const rows = findings.map(({ cells: [resource = "", field = "", found = "", wanted = ""], ...finding }) => {
     const { isDrift, changedBy, changedAt } = finding;
     const author = changedBy && changedAt ? `${changedBy}, ${words.minuteOf(changedAt)}` : words.NOT_KNOWN;

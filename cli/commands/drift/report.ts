@@ -1,0 +1,22 @@
+// The result of `ftd-aaa drift`.
+import { paragraph } from "../../output/document";
+import type { Result } from "../../output/print";
+import { DRIFT_STATUSES } from "../../project/differences";
+import { type StackEntry, stackSections, stacksForJson } from "../stack-sections";
+
+const FROM_STATE = "Compared with what each stack last applied. Changes of the program since then are not seen.";
+
+export function driftResult(entries: StackEntry[], fromState = false): Result {
+  return {
+    json: () => ({ stacks: stacksForJson(entries), fromState }),
+    document: () => ({
+      title: "Firewall AAA drift",
+      blocks: stackSections(entries, DRIFT_STATUSES).toSpliced(1, 0, ...(fromState ? [paragraph(FROM_STATE)] : [])),
+    }),
+  };
+}
+
+export function exitCodeOf(entries: StackEntry[]): number {
+  if (entries.some(({ errors }) => errors.length > 0)) return 1;
+  return entries.every(({ status }) => status === "clean") ? 0 : 2;
+}

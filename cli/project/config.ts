@@ -1,0 +1,118 @@
+// Reads and writes a stack's config, and reads the variables of its ESC environments, with the Pulumi CLI.
+import { z } from "zod";
+import type { StackFile } from "./project-layout";
+import { askPulumi, runPulumi } from "./pulumi";
+
+export interface Value {
+  text: string;
+  isSecret: boolean;
+  /** What `text` stands for, if that is a list or an object. */
+  structure?: unknown;
+}
+
+/** A stack's config, by key with its namespace. */
+export type Config = Map<string, Value>;
+
+const listedConfig = z.record(
+  z.string(),
+  z
+    .object({ value: z.string().default(""), secret: z.boolean().default(false), objectValue: z.unknown().optional() })
+    .transform(({ value, secret, objectValue }): Value => ({ text: value, isSecret: secret, structure: objectValue })),
+);
+
+export async function readConfig(stack: string): Promise<Config> {
+  const listed = await askPulumi(["config", "--json", "--show-secrets", "--stack", stack], listedConfig);
+  return new Map(Object.entries(listed));
+}
+
+/** A Ctrl-C does not reach such a command, where it could leave a lock or half a config file. */
+function change(stack: string, args: string[], input?: string): Promise<string> {
+  return runPulumi([...args, `--stack=${stack}`], { isShielded: true, input });
+}
+
+export async function makeStack(stack: string, secretsProvider?: string): Promise<void> {
+  const provider = secretsProvider ? [`--secrets-provider=${secretsProvider}`] : [];
+  await change(stack, ["stack", "init", "--no-select", ...provider]);
+}
+
+/**
+ * A change without `to` removes its key. The plain values are set last, so that a new stack that is cut off half way
+ * has no endpoint yet.
+ */
+export async function writeConfig(stack: string, changes: { key: string; to?: Value }[]): Promise<void> {
+  const plain: string[] = [];
+  const removed: string[] = [];
+  for (const { key, to } of changes) {
+    if (!to) removed.push(key);
+    else if (to.isSecret) await change(stack, ["config", "set", "--secret", key], to.text);
+    else plain.push(`--plaintext=${key}=${to.text}`);
+  }
+  if (removed.length > 0) await change(stack, ["config", "rm-all", ...removed]);
+  if (plain.length > 0) await change(stack, ["config", "set-all", ...plain]);
+}
+
+/** Pulumi would ask for the passphrase with each command. Without this check, that would show only after the logins. */
+export async function requirePassphrase(secretsProvider = "default"): Promise<void> {
+  const isGiven = process.env.PULUMI_CONFIG_PASSPHRASE !== undefined || !!process.env.PULUMI_CONFIG_PASSPHRASE_FILE;
+  if (isGiven || !["default", "passphrase"].includes(secretsProvider)) return;
+  if (secretsProvider === "default") {
+    const { url } = await askPulumi(["whoami", "--json"], z.object({ url: z.string() }));
+    const isPulumiCloud = /^https?:/.test(url);
+    if (isPulumiCloud) return;
+  }
+  throw new Error(
+    "Pulumi needs a passphrase to encrypt the secrets of a new stack. Set PULUMI_CONFIG_PASSPHRASE or " +
+      "PULUMI_CONFIG_PASSPHRASE_FILE, or pass --secrets-provider.",
+  );
+}
+
+/** What Pulumi lists, after the imports, for values that the stack's own file defines. */
+const INLINE = "yaml";
+const CANNOT_READ_INLINE =
+  "This stack may take FTD_ variables from the environment that its own config file defines. Only a Pulumi run can " +
+  "read that environment. Move them to a named ESC environment, or to ftd: config values.";
+
+const variables = z.record(z.string(), z.unknown()).nullable();
+
+/** By environment, since one often serves a whole fleet. */
+const opened = new Map<string, Promise<Record<string, unknown>>>();
+
+async function open(name: string): Promise<Record<string, unknown>> {
+  // Without a property's path, this command would leave the environment's files on the disk.
+  const [plain, certificate] = await Promise.all([
+    askPulumi(["env", "open", name, "environmentVariables", "--format", "json"], variables),
+    askPulumi(["env", "open", name, "files.FTD_CA_CERT", "--format", "json"], z.string().nullable()),
+  ]);
+  return { ...plain, ...(certificate && { FTD_CA_CERT: certificate }) };
+}
+
+/** A failure is not kept, so that a moment's outage does not fail every later stack. */
+function openOnce(name: string): Promise<Record<string, unknown>> {
+  const known = opened.get(name);
+  if (known) return known;
+  const opening = open(name);
+  opened.set(name, opening);
+  opening.catch(() => opened.delete(name));
+  return opening;
+}
+
+/** An import is looked up in the stack's organization. */
+function fullName(imported: string, stack: string): string {
+  if (!stack.includes("/")) return imported;
+  return `${stack.split("/")[0]}/${imported.includes("/") ? imported : `default/${imported}`}`;
+}
+
+/** The variables that Pulumi sets for each run of `stack`, over those of the shell. `file` is its config file. */
+export async function environmentVariables(
+  stack: string,
+  file: StackFile | undefined,
+): Promise<Record<string, string>> {
+  const imports = await askPulumi(["config", "env", "ls", "--json", "--stack", stack], z.array(z.string()));
+  const hasInline = imports.at(-1) === INLINE;
+  const maySetOurs = !file?.environment || JSON.stringify(file.environment).includes("FTD_");
+  if (hasInline && maySetOurs) throw new Error(CANNOT_READ_INLINE);
+  const names = (hasInline ? imports.slice(0, -1) : imports).map((name) => fullName(name, stack));
+  const merged = Object.fromEntries((await Promise.all(names.map(openOnce))).flatMap(Object.entries));
+  const scalars = Object.entries(merged).filter(([, value]) => typeof value !== "object");
+  return Object.fromEntries(scalars.map(([name, value]) => [name, String(value)]));
+}
