@@ -1,6 +1,7 @@
 import js from "@eslint/js";
 import { createNodeResolver, importX } from "eslint-plugin-import-x";
 import { defineConfig } from "eslint/config";
+import { readdirSync } from "node:fs";
 import ts from "typescript-eslint";
 
 /** Forbids `files` to import from the named top-level folders, or anything that `more` matches. */
@@ -17,6 +18,25 @@ const noPulumi = { regex: "^@pulumi/", message: "This layer knows nothing about 
 /** The provider's folders, from the top floor down. Each may import from the floors below its own. */
 const FLOORS = ["doors", "pulumi", "resources", "operations", "report", "model", "arguments"];
 const OUTSIDE_PROVIDER = ["cli", "plugin", "sdk", "simulator", "tools", "tests"];
+
+/** The same for the folders of cli/. Each folder in commands/ is one command. */
+const CLI_FLOORS = ["cli/commands", "cli/survey", "cli/project", "cli/output"];
+const COMMANDS = readdirSync(`${import.meta.dirname}/cli/commands`, { withFileTypes: true })
+  .filter((entry) => entry.isDirectory())
+  .map(({ name }) => `cli/commands/${name}`);
+const CLI_ZONES = [
+  ...CLI_FLOORS.slice(1).map((target, index) => ({
+    target,
+    from: CLI_FLOORS.slice(0, index + 1),
+    message: "Imports point one way: commands, survey, project, output.",
+  })),
+  ...COMMANDS.map((target) => ({
+    target,
+    from: COMMANDS.filter((other) => other !== target),
+    message: "No command imports another. Move what both need to a folder below.",
+  })),
+  { target: "cli/output", from: ["provider", "sdk", "simulator"], message: "Output knows nothing about firewalls." },
+];
 
 export default defineConfig(
   { ignores: ["dist/", "coverage/"] },
@@ -49,6 +69,25 @@ export default defineConfig(
     regex: "^(\\.\\./)+provider(?!/(protocol|doors/[a-z]+)$)",
     message: "Enter the provider through provider/doors, or take provider/protocol.",
   }),
+  {
+    files: ["cli/**/*.ts"],
+    rules: {
+      "import-x/no-restricted-paths": ["error", { basePath: import.meta.dirname, zones: CLI_ZONES }],
+      // Only cli/output fits text to the terminal.
+      "no-console": "error",
+    },
+  },
+  {
+    // `init` starts a package manager, and `simulate` starts ps.
+    files: ["cli/**/*.ts"],
+    ignores: ["cli/project/pulumi.ts", "cli/commands/init/index.ts", "cli/commands/simulate/typed-lines.ts"],
+    rules: {
+      "no-restricted-imports": [
+        "error",
+        { paths: [{ name: "node:child_process", allowTypeImports: true, message: "Use cli/project/pulumi.ts." }] },
+      ],
+    },
+  },
   layer(["sdk/**"], ["cli", "plugin", "simulator", "tools", "tests"], {
     regex: "^(\\.\\./provider/(?!protocol$)|zod$|undici)",
     allowTypeImports: true,

@@ -18,10 +18,8 @@ export interface Result {
 /** Gets the result that was meant for a terminal which has been closed, much as nohup.out would. */
 const AFTER_HANG_UP = "ftd-aaa.out";
 
-/** `isTTY` tells what standard output was at the start, and `isatty` what it is now. */
-function isTerminalGone(): boolean {
-  return process.stdout.isTTY && !isatty(process.stdout.fd);
-}
+const STDOUT = 1;
+const wasTerminal = isatty(STDOUT);
 
 /** `JSON.stringify` leaves some characters that steer a terminal as they are. Escaped, they parse the same. */
 export function asJson(value: object): string {
@@ -31,7 +29,7 @@ export function asJson(value: object): string {
 
 /** Prints text as it is, such as a program or a CSV file. */
 export function printVerbatim(text: string): void {
-  if (isTerminalGone()) appendFileSync(AFTER_HANG_UP, stripVTControlCharacters(text));
+  if (wasTerminal && !isatty(STDOUT)) appendFileSync(AFTER_HANG_UP, stripVTControlCharacters(text));
   else write(process.stdout, text);
 }
 

@@ -4,17 +4,19 @@ import { stripVTControlCharacters } from "node:util";
 import stringWidth from "string-width";
 import wrapAnsi from "wrap-ansi";
 
-/** Half of a SHA-256 fingerprint, with the separator that follows it. */
-const HALF_FINGERPRINT = /(?:[\dA-F]{2}[:,]){16}/gi;
+/** All up to the end of half a SHA-256 fingerprint and its separator, or else the rest. */
+const PIECE = /.*?(?:[\dA-F]{2}[:,]){16}|.+/gi;
 /** A line's bullet, its indentation, or its labels, which end in two spaces or more. Later lines begin below what follows. */
 const LEAD = /^(?: *- |.{0,36} {2}(?=\S))?/;
 /** A command stands on its own line, or ends a message after a colon. No full stop follows it. */
 const COMMAND = /(?<=^ *|: )(?:export|pulumi|npx|npm|pnpm|yarn) (?:(?!: ).)*[^.]$/;
+/** It leaves room for a variable's name and half a fingerprint. */
+const MOST_COMMAND_INDENT = 6;
 const SHELL_WORD = /(?:"[^"]*"|'[^']*'|\S)+/g;
 
 /** The parts of a word that must each stay on one line. */
 export function piecesOf(word: string): string[] {
-  return word.replace(HALF_FINGERPRINT, "$& ").trimEnd().split(" ");
+  return word.match(PIECE) ?? [];
 }
 
 export function wrapWords(text: string, width: number): string[] {
@@ -48,7 +50,11 @@ function wrapLine(line: string, width: number): string[] {
   if (command) {
     const before = line.slice(0, command.index).trimEnd();
     // The shells of Windows do not continue a line after a backslash.
-    const lines = wrapCommand(command[0], indent, process.platform === "win32" ? Infinity : width);
+    const lines = wrapCommand(
+      command[0],
+      indent.slice(0, MOST_COMMAND_INDENT),
+      process.platform === "win32" ? Infinity : width,
+    );
     return before ? [...wrapLine(before, width), ...lines] : lines;
   }
   // The labels may be coloured, so they are counted in words, and not in characters.

@@ -7,6 +7,7 @@ import { ExistingStacks } from "../../cli/commands/add/existing-stacks";
 import { notesOnRow } from "../../cli/commands/add/notes";
 import { describePlan } from "../../cli/commands/add/report";
 import { parseFirewalls } from "../../cli/commands/add/rows";
+import { asText } from "../../cli/output/text";
 import { Holdings } from "../../cli/project/holdings";
 import { projectLayout } from "../../cli/project/project-layout";
 import { FdmSimulator } from "../../simulator";
@@ -257,7 +258,7 @@ test("the plan shows neither a password that was stored as plain text nor its su
   const [candidate] = candidatesOf([{ endpoint: "192.0.2.1", password: "later-one" }]);
   const config = new Map([["ftd:password", { text: "earlier-one", isSecret: false }]]);
   candidate.stored = { exists: true, config, ownKeys: [...config.keys()] };
-  const plan = describePlan([candidate], [], PROJECT);
+  const plan = asText(describePlan([candidate], [], PROJECT));
   expect(plan).toContain("ftd:password=(secret)");
   expect(plan).not.toMatch(/earlier-one|later-one/);
 });

@@ -43,9 +43,9 @@ describe("inspect", () => {
     for (const line of [
       "Version 7.4.2-172",
       "HA SINGLE_NODE",
-      "HTTPS by-hand useLocal BEFORE",
-      "by-hand servers by-hand-server",
-      "by-hand-server 172.16.246.220 port 1812 timeout 10",
+      "HTTPS by-hand BEFORE",
+      "by-hand by-hand-server",
+      "by-hand-server 172.16.246.220 1812 10",
       "radiusreadwriteuser1 read-write by-hand",
       "accessrule guest [31m",
     ]) {

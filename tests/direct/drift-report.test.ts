@@ -1,8 +1,13 @@
-import { formatDrift, judge, type StackDrift } from "../../cli/project/differences";
+import { driftResult } from "../../cli/commands/drift/report";
+import type { Format } from "../../cli/output/print";
+import { judge, type StackDrift } from "../../cli/project/differences";
 import { addError, addRecord, emptyReport } from "../../cli/project/stack-report";
 import { choose } from "../../cli/project/stacks";
 import { noWrite, SECRET } from "../../provider/report/messages";
 import type { Fact } from "../../provider/report/records";
+import { rendered } from "../support/output";
+
+const formatDrift = (results: StackDrift[], format: Format) => rendered(driftResult(results), format);
 
 const stacks = ["prod-b", "dev", "prod-a", "org/prod-c", "prod.d"].map((name) => ({ name }));
 const names = (selection: object) => choose(stacks, selection).map(({ name }) => name);
@@ -44,7 +49,7 @@ test("markdown keeps device text inside one code span of one cell", () => {
     formatDrift([drifted("fw", found)], "markdown")
       .split("\n")
       .at(-1),
-  ).toBe('| `fw` | drifted | `s1` | `description` | ``` "a\\|b `` <img> @all [x](y) #1" ``` | `""` |');
+  ).toBe('| `s1` | `description` | ``` "a\\|b `` <img> @all [x](y) #1" ``` | `""` | `not known` |');
 });
 
 test("an editor's name, a key of an object and an error stay text in each format", () => {
@@ -62,7 +67,7 @@ test("an editor's name, a key of an object and an error stay text in each format
   expect(JSON.parse(json).stacks[0].drift).toMatchObject([{ changedBy: odd, deviceValue: { [odd]: 1 } }]);
 });
 
-test("a program change shows each field with both values, and a step without a write says so", () => {
+test("a program change shows each field with both values, and only JSON has the steps without a write", () => {
   const report = emptyReport();
   const step = (type: string, name: string, operation: string, ...facts: Fact[]) => {
     for (const fact of facts) addRecord(report, { urn: urn(type, name), ...fact });
@@ -76,14 +81,15 @@ test("a program change shows each field with both values, and a step without a w
   expect(formatDrift([judge("fw", report)], "table").split("\n")).toEqual([
     "Stacks: 1 not yet applied.",
     "",
-    "Stack  Status           Resource  Field       On the firewall  Wanted",
-    'fw     not yet applied  group     servers     ["s1"]           ["s1","s2"]',
-    "fw     not yet applied  https     (no write)",
-    "fw     not yet applied  s1        secretKey   (secret)         (secret)",
-    "fw     not yet applied  s2        (create)",
-    "fw     not yet applied  deploy    (deploy)",
+    "fw: not yet applied",
+    "  Resource  Change     On the firewall  Wanted",
+    '  group     servers    ["s1"]           ["s1", "s2"]',
+    "  s1        secretKey  (secret)         (secret)",
+    "  s2        (create)",
   ]);
-  expect(JSON.parse(formatDrift([judge("fw", report)], "json")).stacks[0].changes[0]).toEqual({
+  const { changes } = JSON.parse(formatDrift([judge("fw", report)], "json")).stacks[0];
+  expect(changes.map(({ resource }: any) => resource)).toEqual(["group", "https", "s1", "s2", "deploy"]);
+  expect(changes[0]).toEqual({
     resource: "group",
     type: "RadiusServerGroup",
     operation: "update",
@@ -91,19 +97,21 @@ test("a program change shows each field with both values, and a step without a w
   });
 });
 
-test("a stack that was never applied keeps the table's columns", () => {
-  expect(
-    formatDrift([drifted("fw"), result("new", "unapplied")], "table")
-      .split("\n")
-      .slice(2),
-  ).toEqual([
-    "Stack  Status           Resource  Field    On the firewall  Wanted",
-    "fw     drifted          s1        timeout  30               10",
-    "new    not yet applied",
+test("a stack's errors stand below its name, and end only once with how things stand", () => {
+  const ending = "\n  Live:    unchanged.\n  Next:    run pulumi up.";
+  const errors = [`Cannot update s1.${ending}`, `Cannot update s2.${ending}`];
+  expect(formatDrift([result("fw", "unchecked", { errors })], "table").split("\n")).toEqual([
+    "Stacks: 1 not checked.",
+    "",
+    "fw: not checked",
+    "  - Cannot update s1.",
+    "  - Cannot update s2.",
+    "    Live:    unchanged.",
+    "    Next:    run pulumi up.",
   ]);
 });
 
-test("500 stacks: totals first, one row for identical findings, and the clean ones only counted", () => {
+test("500 stacks: totals first, one section for identical findings, and the clean ones only counted", () => {
   const edit = (index: number) => ({ changedBy: "operator", changedAt: `2026-03-01T09:${10 + index}:00.000Z` });
   const results = [
     ...fleet(457, (stack) => result(stack, "clean"), "fine"),
@@ -111,77 +119,55 @@ test("500 stacks: totals first, one row for identical findings, and the clean on
     ...fleet(2, (stack) => drifted(stack, { deviceValue: 5 }), "odd"),
     result("dead", "unchecked", { errors: ["No answer."] }),
   ];
-  const totals = "Stacks: 457 clean, 42 drifted, 1 could not be checked.";
+  const totals = "Stacks: 457 clean, 42 drifted, 1 not checked.";
   const all = fleet(40, drifted).map(({ stack }) => stack);
 
-  const table = formatDrift(results, "table").split("\n");
-  const below = table.filter((line) => line.startsWith(" "));
-  expect(table.filter((line) => !below.includes(line))).toEqual([
+  expect(formatDrift(results, "table").split("\n")).toEqual([
     totals,
     "",
-    "Stack       Status                Resource  Field    On the firewall  Wanted  Changed by",
-    "dead        could not be checked",
-    "40 stacks   drifted               s1        timeout  30               10      operator last at 2026-03-01 09:49 UTC",
-    "odd0, odd1  drifted               s1        timeout  5                10",
+    "dead: not checked",
+    "  - No answer.",
     "",
-    "dead: No answer.",
+    `${all.join(", ")}: drifted`,
+    "  Resource  Change   On the firewall  Wanted  Changed by",
+    "  s1        timeout  30               10      operator last at 2026-03-01 09:49 UTC",
     "",
-    "The 40 stacks:",
+    "odd0, odd1: drifted",
+    "  Resource  Change   On the firewall  Wanted  Changed by",
+    "  s1        timeout  5                10      not known",
   ]);
-  expect(below.join("").match(/\w+/g)).toEqual(all);
 
   const markdown = formatDrift(results, "markdown");
   expect(markdown.split("\n\n")[1]).toBe(totals);
-  expect(markdown).toContain(
-    `| \`${all.join(", ")}\` | drifted | \`s1\` | \`timeout\` | \`30\` | \`10\` | \`operator last`,
-  );
-  expect(markdown).not.toMatch(/fine|Left out/);
+  expect(markdown).toContain(`#### \`${all.join(", ")}\`: drifted`);
+  expect(markdown).toContain("| `s1` | `timeout` | `30` | `10` | `operator last");
+  expect(markdown).not.toMatch(/fine|left out/);
   expect(JSON.parse(formatDrift(results, "json")).stacks).toEqual(results);
 });
 
-test("each long list of stacks is printed once, after the table, and lists of one length are told apart", () => {
-  const drift = ["s1", "s2"].map((resource) => drifted("", { resource }).drift[0]);
-  const results = [
-    ...fleet(3, (stack) => result(stack, "drifted", { drift, warnings: ["Mind this."] }), "north-office-"),
-    ...fleet(3, (stack) => result(stack, "unapplied"), "south-office-"),
-  ];
-  expect(formatDrift(results, "table").split("\n").slice(2)).toEqual([
-    "Stack              Status           Resource  Field    On the firewall  Wanted",
-    "3 stacks (list 1)  drifted          s1        timeout  30               10",
-    "3 stacks (list 1)  drifted          s2        timeout  30               10",
-    "3 stacks (list 2)  not yet applied",
-    "",
-    "3 stacks (list 1): Mind this.",
-    "",
-    "The 3 stacks (list 1):",
-    "    north-office-0, north-office-1, north-office-2",
-    "The 3 stacks (list 2):",
-    "    south-office-0, south-office-1, south-office-2",
-  ]);
+test("a warning that several stacks have is printed once, at the end", () => {
+  const results = fleet(3, (stack) => result(stack, "clean", { warnings: ["Mind this."] }));
+  expect(formatDrift(results, "table")).toBe("Stacks: 3 clean.\n\nWarnings\n  - fw0, fw1, fw2: Mind this.");
 });
 
-test("markdown fits into a comment, keeps errors before warnings, and says what it left out", () => {
+test("markdown fits into a comment, keeps errors first, and says that it left something out", () => {
   const results = fleet(500, (stack, index) => ({
     ...drifted(stack, { deviceValue: `${index} ${"é`".repeat(100)}` }),
     warnings: [`${stack} has pending changes: ${"x".repeat(300)}`],
-    errors: index === 499 ? ["The last one failed."] : [],
   }));
-  const markdown = formatDrift(results, "markdown");
-  const [rows, notes] = [/^\| `fw/gm, /^- `fw/gm].map((line) => markdown.match(line)!.length);
+  const markdown = formatDrift([...results, result("last", "unchecked", { errors: ["It failed."] })], "markdown");
   expect(Buffer.byteLength(markdown)).toBeLessThan(65_536);
-  expect(Math.min(rows, notes)).toBeGreaterThan(50);
-  expect(markdown).toContain("The last one failed.");
-  expect(markdown.split("\n").at(-1)).toBe(
-    `Left out to fit into a comment: ${500 - rows} of 500 rows; ${501 - notes} of 501 notes. \`--format json\` has it all.`,
-  );
+  expect(markdown.match(/^\| `s1`/gm)!.length).toBeGreaterThan(100);
+  expect(markdown).toContain("It failed.");
+  expect(markdown.split("\n").at(-1)).toBe("The rest is left out, to fit GitHub's limit. `--format json` has it all.");
 });
 
 test("markdown shortens long lists of stacks before it drops a finding", () => {
-  const drift = Array.from({ length: 20 }, (_, index) => drifted("", { resource: `s${index}` }).drift[0]);
+  const warnings = Array.from({ length: 20 }, (_, index) => `Mind number ${index}.`);
   const markdown = formatDrift(
-    fleet(500, (stack) => result(stack, "drifted", { drift }), "branch-office-"),
+    fleet(500, (stack) => result(stack, "clean", { warnings }), "branch-office-"),
     "markdown",
   );
-  expect(markdown.match(/ and 490 more \| drifted/g)).toHaveLength(20);
-  expect(markdown).toMatch(/Left out to fit into a comment: the names of stacks after the first 10 in a list\./);
+  expect(markdown.match(/ and 490 more: `Mind/g)).toHaveLength(20);
+  expect(markdown).toContain("All but 10 names of each list are left out");
 });

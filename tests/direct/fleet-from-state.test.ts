@@ -1,5 +1,5 @@
 import { StateComparisons } from "../../cli/survey/state-comparison";
-import { formatDrift, judge } from "../../cli/project/differences";
+import { judge } from "../../cli/project/differences";
 import { LIST_PENDING } from "../../provider/report/messages";
 import { FdmSimulator, RadiusSimulator, SAMPLE_RADIUS } from "../../simulator";
 import { afterTest } from "../support/cleanup";
@@ -47,7 +47,7 @@ test("a change that a failed run has taken back is not drift", async () => {
 test("a key that someone pasted into a description is not in the report", async () => {
   const { device, stack } = await deployed();
   device.edit("group", { description: `the key is ${KEY}` });
-  const report = formatDrift([await fromState(stack)], "json");
+  const report = JSON.stringify(await fromState(stack));
   expect(report).toContain("the key is [secret]");
   expect(report).not.toContain(KEY);
 });

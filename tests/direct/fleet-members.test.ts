@@ -3,7 +3,7 @@ import { StateComparisons } from "../../cli/survey/state-comparison";
 import { judge, withSharing } from "../../cli/project/differences";
 import { Holdings } from "../../cli/project/holdings";
 import { Referee } from "../../cli/survey/referee";
-import { formatRollout, resultOf } from "../../cli/commands/rollout/report";
+import { resultOf, rolloutResult } from "../../cli/commands/rollout/report";
 import { type Limits, Waves } from "../../cli/commands/rollout/waves";
 import { LIST_PENDING } from "../../provider/report/messages";
 import { PLAN_KEY } from "../../provider/report/plan-digest";
@@ -11,6 +11,7 @@ import { FdmSimulator, RadiusSimulator, SAMPLE_RADIUS } from "../../simulator";
 import { afterTest } from "../support/cleanup";
 import { reportOf } from "../support/direct-report";
 import { deployed, DirectStack, fresh, underNever } from "../support/direct-stack";
+import { NO_DISPLAY, rendered } from "../support/output";
 import { aaa, type Spec } from "../support/programs";
 import {
   ADMIN_USER,
@@ -56,10 +57,11 @@ async function rollout(
   };
   const runner = { preview: run("preview"), up: run("up") };
   const waves = new Waves(chosen, { canary: 1, parallel: 4, maxFailures: 1, ...limits }, runner, holdings);
-  if (skipPreview) await waves.applyWithoutPlan((_, turn) => turn);
-  else await waves.plan((_, preview) => preview).then(() => waves.apply((_, turn) => turn));
+  if (skipPreview) await waves.applyWithoutPlan(NO_DISPLAY);
+  else await waves.plan((_, preview) => preview).then(() => waves.apply(NO_DISPLAY));
   const results = chosen.map((name) => resultOf(name, waves.outcomeOf(name)));
-  return { results, statuses: results.map(({ status }) => status), table: formatRollout(results, "table") };
+  const table = rendered(rolloutResult(results, { isPlanShown: !skipPreview }));
+  return { results, statuses: results.map(({ status }) => status), table };
 }
 
 const copyOf = ({ env }: DirectStack, changes: object = {}) => new DirectStack({ ...env, ...changes });
@@ -81,7 +83,7 @@ describe.each(BOTH_WAYS)("a rollout %s", (_, skipPreview) => {
     const change = { ...ADOPTING, group: { adopt: true, deadTime: 1 } };
     const { statuses, table } = await rollout(stacks, change, { skipPreview });
     expect(statuses).toEqual(["shared", "done"]);
-    expect(table).toMatch(/^copy: .* the stack dev holds on the same firewall \(group, https, s1\)/m);
+    expect(table).toMatch(/^copy: sharing objects\n.* the stack dev holds on the same firewall \(group, https, s1\)/m);
     expect(stacks.copy.state).toEqual([]);
     expect(device.running("group")!.deadTime).toBe(1);
   });
@@ -118,7 +120,7 @@ describe.each(BOTH_WAYS)("a rollout %s", (_, skipPreview) => {
       { skipPreview, limits: { parallel: 1 } },
     );
     expect(statuses).toEqual(["shared", "shared"]);
-    expect(table).toContain("dev, fw2: The stacks dev and fw2 hold the same objects");
+    expect(table).toContain("dev, fw2: sharing objects\n  - The stacks dev and fw2 hold the same objects");
     expect(writes(device)).toEqual([]);
   });
 
@@ -149,8 +151,8 @@ describe.each(BOTH_WAYS)("a rollout %s", (_, skipPreview) => {
   test("says that a program without a Deploy has only staged its objects", async () => {
     const { device, stack } = await fresh();
     const run = () => rollout({ fw: stack }, { deploy: false }, { skipPreview });
-    expect((await run()).table).toMatch(/^Stacks: 1 done\.[^]*^fw: .*only staged/m);
-    expect((await run()).table).toMatch(/^Stacks: 1 unchanged\.[^]*^fw: .*only staged/m);
+    expect((await run()).table).toMatch(/^Stacks: 1 done\.[^]*^ {2}- fw: .*only staged/m);
+    expect((await run()).table).toMatch(/^Stacks: 1 unchanged\.[^]*^ {2}- fw: .*only staged/m);
     device.deploy();
     expect((await run()).table).toBe("Stacks: 1 unchanged.");
   });
@@ -213,17 +215,13 @@ test("objects without a Deploy are not clean until they are deployed", async () 
   expect(await fromState()).toMatchObject({ status: "clean", warnings: [] });
 });
 
-test("the result of a first rollout takes one row", async () => {
+test("the outcome of a first rollout takes one line", async () => {
   const stacks: Stacks = {};
   for (const name of ["amsterdam", "barcelona", "copenhagen", "dublin"]) stacks[name] = (await fresh()).stack;
   expect((await rollout(stacks, { users: [RW_USER] })).table.split("\n")).toEqual([
     "Stacks: 4 done.",
     "",
-    "Stack     Result  Resource     Field     Before  After",
-    "4 stacks  done    5 resources  (create)",
-    "",
-    "The 4 stacks:",
-    "    amsterdam, barcelona, copenhagen, dublin",
+    "amsterdam, barcelona, copenhagen, dublin: done, 2 deployments each",
   ]);
 });
 

@@ -1,15 +1,20 @@
-import { formatRollout, resultOf } from "../../cli/commands/rollout/report";
+import { resultOf, rolloutResult, type StackResult } from "../../cli/commands/rollout/report";
+import type { Format } from "../../cli/output/print";
 import { addError, emptyReport } from "../../cli/project/stack-report";
 import { type Limits, Waves } from "../../cli/commands/rollout/waves";
 import { PLAN_KEY } from "../../provider/report/plan-digest";
 import { reportOf } from "../support/direct-report";
 import { deployed, DirectStack } from "../support/direct-stack";
+import { NO_DISPLAY, rendered } from "../support/output";
 import { aaa, type Spec } from "../support/programs";
 import { at, fromNow, KEY, passwordLogins, RW_USER, site, writes } from "../support/site";
 
 const CHANGE: Spec = { group: { deadTime: 1 } };
 
 const LIMITS = { canary: 1, parallel: 4, maxFailures: 9 };
+
+const outcome = (results: StackResult[], format: Format, isPlanShown = true) =>
+  rendered(rolloutResult(results, { isPlanShown }), format);
 
 /** Deployed stacks fw0, fw1 and so on, whose programs have since become `specs`. */
 async function rollout(specs: Spec[], limits: Partial<Limits> = {}) {
@@ -33,8 +38,8 @@ async function rollout(specs: Spec[], limits: Partial<Limits> = {}) {
     stackOf,
     devices: sites.map(({ device }) => device),
     plan: () => waves.plan((_, preview) => preview),
-    applyWithoutPlan: () => waves.applyWithoutPlan((_, turn) => turn).then(() => results().map(({ status }) => status)),
-    apply: () => waves.apply((_, turn) => turn).then(() => results().map(({ status }) => status)),
+    applyWithoutPlan: () => waves.applyWithoutPlan(NO_DISPLAY).then(() => results().map(({ status }) => status)),
+    apply: () => waves.apply(NO_DISPLAY).then(() => results().map(({ status }) => status)),
   };
 }
 
@@ -76,7 +81,9 @@ test("a stack is not applied if its key, a value or its firewall has changed sin
   specs[4] = { ...CHANGE, deploy: { triggers: 2 } };
   expect(await apply()).toEqual(["plan-changed", "plan-changed", "plan-changed", "unchanged", "done"]);
   expect([devices.slice(0, 4).flatMap(writes), devices[0].staged("s1")!.serverSecretKey]).toEqual([[], KEY]);
-  expect(formatRollout(results(), "table")).toContain("fw0, fw1, fw2: The plan is no longer the one that was shown");
+  expect(outcome(results(), "table")).toContain(
+    "fw0, fw1, fw2: plan changed\n  - The plan is no longer the one that was shown",
+  );
 });
 
 test("a refused password is sent once, and its failed preview counts towards --max-failures", async () => {
@@ -91,19 +98,20 @@ test("a refused password is sent once, and its failed preview counts towards --m
   }
 });
 
-test("the result says what changed on each firewall, in each format", async () => {
+test("the outcome counts the deployments, and lists the changes only if no plan has shown them", async () => {
   const { plan, apply, devices, results } = await rollout([CHANGE, {}, CHANGE]);
   await plan();
   await apply();
-  expect(formatRollout(results(), "table").split("\n")).toEqual([
+  expect(outcome(results(), "table")).toBe("Stacks: 2 done, 1 unchanged.\n\nfw0, fw2: done, 1 deployment each");
+  expect(outcome(results(), "table", false).split("\n")).toEqual([
     "Stacks: 2 done, 1 unchanged.",
     "",
-    "Stack     Result  Resource  Field     Before  After",
-    "fw0, fw2  done    group     deadTime  10      1",
-    "fw0, fw2  done    deploy    (deploy)",
+    "fw0, fw2: done, 1 deployment each",
+    "  Resource  Change    Before  After",
+    "  group     deadTime  10      1",
   ]);
-  expect(formatRollout(results(), "markdown")).toContain("| `fw0, fw2` | done | `group` | `deadTime` | `10` | `1` |");
-  expect(JSON.parse(formatRollout(results(), "json")).stacks[2]).toMatchObject({
+  expect(outcome(results(), "markdown", false)).toContain("| `group` | `deadTime` | `10` | `1` |");
+  expect(JSON.parse(outcome(results(), "json")).stacks[2]).toMatchObject({
     stack: "fw2",
     status: "done",
     deployments: [expect.stringContaining(devices[2].jobs.at(-1)!.id)],
@@ -116,9 +124,12 @@ test("a change that fails its test is reported as taken back, and ends the rollo
   await plan();
   expect(await apply()).toEqual(["taken-back", "not-reached"]);
   expect(devices.map((device) => device.running("s1")!.serverSecretKey)).toEqual([KEY, KEY]);
-  expect(formatRollout(results(), "table")).toMatch(
-    /^Stacks: 1 rolled back, 1 not reached\.[^]*^fw0: .*Live: unchanged by this run/m,
+  expect(outcome(results(), "table")).toMatch(
+    /^Stacks: 1 not reached, 1 rolled back\.\n\nfw0: rolled back\n {2}- Cannot update .*\n {4}Live: +unchanged by this run/,
   );
+  expect(JSON.parse(outcome(results(), "json")).stacks[0].errors).toEqual([
+    expect.stringMatching(/^Cannot.* Live: un/),
+  ]);
 });
 
 test("a long error keeps its end, which says what is live", () => {
@@ -238,7 +249,7 @@ test.each([
     return body.timeout === 5 ? (isWriting(), failing) : putBack();
   });
   await waves.plan((_, preview) => preview);
-  await waves.apply((_, turn) => turn);
+  await waves.apply(NO_DISPLAY);
   expect([waves.outcomeOf("fw").status, one.staged("0-s1")!.timeout, other.staged("1-s1")!.timeout]).toEqual([
     status,
     10,

@@ -28,6 +28,6 @@ describe("inspect", () => {
     const { device } = await deployed();
     device.edit("HTTPS", { useLocal: "NEVER" });
     const { stdout } = await cli(["inspect"], device.env);
-    expect(stdout).toMatch(/HTTPS +group +useLocal BEFORE\n +group +useLocal NEVER +\(staged, not live\)\n/);
+    expect(stdout).toMatch(/HTTPS +group +BEFORE\n +group +NEVER +\(staged, not live\)\n/);
   });
 });

@@ -5,7 +5,7 @@ import * as path from "node:path";
 import { judge } from "../../cli/project/differences";
 import { addEvents } from "../../cli/project/engine-events";
 import { RunFolder } from "../../cli/project/run-folder";
-import { emptyReport } from "../../cli/project/stack-report";
+import { addRecord, emptyReport } from "../../cli/project/stack-report";
 import { RECORDS_FILE } from "../../provider/report/records";
 import { STACK_RUN } from "../../provider/report/secret-config";
 import { afterTest } from "../support/cleanup";
@@ -158,6 +158,20 @@ test.each([
     steps.split(" ").map((op) => ({ resourcePreEvent: { metadata: { op, urn, type } } })),
   );
   expect(report.changes.map(({ operation }) => operation).join(" ")).toBe(changes);
+});
+
+test("the error of a step that was only held back is kept only if there is no other", () => {
+  const errorsOf = (...urns: string[]) => {
+    const report = emptyReport();
+    addRecord(report, { urn: "held", kind: "held-back" });
+    addEvents(
+      report,
+      urns.map((urn) => ({ diagnosticEvent: { urn, severity: "error", message: `${urn} failed.` } })),
+    );
+    return report.errors;
+  };
+  expect(errorsOf("held", "cause")).toEqual(["cause failed."]);
+  expect(errorsOf("held")).toEqual(["held failed."]);
 });
 
 test("a policy's verdict is an error or a warning", () => {

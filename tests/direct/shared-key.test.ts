@@ -1,6 +1,7 @@
 // The recipe "Rotate a key that two servers share" of docs/keys.md, and what that page says can go wrong.
-import { driftOverview, judge } from "../../cli/project/differences";
-import { asTable } from "../../cli/output/old-table";
+import { stackSections } from "../../cli/commands/stack-sections";
+import { DRIFT_STATUSES, judge } from "../../cli/project/differences";
+import { asText } from "../../cli/output/text";
 import * as ftd from "../../sdk";
 import { FdmSimulator } from "../../simulator";
 import { reportOf } from "../support/direct-report";
@@ -65,7 +66,7 @@ test.each([
   const { stack, program } = await twoServers(useLocal);
 
   const preview = await reportOf(stack, "preview", program({ secretKey: NEW_KEY }));
-  const plan = asTable(driftOverview([judge("fw", preview)], "rollout"));
+  const plan = asText(stackSections([judge("fw", preview)], DRIFT_STATUSES));
 
   expect(plan).toContain("secretKey");
   expect(plan.includes("the local admin is enabled for a while")).toBe(isSaid);

@@ -56,7 +56,7 @@ test("a table becomes stacks, a second run changes nothing, and an edited cell i
 
   const first = await add([...shared, "--accept-certificates"], `${key}\r\ny\n`);
   expect(first.stderr).toMatch(/The plan:.*berlin +make.*Write these 2 stacks\?.*\[2\/2\] \w+: made/s);
-  expect(first.stderr).toContain("In each of these stacks: radiusKey=(secret)  ftd:password=(secret)\n");
+  expect(first.stderr).toContain("In each of these stacks:  radiusKey=(secret)  ftd:password=(secret)\n");
   expect(first.stdout).toMatch(/Rows: 2 made, 1 refused\..*Line 4 \(oslo\): .*refused/s);
   expect(first.code).toBe(1);
   expect(await stacks()).toEqual(["berlin", "lisbon"]);

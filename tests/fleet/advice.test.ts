@@ -31,7 +31,7 @@ test("unapplied, drifted and unchecked", async () => {
   device.edit("s1", { timeout: 1 });
   expect(await drift()).toBe("drifted");
   const { stderr } = await cli("rollout");
-  expect(stderr).toMatch(/^fw1 +drifted +aaa-group +deadTime[^]*^fw1 +not yet applied +aaa-deploy +\(deploy\)$/m);
+  expect(stderr).toMatch(/^fw1: drifted, 1 deployment\n.*\n +aaa-group +deadTime/m);
   // The dead time is kept, and the timeout is undone.
   configure("fw1", { "project:deadTime": 1 });
   await up();

@@ -55,7 +55,7 @@ test("two runners share six firewalls, and drift then tells each stack's state a
   });
   expect(stacks[2].warnings).toEqual([expect.stringMatching(/^aaa-deploy: .*"half-made"/)]);
   expect(stacks[3].errors).toEqual([expect.stringMatching(/^\S+ refused the connection/)]);
-  expect(stderr).toMatch(/^(\[\d\/5\] fw\d: (clean|drifted|not yet applied|could not be checked)\n){5}$/);
+  expect(stderr).toMatch(/^(\[\d\/5\] fw\d: (clean|drifted|not yet applied|not checked) \(.+ s\)\n){5}$/);
 
   const stored = await cli("drift", "--from-state", "--format", "json");
   expect([stored.code, statuses(stored.stdout).join()]).toEqual([
@@ -69,8 +69,10 @@ test("two runners share six firewalls, and drift then tells each stack's state a
     cli("drift", "--shard", "6/6", "--format", "markdown"),
   ]);
   expect([changed.code, clean.code]).toEqual([2, 0]);
-  expect(changed.stdout).toMatch(/^fw2 +drifted +aaa-group +description +"by \| hand" +"" +operator at .* UTC$/m);
-  expect(clean.stdout).toMatch(/^Stacks: 1 clean\.\n\n- `fw6`: .*"in-the-way"/m);
+  expect(changed.stdout).toMatch(
+    /^fw2: drifted, 1 deployment\n.*\n +aaa-group +description +"by \| hand" +"" +operator at .* UTC$/m,
+  );
+  expect(clean.stdout).toMatch(/^Stacks: 1 clean\.\n\n#### Warnings\n\n- `fw6`: .*"in-the-way"/m);
   expect(await succeeds(pulumi("stack", "--show-name"))).toBe("fw6\n");
 });
 
@@ -79,13 +81,17 @@ test("a rollout shows its plan and asks, stops at a failed canary and at --max-f
   const declined = await run(process.execPath, [CLI, "rollout"], "n\n");
   expect([declined.code, declined.stderr, devices.flatMap(writes)]).toEqual([
     1,
-    expect.stringMatching(/^fw1, fw2, fw3, fw4 +not yet applied +aaa-group +\(create\)$[^]*^Apply these 4 stacks/m),
+    expect.stringMatching(
+      /^fw1, fw2, fw3, fw4: not yet applied, 1 deployment each\n.*\n +aaa-group +\(create\)$[^]*^Apply these 4 stacks/m,
+    ),
     [],
   ]);
+  expect(declined.stderr).toMatch(/\nNothing was applied\. .*\n$/);
+  expect(declined.all).not.toContain("error");
 
   devices[0].planJob({ state: "DEPLOY_FAILED" });
   const canary = await run(process.execPath, [CLI, "rollout", "--max-failures", "9", "--format", "json"], "y\n");
-  expect(canary.stderr).toMatch(/^\[\d\/4\] fw1: not yet applied$/m);
+  expect(canary.stderr).toMatch(/^\[\d\/4\] fw1: not yet applied \(/m);
   expect([canary.code, statuses(canary.stdout)]).toEqual([
     1,
     ["fw1 failed", "fw2 not-reached", "fw3 not-reached", "fw4 not-reached"],
@@ -125,6 +131,41 @@ test("a key that changes between the plan and the stack's turn is not applied", 
 
   const applied = await cli("rollout", "--yes");
   expect([applied.code, devices[0].running("s1")!.serverSecretKey]).toEqual([0, "another-key"]);
-  expect(applied.stdout).toMatch(/^fw1 +done +aaa-s1 +secretKey +\(secret\) +\(secret\)$/m);
+  expect(applied.stderr).toMatch(/^ +aaa-s1 +secretKey +\(secret\) +\(secret\)$/m);
+  expect(applied.stderr).toMatch(/^fw1: writing \(.+ s\)\nfw1: deploying \(.+ s\)$[^]*^\[1\/1\] fw1: done \(.+ s\)$/m);
+  expect(applied.stdout).toBe("Stacks: 1 done.\n\nfw1: done, 1 deployment\n");
   expect(refused.all + applied.all).not.toMatch(/(first|approved|another)-key/);
+});
+
+test("hang-ups let the running stack finish, start no other, and leave the result", async () => {
+  const { cli, devices } = await fleet(2);
+  const running = cli(...ROLLOUT, "--skip-preview");
+  once(devices[0], /^POST object/, async () => {
+    running.signal("SIGHUP");
+    await until(() => running.seen.stderr.includes("Letting the running stacks finish"));
+    // The shell sends one, and the terminal another.
+    running.signal("SIGHUP");
+  });
+
+  const { code, stdout } = await running;
+
+  expect(code).toBe(130);
+  expect(statuses(stdout)).toEqual(["fw1 done", "fw2 not-reached"]);
+  expect(sourceOf(devices[0], "HTTPS")).toBe("aaa");
+});
+
+test("a failed stack shows its cause, and not the steps that were held back by it", async () => {
+  const { cli, write, devices } = await fleet(1);
+  const program = (timeout: number) => `
+    const servers = [1, 2, 3].map((n) => ({ name: "s" + n, host: "192.0.2." + n, timeout: ${timeout} }));
+    new (require("pulumi-ftd-aaa").ExternalAaa)("aaa", { servers, secretKey: "key" });`;
+  write("index.js", program(10));
+  await succeeds(cli(...ROLLOUT, "--skip-preview"));
+  write("index.js", program(5));
+  once(devices[0], /^PUT/, () => 422);
+
+  const { stdout } = await cli("rollout", "--yes", "--skip-preview");
+
+  expect(stdout).toMatch(/^fw1: .*\n {2}- .*Cannot update RADIUS server .*422.*\n {4}Live: /m);
+  expect(stdout).not.toContain("It is left as it is");
 });

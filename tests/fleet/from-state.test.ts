@@ -34,10 +34,10 @@ test("a renamed stack is read with its own current password, without the program
   const { code, stdout } = await cli("drift", "--from-state");
   expect([code, stdout]).toEqual([
     2,
-    expect.stringMatching(/^Stacks: 1 drifted, 1 not yet applied\.\n.*program.*not seen/),
+    expect.stringMatching(/^Stacks: 1 not yet applied, 1 drifted\.\n\n.*program.*not seen/),
   ]);
-  expect(stdout).toMatch(/^site-a +drifted +aaa-group +description +"\[secret\] \[secret\]" +""$/m);
-  expect(stdout).toMatch(/^fw1: This stack has never been applied/m);
+  expect(stdout).toMatch(/^site-a: drifted\n.*\n +aaa-group +description +"\[secret\] \[secret\]" +"" /m);
+  expect(stdout).toMatch(/^ +- fw1: This stack has never been applied/m);
   expect(device.requests.flatMap(({ body }: any) => body?.password ?? [])).toEqual(["rotated-password"]);
   expect([writes(device), device.logins, other.requests]).toEqual([[], [], []]);
   expect(contents(folder)).toEqual(before);
@@ -67,7 +67,10 @@ test("a firewall that does not answer holds no other stack up, and Ctrl-C logs o
   once(devices[0], /^GET object/, () => "hang");
   const running = cli(...FROM_STATE, "--parallel", "1");
   await until(() => running.seen.stderr);
-  expect([running.seen.stderr, passwordLogins(devices[0])]).toEqual(["[1/2] fw2: clean\n", ["admin"]]);
+  expect([running.seen.stderr, passwordLogins(devices[0])]).toEqual([
+    expect.stringMatching(/^\[1\/2\] fw2: clean \(.*\)\n$/),
+    ["admin"],
+  ]);
   running.signal("SIGINT");
   expect([(await running).code, devices[0].logins]).toEqual([130, []]);
 });

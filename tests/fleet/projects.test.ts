@@ -29,7 +29,7 @@ async function failsOnFlatBackend() {
 
   const { code, stderr } = await cli("rollout", "--yes");
   expect(code).toBe(1);
-  expect(stderr).toMatch(/pulumi stack ls .* failed: .*pulumi state upgrade/);
+  expect(stderr).toMatch(/pulumi stack ls failed: .*pulumi state upgrade/s);
   expect(devices[0].requests).toEqual([]);
 }
 

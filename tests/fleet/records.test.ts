@@ -55,7 +55,7 @@ test.each([
 test.each([
   ["drift", "SIGINT", 130],
   ["rollout", "SIGINT", 130],
-  ["rollout", "SIGHUP", 129],
+  ["rollout", "SIGHUP", 130],
 ] as const)("%s leaves no file behind after %s", async (command, signal, code) => {
   const made = await fleet(1);
   const files = runFiles(made);

@@ -28,7 +28,7 @@ export function timeScript({ folder, env }: Sandbox, script: string, expectedCod
   shell.stdout.on("data", (chunk) => (output += String(chunk)));
   shell.stderr.on("data", (chunk) => {
     output += String(chunk);
-    if (/: clean$/m.test(String(chunk))) lastCleanSeconds = elapsed();
+    if (/: clean \(/.test(String(chunk))) lastCleanSeconds = elapsed();
   });
   return new Promise((resolve, reject) => {
     shell.on("close", (code) => {
