@@ -31,10 +31,8 @@ export class Questions {
       output: process.stderr,
     });
     // While typing is hidden, Ctrl-C raises no signal, and Ctrl-D only leaves the process with nothing to wait for.
-    const typed = asked.catch(() => void process.emit("SIGINT", "SIGINT"));
-    const answer = await Promise.race([typed, once(process, "beforeExit").then(() => undefined)]);
-    process.stderr.write("\n");
-    return answer;
+    const typed = Promise.race([asked, once(process, "beforeExit").then(() => undefined)]);
+    return typed.finally(() => process.stderr.write("\n")).catch(() => void process.emit("SIGINT", "SIGINT"));
   }
 
   /** An open reader would keep the process from ending. */

@@ -120,8 +120,10 @@ The project "${projectName}" is ready. Save your firewalls as firewalls.csv, wit
 
 checkUser is a RADIUS account that is kept for checks. Then run:
 
-  pulumi login --local                 # unless you are logged in to Pulumi already
-  export PULUMI_CONFIG_PASSPHRASE=...  # encrypts the secrets; Pulumi Cloud needs none
+  # Unless you are logged in to Pulumi already:
+  pulumi login --local
+  # It encrypts the secrets. Pulumi Cloud needs none.
+  export PULUMI_CONFIG_PASSPHRASE=...
   npx --no ftd-aaa add firewalls.csv --secret password --secret radiusKey --secret checkPassword
   npx --no ftd-aaa rollout`;
 }
