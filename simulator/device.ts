@@ -19,7 +19,7 @@ export class Device {
   readonly sessions: Sessions;
   readonly jobs: Jobs;
   readonly authentication = new Authentication(this);
-  readonly audit = new AuditLog();
+  readonly audit = new AuditLog(() => this.now());
   readonly serialNumber: string;
   readonly softwareVersion: string;
   readonly apiVersion: number;
@@ -29,6 +29,7 @@ export class Device {
   readonly schema: SimulatorOptions["schema"];
   applianceUuid = randomUUID();
   password: string;
+  clockOffsetMs: number;
   setupDone = true;
   haState = "SINGLE_NODE";
   haRole: string | null = null;
@@ -47,6 +48,12 @@ export class Device {
     this.radiusWaitMs = options.radiusWaitMs ?? 300;
     this.tokenSeconds = options.tokenSeconds ?? 1800;
     this.schema = options.schema;
+    this.clockOffsetMs = options.clockOffsetMs ?? 0;
+  }
+
+  /** The time by the unit's own clock. */
+  now(): number {
+    return Date.now() + this.clockOffsetMs;
   }
 
   /** The HTTPS setting that governs logins now. */

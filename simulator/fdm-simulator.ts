@@ -110,6 +110,15 @@ export class FdmSimulator {
     this.device.haState = state;
   }
 
+  /** The live form of the `clockOffsetMs` option. */
+  get clockOffsetMs(): number {
+    return this.device.clockOffsetMs;
+  }
+
+  set clockOffsetMs(offset: number) {
+    this.device.clockOffsetMs = offset;
+  }
+
   /** The variables that point the provider at this simulator. */
   get env(): Record<"FTD_ENDPOINT" | "FTD_USERNAME" | "FTD_PASSWORD" | "FTD_FINGERPRINT", string> {
     const { endpoint, password, fingerprint } = this;

@@ -31,6 +31,7 @@ interface Target {
   behaviour: Behaviour;
   configuration: Configuration;
   activate(snapshot: Snapshot): void;
+  now(): number;
 }
 
 /** Deployments, which run one after another and take time. */
@@ -63,7 +64,7 @@ export class Jobs {
       statusMessages: null,
       cliErrorMessage: null,
       modifiedObjects: { "All objects": [""] },
-      queuedTime: Date.now(),
+      queuedTime: this.device.now(),
       startTime: -1,
       endTime: -1,
     };
@@ -81,8 +82,8 @@ export class Jobs {
     const { job, plan, snapshot } = entry;
     const { state = "DEPLOYED" } = plan;
     const message = plan.message ?? (state === "DEPLOYED" ? "Deployed" : "The deployment did not succeed");
-    if (job.startTime === -1) job.startTime = Date.now();
-    Object.assign(job, { state, statusMessage: message, statusMessages: [message], endTime: Date.now() });
+    if (job.startTime === -1) job.startTime = this.device.now();
+    Object.assign(job, { state, statusMessage: message, statusMessages: [message], endTime: this.device.now() });
     this.cliErrors.set(job.id, plan.cliError);
     if (state === "DEPLOYED") this.device.activate(snapshot);
     else if (!this.device.behaviour.failedDeploymentKeepsPending) this.device.configuration.forgetPending(snapshot);
@@ -94,7 +95,10 @@ export class Jobs {
     this.stop();
     const { cutOffJobEnds, runningState } = this.device.behaviour;
     for (const { job } of this.queue.splice(0)) {
-      Object.assign(job, cutOffJobEnds ? { state: "DEPLOY_FAILED", endTime: Date.now() } : { state: runningState });
+      Object.assign(
+        job,
+        cutOffJobEnds ? { state: "DEPLOY_FAILED", endTime: this.device.now() } : { state: runningState },
+      );
     }
   }
 
@@ -107,7 +111,7 @@ export class Jobs {
     if (!entry) return;
     const duration = entry.plan.durationMs ?? this.durationMs;
     this.timer = setTimeout(() => {
-      Object.assign(entry.job, { state: this.device.behaviour.runningState, startTime: Date.now() });
+      Object.assign(entry.job, { state: this.device.behaviour.runningState, startTime: this.device.now() });
       this.timer = setTimeout(() => this.finish(), duration * 0.9);
     }, duration * 0.1);
   }

@@ -24,6 +24,8 @@ export interface SimulatorOptions {
   latencyMs?: number;
   /** How long an access token lasts. Default: 1800. */
   tokenSeconds?: number;
+  /** How far the firewall's clock is ahead of this machine's. A negative number is a clock that is behind. Default: 0. */
+  clockOffsetMs?: number;
   /** The names in the certificate. Default: `localhost`, `127.0.0.1` and `::1`. */
   certificateNames?: string[];
   /** For how many more days the certificate is valid. A negative number gives an expired one. Default: 365. */

@@ -66,6 +66,11 @@ export class Holdings {
     return stacksOf(this.held.filter((holding) => isSameFirewall(holding.firewall, firewall)));
   }
 
+  /** The ids of the objects of this firewall that any stack's state has. */
+  idsOn(firewall: FirewallIdentity): string[] {
+    return this.held.flatMap((holding) => (isSameFirewall(holding.firewall, firewall) && holding.object.id) || []);
+  }
+
   /** Notes that a stack's program wants `objects`. Returns the stacks that are in its way. If none is, it has them. */
   claim(stack: string, firewall: FirewallIdentity, objects: ObjectIdentity[]): string[] {
     const claims = objects.map((object) => ({ stack, firewall, object }));

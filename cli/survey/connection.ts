@@ -1,5 +1,4 @@
 import {
-  Connections,
   deviceArgument,
   type DeviceArgument,
   type Firewall,
@@ -9,7 +8,7 @@ import {
   type Sources,
 } from "../../provider/doors/firewall";
 import { Secrets } from "../../provider/doors/records";
-import { withLogout } from "../output/signals";
+import { withVisits } from "./visit";
 
 export interface ConnectionFlags {
   endpoint?: string;
@@ -39,9 +38,6 @@ export async function withFirewall<T>(
   if (!process.env.FTD_PASSWORD) throw new Error("Set FTD_PASSWORD to the account's password.");
   const settings = resolveSettings(device, ENVIRONMENT);
   if (settings.trust.insecure) console.error("warning: The certificate is not verified. Pin its fingerprint instead.");
-  const connections = new Connections(process.env, new Secrets());
-  return withLogout(
-    () => connections.close(),
-    () => use(connections.open(settings), settings),
-  );
+  const place = { settings, env: process.env, secrets: new Secrets() };
+  return withVisits((visits) => visits.make(place, ({ firewall }) => use(firewall, settings)));
 }

@@ -4,34 +4,24 @@ import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
 import { z } from "zod";
-import {
-  Conversation,
-  effect,
-  FLEET_LINE,
-  type FleetLine,
-  LOOPBACK,
-  question,
-  userKey,
-} from "../../provider/doors/fleet";
-import { Budget, MOST_REFUSALS_IN_FLEET } from "./budget";
+import { Conversation, effect, FLEET_LINE, type FleetLine, LOOPBACK, question } from "../../provider/doors/fleet";
 import type { Holdings } from "../project/holdings";
+import { RefusalLimit } from "./refusal-limit";
 
 const call = z.object({ key: z.string(), stack: z.string(), question });
 
 /** One referee serves one command. It does not keep the process from ending. */
 export class Referee {
   private readonly key = randomBytes(32).toString("hex");
-  /** By account. Firewalls and directories may take any spelling of a name for one account. */
-  private readonly budgets = new Map<string, Budget>();
+  private readonly limit = new RefusalLimit();
   private port?: Promise<number>;
 
-  /** Without `holdings`, the providers ask only about passwords. */
-  constructor(private readonly holdings?: Holdings) {}
+  constructor(private readonly holdings: Holdings) {}
 
   /** The variables that make a provider ask this referee. */
   async variablesFor(stack: string): Promise<Record<string, string>> {
     const port = await (this.port ??= this.listen());
-    const line: FleetLine = { port, key: this.key, stack, asksOfObjects: this.holdings !== undefined };
+    const line: FleetLine = { port, key: this.key, stack };
     return { [FLEET_LINE]: JSON.stringify(line) };
   }
 
@@ -52,17 +42,15 @@ export class Referee {
       case "password":
         return this.allowPassword(provider, asked.username, asked.digest);
       case "claim":
-        return provider.say(this.holdings?.claim(stack, asked.firewall, asked.objects) ?? []);
+        return provider.say(this.holdings.claim(stack, asked.firewall, asked.objects));
       case "release":
-        return provider.say(this.holdings?.release(stack, asked.firewall, asked.objects) ?? []);
+        return provider.say(this.holdings.release(stack, asked.firewall, asked.objects));
     }
   }
 
   /** The answer waits while so many attempts are under way that they alone could use up the account's refusals. */
   private async allowPassword(provider: Conversation, username: string, digest: string): Promise<void> {
-    const budget = this.budgets.get(userKey(username)) ?? new Budget(MOST_REFUSALS_IN_FLEET);
-    this.budgets.set(userKey(username), budget);
-    const made = await budget.spend(digest, async () => {
+    const made = await this.limit.sendToDirectory(username, digest, async () => {
       provider.say(true);
       // A provider that was killed may have sent the password.
       return { effect: (await provider.hear(effect)) ?? "failure" };

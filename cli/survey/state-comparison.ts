@@ -1,40 +1,14 @@
-// Puts the engine's questions to the provider in this process, with each resource's stored inputs as the program.
-import {
-  deviceArgument,
-  type Firewall,
-  LoginRefusedError,
-  resolveSettings,
-  type Settings,
-  type Sources,
-  userKey,
-} from "../../provider/doors/firewall";
+// Finds drift without running the program. It puts the engine's questions to the provider in this process, with each
+// resource's stored inputs as the program, and on the login of a visit.
+import { type Firewall, LoginRefusedError } from "../../provider/doors/firewall";
+import { LIST_PENDING } from "../../provider/doors/records";
 import { Provider, UNKNOWN } from "../../provider/doors/state";
-import { groupBy } from "../project/batches";
-import { FirewallQueue } from "./firewall-queue";
 import { mapStrings } from "../project/json-values";
-import { Referee } from "./referee";
 import { addError, addRecord, emptyReport, type StackReport } from "../project/stack-report";
 import { sourcesOf, storedPasswordAdvice } from "../project/stored-sources";
 import type { StoredResource, StoredStack } from "../project/stored-stack";
-
-const NOT_AGAIN = "Another stack's login with the same account and password was refused, so it is not tried again.";
-
-/** What the engine would run as one process: the default provider, or an explicit one. */
-interface Run {
-  provider: Provider;
-  sources: Sources;
-}
-
-type Step = Run & { resource: StoredResource; settings?: Settings };
-
-/** Nothing if they are not valid. The provider says what is wrong with them. */
-function settingsOf({ inputs }: StoredResource, sources: Sources): Settings | undefined {
-  try {
-    return resolveSettings(deviceArgument.parse(inputs.device ?? undefined) ?? {}, sources);
-  } catch {
-    return undefined;
-  }
-}
+import { type Target, targetsOf } from "./targets";
+import type { Visits } from "./visit";
 
 async function nextStep(
   provider: Provider,
@@ -50,87 +24,76 @@ async function nextStep(
   return owed ?? (changes ? "update" : undefined);
 }
 
-/** The comparisons of one command. Each stack has providers of its own, so no stack's settings serve another. */
-export class StateComparisons {
-  private readonly providers = new Set<Provider>();
-  private readonly queue = new FirewallQueue();
-  private readonly refusedLogins = new Set<string>();
-  private readonly referee = new Referee();
-  private isClosed = false;
-
-  constructor(private readonly env: NodeJS.ProcessEnv) {}
-
-  /** With `borrowed`, all resources must be on that firewall, and its login is used in place of a new one. */
-  async compare(stack: StoredStack, borrowed?: Firewall): Promise<StackReport> {
-    // The referee needs a stack's name only for questions about objects, and the stored states settle those.
-    const env = { ...this.env, ...(await this.referee.variablesFor("")) };
-    if (this.isClosed) throw new Error("The command is ending.");
-    const { resources, secrets, unfinished } = stack;
-    const report = emptyReport();
-    const runs = new Map<string | undefined, Run>();
-    const steps = resources.map((resource): Step => {
-      const run = runs.get(resource.provider?.urn) ?? this.start(sourcesOf(stack, resource, env), report, borrowed);
-      runs.set(resource.provider?.urn, run);
-      return { ...run, resource, settings: settingsOf(resource, run.sources) };
-    });
-    const firewalls = groupBy(steps, ({ settings }) => settings?.addresses[0] ?? "");
-    const visits = [...firewalls.values()].map((itsSteps) => {
-      const addresses = itsSteps.flatMap(({ settings }) => settings?.addresses ?? []);
-      return this.queue.enqueue(addresses, () => this.compareFirewall(report, itsSteps));
-    });
-    await Promise.all(visits);
-    for (const { provider } of runs.values()) await provider.close().then(() => this.providers.delete(provider));
-
-    const { drift, rows, warnings, errors } = report;
-    for (const found of drift) {
-      const { deviceValue, wantedValue, changedBy } = found;
-      Object.assign(found, secrets.hideIn({ deviceValue, wantedValue, ...(changedBy && { changedBy }) }));
-    }
-    for (const row of Object.values(rows)) {
-      row.fields = row.fields.map(({ field, ...values }) => ({ field, ...secrets.hideIn(values) }));
-    }
-    return { ...report, errors: secrets.hideIn(errors), warnings: secrets.hideIn(warnings).concat(unfinished ?? []) };
-  }
-
-  /** Logs out of the firewalls that are being read. */
-  async close(): Promise<void> {
-    this.isClosed = true;
-    await Promise.all([...this.providers].map((provider) => provider.close()));
-  }
-
-  private start(sources: Sources, report: StackReport, borrowed?: Firewall): Run {
-    const provider = new Provider(
-      sources,
-      async () => undefined,
-      undefined,
-      (record) => addRecord(report, record),
-      borrowed,
-    );
-    this.providers.add(provider);
-    return { provider, sources };
-  }
-
-  /** The first error ends this firewall's turn, so that one cause is reported once. */
-  private async compareFirewall(report: StackReport, steps: Step[]): Promise<void> {
-    // As in a preview, what a changed resource hands to its dependents is not known.
-    const unknown = new Set<unknown>();
-    for (const { provider, resource, settings } of steps) {
-      const { urn, id, outputs } = resource;
-      const addresses = settings?.addresses ?? [];
-      const login = JSON.stringify([addresses.toSorted(), userKey(settings?.username ?? ""), settings?.password]);
-      if (this.refusedLogins.has(login)) return addError(report, `${addresses[0]}: ${NOT_AGAIN}`);
-      try {
-        if (this.isClosed) return;
-        const operation = await nextStep(provider, resource, unknown);
-        if (operation) report.changes.push({ urn, operation });
-        if (operation && operation !== "delete") unknown.add(outputs.__revision).add(outputs.__round);
-        if (operation === "replace") unknown.add(id);
-      } catch (error) {
-        const { message, cause } = error as Error;
-        const isRefused = (cause ?? error) instanceof LoginRefusedError;
-        if (isRefused) this.refusedLogins.add(login);
-        return addError(report, message + (isRefused ? storedPasswordAdvice(resource) : ""));
-      }
+/** The first error ends the comparison, so that one cause is reported once. */
+async function compare(
+  stack: StoredStack,
+  { resources }: Target,
+  firewall: Firewall,
+  env: NodeJS.ProcessEnv,
+  report: StackReport,
+): Promise<void> {
+  // One for each that the engine would run as a process: the default provider, and each explicit one.
+  const providers = new Map<string | undefined, Provider>();
+  const start = (resource: StoredResource): Provider => {
+    const sources = sourcesOf(stack, resource, { ...env, [LIST_PENDING]: "true" });
+    const noMessages = async (): Promise<void> => undefined;
+    return new Provider(sources, noMessages, undefined, (record) => addRecord(report, record), firewall);
+  };
+  // As in a preview, what a changed resource hands to its dependents is not known.
+  const unknown = new Set<unknown>();
+  for (const resource of resources) {
+    const { urn, id, outputs } = resource;
+    const provider = providers.get(resource.provider?.urn) ?? start(resource);
+    providers.set(resource.provider?.urn, provider);
+    try {
+      const operation = await nextStep(provider, resource, unknown);
+      if (operation) report.changes.push({ urn, operation });
+      if (operation && operation !== "delete") unknown.add(outputs.__revision).add(outputs.__round);
+      if (operation === "replace") unknown.add(id);
+    } catch (error) {
+      const { message, cause } = error as Error;
+      addError(report, message + ((cause ?? error) instanceof LoginRefusedError ? storedPasswordAdvice(resource) : ""));
+      break;
     }
   }
+  for (const provider of providers.values()) await provider.close();
+}
+
+/** The engine would hide the stack's secrets in what a provider says, but here there is none. */
+function finished(report: StackReport, { secrets, unfinished }: StoredStack): StackReport {
+  const { drift, rows, warnings, errors } = report;
+  for (const found of drift) {
+    const { deviceValue, wantedValue, changedBy } = found;
+    Object.assign(found, secrets.hideIn({ deviceValue, wantedValue, ...(changedBy && { changedBy }) }));
+  }
+  for (const row of Object.values(rows)) {
+    row.fields = row.fields.map(({ field, ...values }) => ({ field, ...secrets.hideIn(values) }));
+  }
+  return { ...report, errors: secrets.hideIn(errors), warnings: secrets.hideIn(warnings).concat(unfinished ?? []) };
+}
+
+/** Compares one firewall that is being visited already. */
+export async function compareFirewall(
+  stack: StoredStack,
+  target: Target,
+  firewall: Firewall,
+  env: NodeJS.ProcessEnv,
+): Promise<StackReport> {
+  const report = emptyReport();
+  await compare(stack, target, firewall, env, report);
+  return finished(report, stack);
+}
+
+/** Visits each of the stack's firewalls, and compares it. */
+export async function compareStack(stack: StoredStack, visits: Visits, env: NodeJS.ProcessEnv): Promise<StackReport> {
+  const report = emptyReport();
+  const targets = targetsOf(stack, env);
+  // What is left in a stack without a firewall is deletes that it still owes.
+  if (targets.length === 0) report.changes = stack.resources.map(({ urn }) => ({ urn, operation: "delete" }));
+  const comparisons = targets.map(async (target) => {
+    if ("error" in target) addError(report, target.error);
+    else await visits.make(target, ({ firewall }) => compare(stack, target, firewall, env, report));
+  });
+  await Promise.all(comparisons);
+  return finished(report, stack);
 }

@@ -15,9 +15,9 @@ export {
 export { parseInputs } from "../arguments/parse";
 export { flag, password } from "../arguments/schemas";
 export type { Address } from "../fdm/address";
-export { AUDIT_EVENTS, type AuditEvent } from "../fdm/audit";
+export { AUDIT_EVENTS, type AuditEvent, editVerbOf } from "../fdm/audit";
 export { FdmClient, type Lists } from "../fdm/client";
-export { Connections, USUAL_PACE } from "../fdm/connections";
+export { type Connection, USUAL_PACE } from "../fdm/connections";
 export {
   AccountLockedError,
   ApiError,
@@ -49,10 +49,9 @@ export { ReadCache } from "../fdm/read-cache";
 export { parseReply } from "../fdm/replies";
 export type { Pace } from "../fdm/retry";
 export { testSource, wasSilent } from "../fdm/source-test";
-export { readHaState, readSystemInfo, type SystemInfo } from "../fdm/system";
+export { readClockOffset, readHaState, readSystemInfo, type SystemInfo } from "../fdm/system";
 export { handshake } from "../fdm/tls-connection";
 export { type Credentials, mayHaveCounted } from "../fdm/tokens";
-export type { Request } from "../fdm/transport";
 export { secureContextFor, type Trust, verifyPeer } from "../fdm/trust";
 export { Unit, type UnitOptions } from "../fdm/unit";
 export { isLocalAdmin, sameUser, userKey } from "../fdm/user-names";

@@ -8,6 +8,8 @@ export {
   type ObjectIdentity,
   question,
 } from "../fdm/fleet-line";
-export { effect, type Effect, REFUSED_ELSEWHERE } from "../fdm/refusal-limit";
+export { effect, type Effect, NotTriedError, REFUSED_ELSEWHERE } from "../fdm/refusal-limit";
+export { FdmError } from "../fdm/errors";
+export { type Credentials, mayHaveCounted } from "../fdm/tokens";
 export { userKey } from "../fdm/user-names";
 export { parseMetadata, parseRecord } from "../pulumi/state";

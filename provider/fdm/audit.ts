@@ -14,6 +14,8 @@ const event = z.object({
   sourceIp: textOrEmpty,
   timeStamp: z.number().nullish(),
   entityId: textOrEmpty,
+  entityName: textOrEmpty,
+  entityType: textOrEmpty.transform((type) => type.toLowerCase()),
 });
 export type AuditEvent = z.infer<typeof event>;
 
@@ -34,6 +36,11 @@ const VERBS = new Map<string, LoggedEdit["verb"]>([
   ["auditentityupdateevent", "edited"],
   ["auditentitydeleteevent", "deleted"],
 ]);
+
+/** Nothing for an event that changes no object, such as a login. */
+export function editVerbOf({ type }: AuditEvent): LoggedEdit["verb"] | undefined {
+  return VERBS.get(type.toLowerCase());
+}
 
 /** Such as `by "kim" from "192.0.2.10" at 2026-03-01T09:30:00.000Z`. */
 export function byWhom({ user, address, time }: LoggedEdit): string {
@@ -100,7 +107,7 @@ export class AuditLog {
 function newestEdit(events: AuditEvent[]): LoggedEdit | undefined {
   const newest = Math.max(...events.map(({ timeStamp }) => timeStamp ?? NaN));
   const [found, ...tied] = events.filter(({ timeStamp }) => timeStamp === newest);
-  const verb = VERBS.get(found?.type.toLowerCase() ?? "");
+  const verb = found && editVerbOf(found);
   const time = new Date(newest).toJSON() as string | null;
   if (!found?.userName || !verb || !time || tied.some(({ userName }) => userName !== found.userName)) return undefined;
   return { verb, user: printable(found.userName), address: printable(found.sourceIp), time };

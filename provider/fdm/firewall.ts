@@ -13,7 +13,11 @@ export interface UnitState {
 export class Firewall {
   private readonly found = new Memo<UnitState>((state) => this.isActive(state));
 
-  constructor(private readonly units: FdmClient[]) {}
+  /** The search for the active unit goes on to the peer only after an error that `isPassedOver`. */
+  constructor(
+    private readonly units: FdmClient[],
+    private readonly isPassedOver: (error: unknown) => error is Error = isOutage,
+  ) {}
 
   /** The active unit if there is one, else any that answers. */
   reachable(): Promise<UnitState> {
@@ -48,7 +52,7 @@ export class Firewall {
         if (this.isActive(state)) return state;
         answered.push(state);
       } catch (error) {
-        if (!isOutage(error) || order.length === 1) throw error;
+        if (!this.isPassedOver(error) || order.length === 1) throw error;
         failures.push(error);
       }
     }

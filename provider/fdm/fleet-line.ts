@@ -14,8 +14,6 @@ const fleetLine = z.object({
   port: z.number(),
   key: z.string(),
   stack: z.string(),
-  /** Whether the command wants to be asked about objects, and not only about passwords. */
-  asksOfObjects: z.boolean(),
 });
 export type FleetLine = z.infer<typeof fleetLine>;
 

@@ -8,6 +8,19 @@ import { Conversation, fleetLineIn } from "./fleet-line";
 
 export const REFUSED_ELSEWHERE = "it was refused three times elsewhere, and no firewall had accepted this password";
 
+/** A password was held back, so that its account is not locked. */
+export class NotTriedError extends FdmError {
+  constructor(
+    username: string,
+    readonly reason: string,
+  ) {
+    super(
+      `${quoted(username)} was not tried, since ${reason}. More refusals could lock the account. ` +
+        "Correct the password, or leave the stacks that refuse it out with --stacks.",
+    );
+  }
+}
+
 /**
  * What an attempt meant for the account. The directory may have counted a `failure`, and `silence` too: a server with
  * another key sees a garbled password, and its reply is dropped. With `none` the attempt did not get that far.
@@ -36,10 +49,7 @@ export async function withinRefusalLimit<T>(
   const isAllowed = (await command.hear(z.boolean())) ?? true;
   if (!isAllowed) {
     command.end();
-    throw new FdmError(
-      `${quoted(username)} was not tried, since ${REFUSED_ELSEWHERE}. More refusals could lock the account. ` +
-        "Correct the password, or leave the stacks that refuse it out with --stacks.",
-    );
+    throw new NotTriedError(username, REFUSED_ELSEWHERE);
   }
   try {
     const reply = await attempt.send();

@@ -29,6 +29,14 @@ export async function readSystemInfo(client: FdmReader): Promise<SystemInfo> {
   return { version: info.softwareVersion, model: info.platformModel ?? "", serialNumber };
 }
 
+const clock = z.object({ currentTime: z.number().optional().catch(undefined) });
+
+/** How many milliseconds the firewall's clock is ahead of this machine's. Nothing if it does not tell its time. */
+export async function readClockOffset(client: FdmReader): Promise<number | undefined> {
+  const { currentTime } = await client.get(SYSTEM_INFO.path, clock);
+  return currentTime === undefined ? undefined : currentTime - Date.now();
+}
+
 export async function readHaState(client: FdmReader): Promise<string> {
   return (await client.get(HA_STATUS.path, HA_STATUS.item)).nodeState || "HA_UNKNOWN_NODE";
 }

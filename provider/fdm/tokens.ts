@@ -12,7 +12,7 @@ import {
 import { withinRefusalLimit } from "./refusal-limit";
 import { parseReply } from "./replies";
 import { retrying } from "./retry";
-import type { Unit } from "./unit";
+import type { LoginGuard, Unit } from "./unit";
 import { isLocalAdmin } from "./user-names";
 
 export interface Credentials {
@@ -77,23 +77,25 @@ export function mayHaveCounted(error: FdmError): boolean {
 export async function passwordGrant(unit: Unit, credentials: Credentials, radiusMs: number): Promise<Tokens> {
   unit.options.secrets.add(credentials.password);
   await unit.apiVersion();
+  const guard = unit.options.guardLogin ?? askFleetCommand(unit);
   let unanswered = 0;
   return retrying(
     unit.options.pace,
-    () => sendWithinLimit(unit, credentials, radiusMs),
+    () => guard(credentials, () => sendPassword(unit, credentials, radiusMs)),
     (error) => (mayHaveCounted(error) && ++unanswered > 1 ? 1 : error.attempts),
   );
 }
 
-function sendWithinLimit(unit: Unit, credentials: Credentials, radiusMs: number): Promise<Tokens> {
-  const send = (): Promise<Tokens> => sendPassword(unit, credentials, radiusMs);
-  // The local admin is another account on each firewall.
-  if (isLocalAdmin(credentials.username)) return send();
-  return withinRefusalLimit(unit.options.env, credentials, {
-    send,
-    effectOfReply: () => "success",
-    effectOfError: (error) => (mayHaveCounted(error) ? "failure" : "none"),
-  });
+/** The local admin is another account on each firewall, so the fleet's limit does not hold for it. */
+function askFleetCommand(unit: Unit): LoginGuard {
+  return (account, send) => {
+    if (isLocalAdmin(account.username)) return send();
+    return withinRefusalLimit(unit.options.env, account, {
+      send,
+      effectOfReply: () => "success",
+      effectOfError: (error) => (mayHaveCounted(error) ? "failure" : "none"),
+    });
+  };
 }
 
 async function sendPassword(unit: Unit, { username, password }: Credentials, radiusMs: number): Promise<Tokens> {

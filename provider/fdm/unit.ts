@@ -13,10 +13,15 @@ const versionList = z.object({ supportedVersions: z.array(z.string()) });
 /** The schema grows with each release, and is far larger than any other reply. */
 const SCHEMA = { path: "/apispec/ngfw.json", maxMib: 128, extraMs: 300_000 };
 
+/** Every password login on a unit passes through its guard, which calls `send` or throws. */
+export type LoginGuard = <T>(account: { username: string; password: string }, send: () => Promise<T>) => Promise<T>;
+
 export interface UnitOptions extends Route {
   trust: Trust;
   pace: Pace;
   secrets: SecretFilter;
+  /** Default: ask the fleet command that has started this process, if one has. */
+  guardLogin?: LoginGuard;
 }
 
 /** The FDM API of one physical unit, without a login. */

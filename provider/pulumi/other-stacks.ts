@@ -22,7 +22,7 @@ export class OtherStacks {
    * it, as far as their names are known, so that a refusal comes before the first write.
    */
   async claim({ device, ledger, metadata }: Call, inputs: Properties): Promise<void> {
-    if (!this.line?.asksOfObjects) return;
+    if (!this.line) return;
     const declared = [
       { kind: metadata.kind, name: inputs.name as string | undefined },
       ...(metadata.plan?.objects ?? []),
@@ -53,7 +53,7 @@ export class OtherStacks {
    * judged by the objects that it covers. The firewall is not asked, as the stack may no longer have its password.
    */
   async stillHold({ resource, metadata, report }: Operation, prior: Stored): Promise<boolean> {
-    if (!this.line?.asksOfObjects) return false;
+    if (!this.line) return false;
     const own = { kind: metadata.kind, id: prior.id, name: prior.applied.name as string | undefined };
     const objects = resource.objectType ? [own] : (metadata.covers ?? []).map(({ kind, id }) => ({ kind, id }));
     const { addresses, serialNumber } = prior.firewall;

@@ -82,7 +82,7 @@ export const operationRoutes: Routes = {
       serialNumber: device.serialNumber,
       applianceUuid: device.applianceUuid,
       ipv4: "127.0.0.1",
-      currentTime: Date.now(),
+      currentTime: device.now(),
       databaseInfo: { buildVersion: device.softwareVersion.split("-")[0], type: "databaseinfo" },
     }),
   "GET devices/default/operational/ha/status/:id": ({ device }) =>

@@ -1,4 +1,4 @@
-import { StateComparisons } from "../../cli/survey/state-comparison";
+import { Visits } from "../../cli/survey/visit";
 import { formatDrift, judge } from "../../cli/project/drift-report";
 import { LIST_PENDING } from "../../provider/report/messages";
 import { FdmSimulator, RadiusSimulator, SAMPLE_RADIUS } from "../../simulator";
@@ -8,10 +8,9 @@ import { deployed, DirectStack, ends } from "../support/direct-stack";
 import { aaa, servers } from "../support/programs";
 import { until } from "../support/project";
 import { at, fromNow, HOST, KEY, passwordLogins, refTo, RW_USER, site, writes } from "../support/site";
-import { storedStack } from "../support/verify";
+import { compareWithState } from "../support/verify";
 
-const fromState = async (stack: DirectStack, comparisons = new StateComparisons(stack.env)) =>
-  judge("fw", await comparisons.compare(storedStack(stack)));
+const fromState = async (stack: DirectStack, visits?: Visits) => judge("fw", await compareWithState(stack, visits));
 
 const PROGRAM = aaa({ servers: servers(2), users: [RW_USER] });
 
@@ -84,17 +83,15 @@ test("two stacks on one firewall take turns, and a refused password is sent once
   for (const [index, stack] of stacks.entries()) {
     await stack.up(aaa({ prefix: `${index}-`, https: false, device: at(device) }));
   }
-  const both = (comparisons = new StateComparisons({})) => Promise.all(stacks.map((it) => fromState(it, comparisons)));
+  const both = (visits = new Visits()) => Promise.all(stacks.map((it) => fromState(it, visits)));
   fromNow(device);
   expect((await both()).map(({ status }) => status)).toEqual(["clean", "clean"]);
   expect(passwordLogins(device)).toHaveLength(2);
 
   device.password = "changed";
   fromNow(device);
-  expect((await both()).map(({ errors }) => errors)).toEqual([
-    [expect.stringMatching(/refused the login.* If it has changed, run pulumi up/)],
-    [expect.stringContaining("not tried again")],
-  ]);
+  const refused = [expect.stringMatching(/refused the login.* If it has changed, run pulumi up/)];
+  expect((await both()).map(({ errors }) => errors)).toEqual([refused, refused]);
   expect(passwordLogins(device)).toHaveLength(1);
 });
 
@@ -107,10 +104,10 @@ describe("a directory account that serves the whole fleet", () => {
     const stacks = devices.map((device) => new DirectStack({ ...device.env }));
     for (const stack of stacks) await stack.up(aaa({ users: [RW_USER] }));
     const compare = (env: (index: number) => object) => {
-      const comparisons = new StateComparisons({});
+      const visits = new Visits();
       devices.forEach(fromNow);
       stacks.forEach((stack, index) => Object.assign(stack.env, env(index)));
-      return Promise.all(stacks.map((stack) => fromState(stack, comparisons)));
+      return Promise.all(stacks.map((stack) => fromState(stack, visits)));
     };
     return { devices, compare };
   }
@@ -143,14 +140,14 @@ describe("a directory account that serves the whole fleet", () => {
 
 test("a refused password is not sent again under another spelling of the address or the name", async () => {
   const { device, stack } = await deployed();
-  const comparisons = new StateComparisons({});
+  const visits = new Visits();
   const host = device.endpoint.replace("127.0.0.1", "localhost");
   for (const [FTD_ENDPOINT, FTD_USERNAME] of [
     [host, "admin"],
     [`https://${host.toUpperCase()}/`, "Admin"],
   ]) {
     Object.assign(stack.env, { FTD_ENDPOINT, FTD_USERNAME, FTD_PASSWORD: "stale" });
-    expect((await fromState(stack, comparisons)).status).toBe("unchecked");
+    expect((await fromState(stack, visits)).status).toBe("unchecked");
   }
   expect(passwordLogins(device)).toEqual(["admin"]);
 });
@@ -165,8 +162,8 @@ test("two stacks that name an HA pair in opposite order visit it one after anoth
   for (const [index, stack] of stacks.entries()) await stack.up(aaa({ prefix: `${index}-`, https: false }));
   fromNow(units[0]);
 
-  const comparisons = new StateComparisons({});
-  const reports = await Promise.all(stacks.map((stack) => comparisons.compare(storedStack(stack))));
+  const visits = new Visits();
+  const reports = await Promise.all(stacks.map((stack) => compareWithState(stack, visits)));
   expect(reports).toMatchObject([{ errors: [] }, { errors: [] }]);
   const refusedReads = units[0].requests.filter(({ method, status }) => method === "GET" && status === 401);
   expect(refusedReads).toEqual([]);

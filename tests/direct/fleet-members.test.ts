@@ -1,5 +1,4 @@
 // Stacks that hold one object, a directory password that is out of date, and objects that are only staged.
-import { StateComparisons } from "../../cli/survey/state-comparison";
 import { judge, withSharing } from "../../cli/project/drift-report";
 import { Holdings } from "../../cli/project/holdings";
 import { Referee } from "../../cli/survey/referee";
@@ -24,7 +23,7 @@ import {
   sourceOf,
   writes,
 } from "../support/site";
-import { storedStack } from "../support/verify";
+import { compareWithState, storedStack } from "../support/verify";
 
 type Stacks = Record<string, DirectStack>;
 
@@ -192,7 +191,7 @@ test("of two stacks that both drop an object, the second one removes it", async 
 
 test("drift names a pair, whatever its firewall has", async () => {
   const { stacks } = await pair();
-  const compared = judge("fw2", await new StateComparisons({}).compare(storedStack(stacks.fw2)));
+  const compared = judge("fw2", await compareWithState(stacks.fw2));
   expect(withSharing(compared, holdingsOf(stacks))).toMatchObject({
     status: "shared",
     errors: [expect.stringMatching(/^The stacks dev and fw2 hold .* Do not run pulumi up/)],
@@ -204,7 +203,7 @@ test("objects without a Deploy are not clean until they are deployed", async () 
   const { device, stack } = await deployed(program);
   stack.env[LIST_PENDING] = "true";
   const previewed = async () => judge("fw", await reportOf(stack, "preview", program));
-  const fromState = async () => judge("fw", await new StateComparisons({}).compare(storedStack(stack)));
+  const fromState = async () => judge("fw", await compareWithState(stack));
   const staged = { status: "staged", warnings: [expect.stringContaining("not live")] };
   expect(await previewed()).toMatchObject(staged);
   expect(await fromState()).toMatchObject(staged);

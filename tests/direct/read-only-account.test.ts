@@ -1,11 +1,10 @@
 // A read-only account can run every check. What it may not read is named as not checked.
-import { StateComparisons } from "../../cli/survey/state-comparison";
 import { deployed, failure, underNever } from "../support/direct-stack";
 import { cli } from "../support/doctor";
 import { drift, MOVED } from "../support/login-path";
 import { aaa, never } from "../support/programs";
 import { RO_USER, writes } from "../support/site";
-import { storedStack } from "../support/verify";
+import { compareWithState } from "../support/verify";
 
 const AS_READER = { FTD_USERNAME: RO_USER.username, FTD_PASSWORD: RO_USER.password };
 
@@ -38,7 +37,7 @@ describe("a read-only account, which may not read the pending changes or the job
 
   test("runs drift --from-state", async () => {
     const { stack } = await asReader();
-    const report = await new StateComparisons({}).compare(storedStack(stack));
+    const report = await compareWithState(stack);
     expect(report).toMatchObject({ errors: [], drift: [], warnings: [NOT_CHECKED] });
   });
 

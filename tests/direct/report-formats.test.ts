@@ -1,8 +1,13 @@
 import { parse } from "csv-parse/sync";
+import { spawnSync } from "node:child_process";
+import * as fs from "node:fs";
 import * as os from "node:os";
-import { parseFileToSave, requireWritable } from "../../cli/commands/report/files";
-import { formatReport } from "../../cli/commands/report/formats";
+import { FORMATS, parseFileToSave, requireReplaceable } from "../../cli/commands/report/files";
+import { formatReport } from "../../cli/commands/report";
 import { DAY_MS, parseSince } from "../../cli/commands/report/period";
+import { writeWholeFile } from "../../cli/output/whole-file";
+import { ROOT } from "../../tools/sandbox";
+import { afterTest } from "../support/cleanup";
 import { deployed } from "../support/direct-stack";
 import { aaa } from "../support/programs";
 import { addToLog, daysAgo, report } from "../support/report";
@@ -28,11 +33,11 @@ test("the summary leads with the worst, and tells a shared cause once", async ()
   drifted.device.deploy();
   for (const { device } of broken) device.radiusHosts.delete(HOST);
   const { as, code } = await report(sound.stack, drifted.stack, ...broken.map(({ stack }) => stack));
-  const [summary, overview] = as("table").split(/^Stack +Status/m);
+  const [summary, overview] = as("table").split(/^ *Stack +Status/m);
   expect(code).toBe(2);
-  expect(summary).toMatch(/^4 firewalls: 2 broken, 1 drifted, 1 ok\.[^]*login is broken[^]*Differs from the stack/);
-  expect(summary.match(/^.*does not answer/gm)).toEqual([expect.stringContaining("fw3, fw4:")]);
-  expect(overview.match(/^fw\d(?= )/gm)).toEqual(["fw3", "fw4", "fw2", "fw1"]);
+  expect(summary).toMatch(/^4 firewalls: 2 broken, 1 drifted, 1 ok\.[^]*login is broken[^]*have drifted/);
+  expect(summary.match(/^.*no answer comes/gm)).toEqual([expect.stringContaining("fw3, fw4:")]);
+  expect(overview.match(/(?<=^  )fw\d(?= )/gm)).toEqual(["fw3", "fw4", "fw2", "fw1"]);
 });
 
 test("the CSV has a byte order mark, Windows line ends, and one row for each firewall", async () => {
@@ -92,7 +97,7 @@ test("markup, a table's bar and a terminal's escape stay text", async () => {
 
 test("the Markdown of a large fleet fits into a job summary, and says that it was cut", async () => {
   const { model } = await report((await firewall()).stack);
-  const firewalls = Array.from({ length: 2000 }, (_, index) => ({ ...model.firewalls[0], stack: `fw${index}` }));
+  const firewalls = Array.from({ length: 2000 }, (_, index) => ({ ...model.firewalls[0], name: `fw${index}` }));
   const markdown = formatReport({ ...model, firewalls }, "markdown");
   expect(Buffer.byteLength(markdown)).toBeLessThan(1024 * 1024);
   expect(markdown).toMatch(/\| `fw1999` \| ok[^]*The rest is left out/);
@@ -118,5 +123,78 @@ test("--since takes a date, and refuses what it would have to guess", () => {
 test("--save takes the format from the ending, and names a path that cannot be written", () => {
   expect(parseFileToSave("Audit.HTML").format).toBe("html");
   expect(() => parseFileToSave("audit.xlsx")).toThrow(/must end in/);
-  expect(() => requireWritable(parseFileToSave(`${os.tmpdir()}/no/such/a.csv`))).toThrow(/--save: .* no folder/);
+  expect(() => requireReplaceable(parseFileToSave(`${os.tmpdir()}/no/such/a.csv`))).toThrow(/--save: .* no folder/);
+});
+
+test("--per-user gives each user of each firewall a row, and one to a firewall that could not be read", async () => {
+  const [sound, gone] = [await firewall(), await firewall()];
+  addToLog(sound.device, [["login", "=cmd", daysAgo(1), "198.51.100.7"]]);
+  await switchOff(gone.device);
+  const { model } = await report(sound.stack, gone.stack);
+
+  const rows = rowsOf(formatReport(model, "csv", true));
+
+  const ofFirst = { Stack: "fw1", "Serial number": sound.device.serialNumber };
+  expect(rows).toMatchObject([
+    { ...ofFirst, User: "admin", Role: "admin", Source: "local account", "Is the stack's account": "yes" },
+    { ...ofFirst, User: RW_USER.username, Role: "read-write", "Last login (UTC)": expect.stringMatching(/^\d{4}-/) },
+    { ...ofFirst, User: "'=cmd", Source: "only in the audit log", "Last login from": "198.51.100.7" },
+    { Stack: "fw2", Status: "not checked", User: "not known" },
+  ]);
+});
+
+describe("--save over a file that exists", () => {
+  function fileWith(name: string, content: string) {
+    const folder = fs.mkdtempSync(`${os.tmpdir()}/ftd-aaa-`);
+    afterTest(() => fs.rmSync(folder, { recursive: true }));
+    fs.writeFileSync(`${folder}/${name}`, content);
+    return { folder, file: `${folder}/${name}` };
+  }
+  const check = (name: string, content: string) => () =>
+    requireReplaceable(parseFileToSave(fileWith(name, content).file));
+
+  test.each([
+    ["firewalls.csv", "stack,endpoint,password\nberlin,192.0.2.1,secret\n"],
+    ["sites.csv", "Stack,Address,Status,Password\nberlin,192.0.2.1,ok,secret\n"],
+    ["package.json", '{\n  "name": "firewalls"\n}\n'],
+    ["README.md", "# Our firewalls\n\n### Firewall access report\n"],
+    ["index.html", "<!doctype html>\n<title>Our firewalls</title>"],
+    ["requirements.txt", "pulumi\n"],
+  ])("refuses %s, which is no report", (name, content) => {
+    expect(check(name, content)).toThrow(/holds something other than a report/);
+  });
+
+  test("takes a report in each format, and an empty file", async () => {
+    const { model, as } = await report((await firewall()).stack);
+    const reports = [...FORMATS.map(as), formatReport(model, "csv", true), ""];
+    for (const content of reports) expect(check("report.txt", content)).not.toThrow();
+  });
+
+  test.each(["html", "csv", "json", "md", "txt"])("takes the %s report of the first release", (ending) => {
+    const content = fs.readFileSync(`${ROOT}/tests/fixtures/reports/opening.${ending}`, "utf8");
+    expect(check(`report.${ending}`, content)).not.toThrow();
+  });
+
+  test("keeps the file's permissions, and a link to it", () => {
+    const { folder, file } = fileWith("report.txt", "earlier");
+    fs.chmodSync(file, 0o600);
+    fs.symlinkSync(file, `${folder}/latest.txt`);
+
+    writeWholeFile(`${folder}/latest.txt`, "later");
+
+    expect(fs.readFileSync(file, "utf8")).toBe("later");
+    expect(fs.statSync(file).mode & 0o777).toBe(0o600);
+  });
+
+  test("leaves it as it was, and nothing beside it, when only a part of the new one fits", () => {
+    const { folder, file } = fileWith("report.txt", "earlier");
+    const script = `require(process.argv[1]).writeWholeFile(process.argv[2], "x".repeat(5000))`;
+    const command = [process.execPath, "-e", script, `${ROOT}/dist/cli/output/whole-file.js`, file];
+
+    const { stderr } = spawnSync("sh", ["-c", 'ulimit -f 1; exec "$@"', "sh", ...command], { encoding: "utf8" });
+
+    expect(stderr).toContain("EFBIG");
+    expect(fs.readFileSync(file, "utf8")).toBe("earlier");
+    expect(fs.readdirSync(folder)).toEqual(["report.txt"]);
+  });
 });

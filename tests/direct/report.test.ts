@@ -131,7 +131,7 @@ test("a read-only account says what it may not read, and claims nothing about it
   Object.assign(stack.env, { FTD_USERNAME: RO_USER.username, FTD_PASSWORD: RO_USER.password });
   const { first, as } = await report(stack);
   expect(first).toMatchObject({ auditLog: null, stagedChanges: null, https: { live: null, staged: LIVE } });
-  expect(first.concerns).toContainEqual(concern("gap", /may not read the audit log/));
+  expect(first.concerns).toEqual([concern("gap", /may not see which values are live or read the audit log/)]);
   expect(as("table")).toContain("not known (saved: tried first)");
   expect(as("table")).not.toContain("none in the log");
 });
@@ -155,9 +155,9 @@ test("a firewall that cannot be read is there with its cause, and the others are
   const [gone, refusing, sound] = [await firewall(), await firewall({ users: undefined }), await firewall()];
   await switchOff(gone.device);
   refusing.device.password = "Changed-by-hand-1";
-  const { model, code, summary } = await report(gone.stack, refusing.stack, sound.stack, (await fresh()).stack);
+  const { firewalls, code, summary } = await report(gone.stack, refusing.stack, sound.stack, (await fresh()).stack);
   expect([code, summary.counts]).toEqual([1, { broken: 0, unchecked: 3, degraded: 0, drifted: 0, ok: 1 }]);
-  expect(model.firewalls).toMatchObject([
+  expect(firewalls).toMatchObject([
     { address: gone.device.endpoint, https: null, concerns: [concern("unchecked", /refused|reach/i)] },
     { address: refusing.device.endpoint, users: null, concerns: [concern("unchecked", /"admin"/)] },
     { status: "ok" },
@@ -183,8 +183,8 @@ test("a stack of two firewalls has an entry for each, with its own drift", async
   two.edit("HTTPS", { useLocal: "AFTER" }, "kim");
   two.deploy();
   [one, two].forEach(fromNow);
-  const { model, as } = await report(stack);
-  expect(Object.fromEntries(model.firewalls.map(({ address, status }) => [address, status]))).toEqual({
+  const { firewalls, as } = await report(stack);
+  expect(Object.fromEntries(firewalls.map(({ address, status }: any) => [address, status]))).toEqual({
     [one.endpoint]: "ok",
     [two.endpoint]: "drifted",
   });
@@ -201,8 +201,8 @@ test("a pair is one firewall, and is read on its active unit", async () => {
   const device = { ...at(first), haPeer: second.endpoint, fingerprint: [first.fingerprint, second.fingerprint] };
   await stack.up(aaa({ device, users: [RW_USER] }));
   second.becomeActive();
-  const { model, code } = await report(stack);
-  expect([code, model.firewalls]).toMatchObject([
+  const { firewalls, code } = await report(stack);
+  expect([code, firewalls]).toMatchObject([
     0,
     [{ device: { haState: "HA_ACTIVE_NODE", serialNumber: second.serialNumber }, drift: { status: "clean" } }],
   ]);
@@ -218,4 +218,119 @@ test("no format holds a secret, even one that was typed as a name", async () => 
   const all = (["table", "markdown", "json", "csv", "html"] as const).map(as).join();
   expect(all).toContain("ise-[secret]");
   for (const secret of [KEY, RW_USER.password, device.password, "Typed-into"]) expect(all).not.toContain(secret);
+});
+
+describe("one cause gives one finding", () => {
+  type Made = Awaited<ReturnType<typeof firewall>>;
+  const AS_ADMIN_USER = { FTD_USERNAME: ADMIN_USER.username, FTD_PASSWORD: ADMIN_USER.password };
+
+  async function lock({ device }: Made, username: string) {
+    for (let count = 0; count < 3; count++) await device.logIn(username, "wrong");
+  }
+
+  function turnRadiusOff({ device }: Made) {
+    const identitySourceGroup = refTo(device.staged("LocalIdentitySource"));
+    device.edit("HTTPS", { identitySourceGroup, useLocal: "NOT_APPLICABLE" }, "kim");
+    device.deploy();
+  }
+
+  function failFromAuditLogOn({ device }: Made) {
+    let hasFailed = false;
+    device.intercept(({ path }) =>
+      (hasFailed ||= path.endsWith("auditevents")) && path !== "fdm/token" ? 500 : undefined,
+    );
+  }
+
+  test.each<[string, (made: Made) => unknown, string, RegExp]>([
+    ["the firewall is off", ({ device }) => switchOff(device), "unchecked", /refused the connection/],
+    ["the firewall fails half way", failFromAuditLogOn, "unchecked", /500/],
+    ["the admin's password is refused", ({ device }) => (device.password = "changed"), "unchecked", /"admin"/],
+    ["the admin is locked", (made) => lock(made, "admin"), "unchecked", /"admin" is locked/],
+    ["a checked account is locked", (made) => lock(made, RO_USER.username), "degraded", /onlyuser1" is locked/],
+    ["one server is dead", ({ device }) => device.radiusHosts.delete(HOST), "degraded", /No answer/],
+    ["all servers are dead", ({ device }) => device.radiusHosts.clear(), "broken", /No RADIUS account gets in/],
+    ["the directory has lost all accounts", ({ radius }) => radius.users.clear(), "broken", /are refused/],
+    ["someone has turned RADIUS login off", turnRadiusOff, "broken", /local login only/],
+  ])("when %s", async (_, change, status, text) => {
+    const made = await firewall({ users: [RW_USER, RO_USER] });
+    await change(made);
+
+    const { first } = await report(made.stack);
+
+    expect(first.status).toBe(status);
+    expect(first.concerns).toEqual([concern(status, text)]);
+  });
+
+  test("when the stack's RADIUS account is locked, and a read-only account stands in", async () => {
+    const made = await firewall({ users: [RO_USER] });
+    Object.assign(made.stack.env, AS_ADMIN_USER);
+    await lock(made, ADMIN_USER.username);
+
+    const { first } = await report(made.stack);
+
+    expect(first.concerns).toEqual([concern("degraded", /adminuser1" \(the stack's account\) is locked.*can log in/)]);
+    expect(first.drift).toBeNull();
+  });
+
+  test("when the stack has no Deploy", async () => {
+    const { stack } = await firewall();
+    await stack.up(aaa({ ...SPEC, group: { deadTime: 5 }, users: undefined, deploy: false }));
+    Object.assign(stack.env, AS_ADMIN_USER);
+
+    const { first } = await report(stack);
+
+    const others = first.concerns.filter(({ kind }: any) => kind !== "local-admin");
+    expect(others).toEqual([concern("drifted", /no Deploy covers them/)]);
+  });
+
+  test("when the certificate is not verified", async () => {
+    const { stack } = await firewall();
+    Object.assign(stack.env, { FTD_FINGERPRINT: "", FTD_INSECURE: "true" });
+
+    const { first } = await report(stack);
+
+    expect(first.concerns).toEqual([concern("note", /insecure is set/)]);
+  });
+});
+
+describe("servers and groups that no stack holds", () => {
+  test("are listed, each with the objects of the stack that use it", async () => {
+    const { device, stack } = await firewall();
+    const server = (name: string, host: string) =>
+      device.add("radiusidentitysource", { name, host, serverSecretKey: "k" });
+    const [extra, old] = [server("extra", "192.0.2.8"), server("old", "192.0.2.9")];
+    device.add("radiusidentitysourcegroup", { name: "vpn", radiusIdentitySources: [refTo(old)] });
+    device.edit("group", { radiusIdentitySources: [device.staged("s1"), extra].map(refTo) });
+    device.deploy();
+
+    const { first, as } = await report(stack);
+
+    expect(first.unmanagedObjects).toEqual([
+      { kind: "group", name: "vpn", host: null, usedBy: [] },
+      { kind: "server", name: "extra", host: "192.0.2.8", usedBy: ["HTTPS", "group"] },
+      { kind: "server", name: "old", host: "192.0.2.9", usedBy: [] },
+    ]);
+    expect(as("table")).toMatch(/server +extra +192.0.2.8 +used by HTTPS and group/);
+  });
+
+  test("do not include those of another stack on the same firewall", async () => {
+    const { device, stack } = await firewall();
+    const other = new DirectStack({ ...device.env });
+    await other.up(aaa({ prefix: "other-", https: false }));
+
+    const [alone, together] = [await report(stack), await report(stack, other)];
+
+    expect(alone.first.unmanagedObjects).toMatchObject([{ name: "other-group" }, { name: "other-s1" }]);
+    expect(together.first.unmanagedObjects).toEqual([]);
+  });
+});
+
+test("every format has the serial number", async () => {
+  const { device, stack } = await firewall();
+
+  const { as } = await report(stack);
+
+  for (const format of ["table", "markdown", "json", "csv", "html"] as const) {
+    expect(as(format)).toContain(device.serialNumber);
+  }
 });

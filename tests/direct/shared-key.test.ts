@@ -165,7 +165,7 @@ describe("two servers share a key that is mistyped", () => {
   test.each(DETAILS)("verify still warns of a colleague's new order of them (details: %s)", async (details) => {
     const { device, stack } = await deployed(program(KEY), { behaviour: { pendingDetails: details } });
     device.edit("group", { radiusIdentitySources: ["s2", "s1"].map((name) => refTo(device.staged(name))) });
-    expect((await verify(stack)).first.warnings).toContainEqual(expect.stringContaining("are staged"));
+    expect((await verify(stack)).first.warnings).toContainEqual(expect.stringContaining("Staged, and waiting"));
   });
 
   test.each(DETAILS)("the right key mends it, without drift (details: %s)", async (details) => {

@@ -48,7 +48,7 @@ test("a password that the directory has changed is sent three times, however man
   expect([code, count(statuses, "broken"), count(statuses, "unchecked")]).toEqual([1, 3, 4]);
   expect(causes.map(({ text, stacks }: any) => [text, stacks.length])).toEqual([
     [expect.stringContaining("is refused"), 3],
-    [expect.stringMatching(/writeuser1" was not tried, since it was refused three times/), 4],
+    [expect.stringMatching(/writeuser1" is not tried, since it was refused three times/), 4],
   ]);
 });
 
@@ -99,8 +99,8 @@ test("a server that rejects the account is asked twice, and a good login follows
   const { statuses, causes } = await verify(...stacks);
   expect([rejects(second), count(statuses, "degraded"), count(statuses, "ok")]).toEqual([2, 2, 4]);
   expect(causes.map(({ kind, text, stacks }: any) => [kind, text, stacks.length])).toEqual([
-    ["problem", expect.stringContaining('("s2") fails its test'), 2],
-    ["warning", expect.stringContaining('("s2") was tested with a made-up user only'), 4],
+    ["problem", expect.stringContaining(`is rejected by the RADIUS server at ${SECOND_HOST}`), 2],
+    ["warning", expect.stringContaining(`made-up user was sent to the RADIUS server at ${SECOND_HOST}`), 4],
   ]);
   expect(count(devices.flatMap(passwordLogins), RW_USER.username)).toBe(6 + 2);
 });
@@ -115,7 +115,9 @@ test("what two firewalls saw at an address is no verdict on another site's serve
   for (const device of devices.slice(2)) device.intercept(() => until(() => rejects(second) === 2));
   const { statuses, stacks: reports } = await verify(...stacks);
   expect([statuses, rejects(first)]).toEqual([["degraded", "degraded", "ok", "degraded"], 0]);
-  expect(reports[3].problems).toEqual([expect.stringContaining('("s2") does not answer')]);
+  expect(reports[3].problems).toEqual([
+    expect.stringContaining(`No answer comes from the RADIUS server at ${SECOND_HOST}`),
+  ]);
 });
 
 test.each<[string, (body: any) => boolean, number, number]>([
@@ -132,7 +134,7 @@ test.each<[string, (body: any) => boolean, number, number]>([
   expect(count(devices.flatMap(passwordLogins), RW_USER.username)).toBe(7 + most);
 });
 
-test("a dead server is tested from every firewall, and is reported once under all its names", async () => {
+test("a dead server is tested from every firewall, and is reported once, whatever each calls it", async () => {
   const named = (index: number) => ({ servers: { s1: {}, s2: { host: SECOND_HOST, name: `ise-${index % 2}` } } });
   const { second, devices, stacks } = await fleetOf(6, named);
   const own = await RadiusSimulator.start(SAMPLE_RADIUS);
@@ -148,9 +150,7 @@ test("a dead server is tested from every firewall, and is reported once under al
   second.isAnswering = false;
   const { statuses, table, markdown } = await verify(...stacks);
   expect(statuses).toEqual([...Array(5).fill("degraded"), "ok"]);
-  expect(table).toContain(
-    `fw1, fw2, fw3, fw4, fw5: The RADIUS server at ${SECOND_HOST} port 1812 ("ise-0", "ise-1") does`,
-  );
+  expect(table).toContain(`fw1, fw2, fw3, fw4, fw5: No answer comes from the RADIUS server at ${SECOND_HOST}`);
   expect([table, markdown].map((text) => text.split(SECOND_HOST).length - 1)).toEqual([1, 1]);
 });
 
@@ -197,7 +197,8 @@ test("a firewall that counts all accounts' failures together still lets the admi
   Object.assign(stack.env, { FTD_USERNAME: RW_USER.username, FTD_PASSWORD: RW_USER.password });
   expect((await verify(stack)).first).toMatchObject({
     status: "broken",
-    problems: { 2: expect.stringContaining("in a row") },
+    problems: [expect.stringContaining("are refused")],
+    firewalls: [{ logins: { 2: { result: "not-tried", detail: expect.stringContaining("in a row") } } }],
   });
   expect(await roleOf(device, adminOf(device))).toBe("ROLE_ADMIN");
 });

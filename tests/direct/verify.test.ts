@@ -25,6 +25,7 @@ const USERS = [
   { ...RW_USER, role: "read-write" },
   { ...RO_USER, role: "read-only" },
 ];
+const silent = (host: string) => `No answer comes from the RADIUS server at ${host} port 1812\\.`;
 const said = (...parts: (string | RegExp)[]) => parts.map((part) => expect.stringMatching(part));
 
 /** A firewall with two RADIUS servers that fail separately. */
@@ -61,9 +62,14 @@ const setAccount = ({ first }: Made, { username }: { username: string }, change:
   first.users.set(username, { ...first.users.get(username)!, ...change });
 
 test.each<[string, (made: Made) => unknown, string, (string | RegExp)[]]>([
-  ["the second server stops", (it) => (it.second.isAnswering = false), "degraded", [/221 port 1812 \("s2"\) does not/]],
-  ["the first server's key changes", (it) => (it.first.secret = "new"), "degraded", [/\("s1"\) does not answer.*key/]],
-  ["the second server loses the account", (it) => it.second.users.clear(), "degraded", [/"s2"\) fails its test as/]],
+  ["the second server stops", (it) => (it.second.isAnswering = false), "degraded", [silent(SECOND_HOST)]],
+  ["the first server's key changes", (it) => (it.first.secret = "new"), "degraded", [`${silent(HOST)}.*key`]],
+  [
+    "the second server loses the account",
+    (it) => it.second.users.clear(),
+    "degraded",
+    [/can log in, but is rejected by .*221/],
+  ],
   ["a password changes", (it) => setAccount(it, RW_USER, { password: "new" }), "degraded", [/writeuser1" is refused/]],
   [
     "a role changes",
@@ -75,9 +81,14 @@ test.each<[string, (made: Made) => unknown, string, (string | RegExp)[]]>([
     "one key changes and the other server stops",
     (it) => ((it.first.secret = "new"), (it.second.isAnswering = false)),
     "broken",
-    [/writeuser1" is refused\.$/, /onlyuser1" is refused\.$/, /"s1"\) does not answer/, /"s2"\) does not answer/],
+    [/^No RADIUS account gets in, since no answer comes from .*220 port 1812 and .*221/],
   ],
-  ["RADIUS sends no roles", (it) => (it.first.sendsRoles = false), "broken", [/cisco-av-pair/, /cisco-av-pair/]],
+  [
+    "RADIUS sends no roles",
+    (it) => (it.first.sendsRoles = false),
+    "broken",
+    [/writeuser1" and ".*onlyuser1" are refused.*cisco-av-pair/],
+  ],
   [
     "someone turns RADIUS login off",
     ({ device }) => {
@@ -102,7 +113,7 @@ test.each<SimulatorOptions["behaviour"]>([
 ])("a dead server is found on a firewall with %j", async (behaviour) => {
   const { stack, second } = await twoServers({}, { behaviour });
   second.isAnswering = false;
-  expect((await verify(stack)).first).toMatchObject({ status: "degraded", problems: said(/"s2"\) does not answer/) });
+  expect((await verify(stack)).first).toMatchObject({ status: "degraded", problems: said(silent(SECOND_HOST)) });
 });
 
 test("a blind test is ok with a note, and hides no refusal", async () => {
@@ -117,15 +128,15 @@ test("a server that was not tested may be the one that serves the logins, so it 
   second.isAnswering = false;
   expect((await verify(stack)).first).toMatchObject({
     status: "degraded",
-    problems: said(/"s2"\) does not answer/),
-    warnings: said(/"s1"\) was not tested/),
+    problems: said(silent(SECOND_HOST)),
+    warnings: said(/no key for the RADIUS server at .*220/),
   });
 });
 
 test("a test that gives no verdict is not a blind one", async () => {
   const { device, stack } = await twoServers();
   device.intercept(({ path }) => (path.startsWith("action/") ? 500 : undefined));
-  const problems = said(/"s1"\) could not be tested/, /"s2"\) could not be tested/);
+  const problems = said(/could not test the RADIUS servers at .*220 port 1812 and .*221/);
   expect((await verify(stack)).first).toMatchObject({ status: "degraded", problems, warnings: [] });
 });
 
@@ -140,7 +151,7 @@ test("what a colleague has only staged is not what is tested", async () => {
   });
   second.isAnswering = false;
   const { first } = await verify(stack);
-  expect(first).toMatchObject({ status: "degraded", warnings: said(/are staged/) });
+  expect(first).toMatchObject({ status: "degraded", warnings: said(/^Staged, and waiting for a deployment: .*"s1"/) });
   expect(first.firewalls[0].servers).toMatchObject([
     { host: HOST, port: 1812, result: "accepted" },
     { host: SECOND_HOST, result: "silent" },
@@ -168,8 +179,8 @@ test("a live server whose delete is staged is named, also if its group goes too"
   device.remove("s1");
   const expected = {
     status: "degraded",
-    problems: said(/"s2"\) does not answer/),
-    warnings: said(/220 port 1812 \("s1"\) was not tested, since its delete is staged/, /are staged/),
+    problems: said(silent(SECOND_HOST)),
+    warnings: said(/the removal of RADIUS server "s1".*to be removed was not tested/),
   };
   expect((await verify(stack)).first).toMatchObject(expected);
   const identitySourceGroup = refTo(device.staged("LocalIdentitySource"));
@@ -220,7 +231,10 @@ test("a server whose key the stack does not hold is named, and is sent no key", 
   const added = device.add("radiusidentitysource", { name: "by-hand", host: "192.0.2.9", serverSecretKey: "other" });
   device.edit("group", { radiusIdentitySources: [device.staged("s1"), device.staged("s2"), added].map(refTo) });
   device.deploy();
-  expect((await verify(stack)).first).toMatchObject({ status: "ok", warnings: said(/"s2".*its key/, /"by-hand"/) });
+  expect((await verify(stack)).first).toMatchObject({
+    status: "ok",
+    warnings: said(/no key for .*221 port 1812 and 192.0.2.9/),
+  });
   expect(device.requests.flatMap(({ body }: any) => body?.identitySource?.name ?? [])).toEqual(["s1"]);
 });
 
@@ -250,8 +264,8 @@ test("a stack with a read-only account has a checked account run the tests, if o
     second.isAnswering = false;
   }
   expect((await verify(withWriter.stack, without.stack)).stacks).toMatchObject([
-    { status: "degraded", problems: said(/"s2"/), warnings: said(/which values are live/) },
-    { status: "ok", warnings: said(/"s1"\) was not tested/, /"s2"\) was not tested/, /which values are live/) },
+    { status: "degraded", problems: said(silent(SECOND_HOST)), warnings: said(/which values are live/) },
+    { status: "ok", warnings: said(/may not see which values are live or test the RADIUS servers/) },
   ]);
   expect(withWriter.device.logins).toEqual([]);
 });
@@ -302,7 +316,7 @@ describe("the stack's own account", () => {
     expect((await verify(stack)).statuses).toEqual(["ok"]);
     radius.isAnswering = false;
     fromNow(device);
-    const problems = said(/radiusadminuser1", the stack's own account, is refused/);
+    const problems = said(/radiusadminuser1" \(the stack's account\) is refused/);
     expect(await verify(stack)).toMatchObject({ code: 2, first: { status: "broken", problems } });
     expect(passwordLogins(device)).toEqual([ADMIN_USER.username]);
   });
@@ -321,7 +335,7 @@ describe("the stack's own account", () => {
     const { device, stack } = await (useLocal === "NEVER" ? underNever(spec) : deployed(aaa(spec)));
     Object.assign(stack.env, { FTD_USERNAME: ADMIN_USER.username, FTD_PASSWORD: "outdated" });
     const { first } = await verify(stack);
-    expect(first).toMatchObject({ status, problems: said(/own account/), warnings: said(/writeuser1" can/) });
+    expect(first).toMatchObject({ status, problems: said(/stack's account.*writeuser1" can log in/), warnings: [] });
     expect([first.firewalls[0].servers[0].result, device.logins]).toEqual(["accepted", []]);
   });
 });
@@ -349,15 +363,14 @@ describe("on a pair", () => {
     }
   });
 
-  test.each<[string, (standby: FdmSimulator) => unknown, string]>([
-    ["RADIUS does not know", (standby) => standby.radiusHosts.clear(), 'refuses "radiusreadwriteuser1"'],
-    ["is down", (standby) => switchOff(standby), "could not be tried"],
-    ["has left the pair", (standby) => (standby.haState = "SINGLE_NODE"), "could not be tried. Its HA state is SINGLE"],
+  test.each<[string, (standby: FdmSimulator) => unknown, RegExp]>([
+    ["RADIUS does not know", (standby) => standby.radiusHosts.clear(), /^The standby refuses "radiusreadwriteuser1"/],
+    ["is down", (standby) => switchOff(standby), /could not be tried\. 127.* refused the connection/],
+    ["has left the pair", (standby) => (standby.haState = "SINGLE_NODE"), /could not be tried.* HA state SINGLE_NODE/],
   ])("a standby that %s is degraded", async (_, change, text) => {
     const { standby, stack } = await pair();
     await change(standby);
-    const problems = [expect.stringContaining(`The standby (${standby.endpoint}) ${text}`)];
-    expect((await verify(stack)).first).toMatchObject({ status: "degraded", problems });
+    expect((await verify(stack)).first).toMatchObject({ status: "degraded", problems: said(text) });
   });
 
   test('under "NEVER", an endpoint that has become a standby which RADIUS does not know is degraded', async () => {

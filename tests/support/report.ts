@@ -1,35 +1,28 @@
-import { FleetSurvey } from "../../cli/commands/report/fleet-survey";
-import { formatReport } from "../../cli/commands/report/formats";
-import type { Report } from "../../cli/commands/report/model";
+import { exitCode, formatReport } from "../../cli/commands/report";
+import type { Report } from "../../cli/commands/report/json";
 import { DAY_MS } from "../../cli/commands/report/period";
-import { exitCodeOf } from "../../cli/commands/report/status";
 import type { FdmSimulator } from "../../simulator";
 import type { DirectStack } from "./direct-stack";
-import { storedStack } from "./verify";
+import { survey } from "./verify";
 
 export const daysAgo = (days: number) => Date.now() - days * DAY_MS;
 
-/** The report of the last 30 days on stacks "fw1" and so on. `first` is its first firewall, as in the JSON format. */
-export async function report(...stacks: DirectStack[]) {
-  const since = new Date(daysAgo(30));
-  const survey = new FleetSurvey({}, since, stacks[0].pace);
-  const reports = await Promise.all(
-    stacks.map((stack, index) => {
-      const state = storedStack(stack);
-      return survey.reportOn({ name: `fw${index + 1}`, state }, Promise.resolve(state));
-    }),
-  ).finally(() => survey.close());
-  const firewalls = reports.flatMap((it) => it.firewalls);
+/** The report on stacks "fw1" and so on. `firewalls` and `first`, the first of them, are as in the JSON format. */
+export async function reportOfDays(days: number, ...stacks: DirectStack[]) {
+  const since = new Date(daysAgo(days));
+  const surveys = await survey(stacks, { settings: true, drift: true, historySince: since });
   const model: Report = {
     project: "fleet",
     startedAt: new Date().toISOString(),
     since: since.toISOString(),
-    firewalls,
+    firewalls: surveys.flatMap(({ firewalls }) => firewalls),
   };
   const as = (format: Parameters<typeof formatReport>[1]) => formatReport(model, format);
-  const parsed = JSON.parse(as("json"));
-  return { model, as, summary: parsed.summary, first: parsed.firewalls[0], code: exitCodeOf(firewalls) };
+  const { summary, firewalls } = JSON.parse(as("json"));
+  return { model, as, summary, firewalls, first: firewalls[0], code: exitCode(model) };
 }
+
+export const report = (...stacks: DirectStack[]) => reportOfDays(30, ...stacks);
 
 type PastEvent = [what: string, userName: string, timeStamp: number, sourceIp?: string];
 

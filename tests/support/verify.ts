@@ -1,6 +1,11 @@
+import { asJson, exitCode, layOut } from "../../cli/commands/verify";
+import { asMarkdown } from "../../cli/output/markdown";
+import { asText } from "../../cli/output/text";
+import { Holdings } from "../../cli/project/holdings";
 import { StoredSecrets } from "../../cli/project/stored-secrets";
-import { FleetCheck } from "../../cli/commands/verify/fleet-check";
-import { exitCode, formatChecks } from "../../cli/commands/verify/report";
+import { compareStack } from "../../cli/survey/state-comparison";
+import { type Parts, surveyStack } from "../../cli/survey/survey";
+import { Visits } from "../../cli/survey/visit";
 import type { DirectStack } from "./direct-stack";
 
 /** What `pulumi stack export` and `pulumi config` would give. The stack's variables are its own, as from ESC. */
@@ -9,12 +14,24 @@ export function storedStack({ state, config, env }: DirectStack) {
   return { resources: secrets.unseal(state) as any[], config, variables: env as Record<string, string>, secrets };
 }
 
-/** Verifies stacks "fw1" and so on, all at once. `first` is the first one's part of the JSON report. */
+/** What `drift --from-state` finds. Stacks that share `visits` are compared by one command. */
+export const compareWithState = (stack: DirectStack, visits = new Visits(stack.pace)) =>
+  compareStack(storedStack(stack), visits, {});
+
+/** Surveys stacks "fw1" and so on, all at once. */
+export function survey(stacks: DirectStack[], parts: Parts) {
+  const context = { visits: new Visits(stacks[0].pace), holdings: new Holdings(), parts, env: {} };
+  const members = stacks.map((stack, index) => ({ name: `fw${index + 1}`, state: storedStack(stack) }));
+  for (const { name, state } of members) context.holdings.noteState(name, state.resources);
+  return Promise.all(members.map((member) => surveyStack(member, Promise.resolve(member.state), context)));
+}
+
+/** `first` is the first stack's part of the JSON report. */
 export async function verify(...stacks: DirectStack[]) {
-  const fleet = new FleetCheck({}, stacks[0].pace);
-  const checks = await Promise.all(stacks.map((stack, index) => fleet.check(`fw${index + 1}`, storedStack(stack))));
-  const [json, table, markdown] = (["json", "table", "markdown"] as const).map((it) => formatChecks(checks, it));
+  const surveys = await survey(stacks, {});
+  const json = JSON.stringify(asJson(surveys));
+  const [table, markdown] = [asText(layOut(surveys).blocks), asMarkdown(layOut(surveys))];
   const report = JSON.parse(json);
   const statuses: string[] = report.stacks.map(({ status }: any) => status);
-  return { ...report, statuses, first: report.stacks[0], code: exitCode(checks), json, table, markdown };
+  return { ...report, statuses, first: report.stacks[0], code: exitCode(surveys), json, table, markdown };
 }

@@ -1,11 +1,12 @@
 // All that is checked before a stack is written. A row that fails a check gets a problem, and the others go on.
 import { drain } from "../../project/batches";
-import { isLeaving, withLogout } from "../../output/signals";
+import { isLeaving } from "../../output/signals";
 import { Progress } from "../../output/old-terminal";
+import { type Visits, withVisits } from "../../survey/visit";
 import { addressesIn, type Candidate } from "./candidate";
 import { judgeCertificates, type Offer, readCertificates } from "./certificates";
 import type { ExistingStacks } from "./existing-stacks";
-import { Logins, requireAccountOfNewPassword, requirePassword } from "./logins";
+import { requireAccountOfNewPassword, requirePassword, visitRow } from "./logins";
 import type { Questions } from "./old-questions";
 import { describeOffers } from "./report";
 import { type Claim, describeRival } from "./rivals";
@@ -94,18 +95,16 @@ async function settleCertificates(candidates: Candidate[], options: CheckOptions
 async function logInToAll(candidates: Candidate[], programFolder: string, parallel: number): Promise<void> {
   const queue = soundOnes(candidates);
   const progress = new Progress(queue.length);
-  const logins = new Logins(programFolder);
-  const logIn = async (candidate: Candidate): Promise<{ status: string }> => {
+  const logIn = async (candidate: Candidate, visits: Visits): Promise<{ status: string }> => {
     const isIn = await attempt(candidate, async () => {
-      candidate.sighting = await logins.visit(candidate);
+      candidate.sighting = await visitRow(candidate, programFolder, visits);
     });
     return { status: isIn ? "logged in" : "not logged in" };
   };
-  const track = (candidate: Candidate): Promise<unknown> => progress.track(candidate.stack, logIn(candidate));
-  await withLogout(
-    () => logins.close(),
-    () => drain(queue, parallel, track, () => !isLeaving()),
-  );
+  await withVisits((visits) => {
+    const track = (candidate: Candidate): Promise<unknown> => progress.track(candidate.stack, logIn(candidate, visits));
+    return drain(queue, parallel, track, () => !isLeaving());
+  });
 }
 
 export async function checkAll(

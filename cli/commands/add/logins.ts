@@ -1,17 +1,14 @@
 // Logs in once to each row's firewall, reads what a new stack must know of it, and logs out. Nothing is written.
 import {
   AAA_SETTINGS,
-  Connections,
   isLocalAdmin,
   isLocalSource,
   readSystemInfo,
   resolveSettings,
-  type Settings,
   type Sources,
 } from "../../../provider/doors/firewall";
 import { Secrets } from "../../../provider/doors/records";
-import { FirewallQueue } from "../../survey/firewall-queue";
-import { Referee } from "../../survey/referee";
+import type { Visit, Visits } from "../../survey/visit";
 import type { Candidate, Sighting } from "./candidate";
 
 /** The account comes from where a rollout would take it. The address and the trust come from the config alone. */
@@ -45,47 +42,23 @@ export function requireAccountOfNewPassword(candidate: Candidate): void {
   );
 }
 
-export class Logins {
-  /** It keeps the refusals of a directory account within the fleet's limit. */
-  private readonly referee = new Referee();
-  private readonly queue = new FirewallQueue();
-  private readonly open = new Set<Connections>();
+async function look({ firewall }: Visit): Promise<Sighting> {
+  const client = await firewall.active();
+  const { haState } = await firewall.reachable();
+  const { serialNumber } = await readSystemInfo(client);
+  const externalLogins = (await client.list(AAA_SETTINGS))
+    .filter(({ identitySourceGroup }) => !isLocalSource(identitySourceGroup))
+    .map(({ protocolType, identitySourceGroup: { id, name } }) => ({
+      protocol: client.scrub(protocolType),
+      source: client.scrub(name ?? id),
+    }));
+  return { serialNumber, isInPair: haState === "HA_ACTIVE_NODE", externalLogins };
+}
 
-  /** A relative path of a CA file starts at `programFolder`. */
-  constructor(private readonly programFolder: string) {}
-
-  visit(candidate: Candidate): Promise<Sighting> {
-    const settings = resolveSettings({}, sourcesOf(candidate, this.programFolder));
-    if (candidate.gives("ftd:password")) settings.passwordOrigin = { name: "the table or from --secret" };
-    // One firewall under two addresses shows the same certificate at both.
-    const names = [...settings.addresses, ...(settings.trust.pins ?? [])];
-    return this.queue.enqueue(names, () => this.look(candidate.stack, settings));
-  }
-
-  /** Ends the logins that are under way. */
-  async close(): Promise<void> {
-    await Promise.all([...this.open].map((connections) => connections.close()));
-  }
-
-  private async look(stack: string, settings: Settings): Promise<Sighting> {
-    const env = { ...process.env, ...(await this.referee.variablesFor(stack)) };
-    const connections = new Connections(env, new Secrets());
-    this.open.add(connections);
-    try {
-      const firewall = connections.open(settings);
-      const client = await firewall.active();
-      const { haState } = await firewall.reachable();
-      const { serialNumber } = await readSystemInfo(client);
-      const externalLogins = (await client.list(AAA_SETTINGS))
-        .filter(({ identitySourceGroup }) => !isLocalSource(identitySourceGroup))
-        .map(({ protocolType, identitySourceGroup: { id, name } }) => ({
-          protocol: client.scrub(protocolType),
-          source: client.scrub(name ?? id),
-        }));
-      return { serialNumber, isInPair: haState === "HA_ACTIVE_NODE", externalLogins };
-    } finally {
-      await connections.close();
-      this.open.delete(connections);
-    }
-  }
+/** A relative path of a CA file starts at `programFolder`. */
+export function visitRow(candidate: Candidate, programFolder: string, visits: Visits): Promise<Sighting> {
+  const settings = resolveSettings({}, sourcesOf(candidate, programFolder));
+  if (candidate.gives("ftd:password")) settings.passwordOrigin = { name: "the table or from --secret" };
+  // One firewall under two addresses shows the same certificate at both.
+  return visits.make({ settings, env: process.env, secrets: new Secrets() }, look, settings.trust.pins);
 }

@@ -1,6 +1,5 @@
 // `ftd-aaa drift`: compares each chosen stack with its firewalls.
 import { LIST_PENDING } from "../../../provider/doors/records";
-import { withLogout } from "../../output/signals";
 import { Progress } from "../../output/old-terminal";
 import { drain } from "../../project/batches";
 import { formatDrift, judge, judgeObstacle, type StackDrift, STATUSES, withSharing } from "../../project/drift-report";
@@ -10,7 +9,6 @@ import { Referee } from "../../survey/referee";
 import { emptyReport, failedReport } from "../../project/stack-report";
 import { fleetEnvironment, type PolicyOptions, StackRunner } from "../../project/stack-runner";
 import type { Selection } from "../../project/stacks";
-import { readStoredStack } from "../../project/stored-stack";
 
 export interface DriftOptions extends Selection, PolicyOptions {
   format: Format;
@@ -24,23 +22,18 @@ function byPreview(members: Member[], parallel: number, runner: StackRunner, tra
   return drain(members, parallel, ({ name }) => track(name, check(name)));
 }
 
-/** Only the reading of a stack takes one of the `parallel` turns, so a firewall that never answers holds none. */
-async function byState(members: Member[], parallel: number, env: NodeJS.ProcessEnv, track: Track): Promise<void> {
-  // It loads the provider, which a run with previews does not need in this process.
-  const comparisons = new (await import("../../survey/state-comparison.js")).StateComparisons(env);
-  const checks: Promise<void>[] = [];
-  const start = async ({ name, state }: Member): Promise<void> => {
-    const reading = readStoredStack(name, state);
+async function byState(members: Member[], parallel: number, track: Track): Promise<void> {
+  // These load the provider, which a run with previews does not need in this process.
+  const { visitEachStack } = await import("../../survey/each-stack.js");
+  const { compareStack } = await import("../../survey/state-comparison.js");
+  await visitEachStack(members, parallel, ({ name }, reading, visits) => {
     const check = reading
-      .then(async (stored) => judge(name, await comparisons.compare(stored), stored.unfinished !== undefined))
+      .then(async (stack) =>
+        judge(name, await compareStack(stack, visits, process.env), stack.unfinished !== undefined),
+      )
       .catch((error: unknown) => judge(name, failedReport(error)));
-    checks.push(track(name, check));
-    await Promise.allSettled([reading]);
-  };
-  await withLogout(
-    () => comparisons.close(),
-    () => drain(members, parallel, start).then(() => Promise.all(checks)),
-  );
+    return track(name, check);
+  });
 }
 
 /** Prints the report, and resolves to the exit code. */
@@ -62,7 +55,7 @@ export async function drift(options: DriftOptions): Promise<number> {
   }
   const toCompare = members.filter(({ name }) => !found.has(name));
   const env = fleetEnvironment({ [LIST_PENDING]: "true" });
-  if (fromState) await byState(toCompare, parallel, env, track);
+  if (fromState) await byState(toCompare, parallel, track);
   else await byPreview(toCompare, parallel, new StackRunner(env, new Referee(holdings), options), track);
 
   // Only now have all programs said which objects they want.

@@ -8,15 +8,19 @@ export function addReportCommand(program: Command): void {
   fleetCommand(program, "report", [...FORMATS])
     .description("report who can log in to each firewall, who has logged in, whether logins work, and what has drifted")
     .addOption(
-      new Option("--since <period>", "how far back to list logins: such as 12h, 7d, 4w, or a date such as 2026-01-31")
+      new Option(
+        "--since <period>",
+        "how far back to list logins and changes: such as 12h, 7d, 4w, or a date such as 2026-01-31",
+      )
         .argParser(parseSince)
         .default(parseSince("30d"), "30d"),
     )
     .option(
       "--save <file>",
-      "also write the report to this file, in the format of its ending: .html, .csv, .json, .md or .txt; may be repeated",
+      "write the report to this file, in the format of its ending: .html, .csv, .json, .md or .txt; may be repeated",
       (typed: string, earlier: ReportFile[] = []) => [...earlier, parseFileToSave(typed)],
     )
+    .option("--per-user", "in the CSV, give each user of each firewall a row")
     .addHelpText(
       "after",
       "\nExit code: 0 if all firewalls are ok, 2 if some are degraded, broken or drifted, 1 if any was not checked.",

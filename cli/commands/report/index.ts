@@ -1,52 +1,81 @@
 // `ftd-aaa report`: visits each firewall once, and says who can get in and who has.
-import { writeFileSync } from "node:fs";
+import { asHtml } from "../../output/html";
+import { asMarkdown, JOB_SUMMARY_SIZE } from "../../output/markdown";
+import { asJson, printVerbatim, show } from "../../output/print";
+import { say } from "../../output/terminal";
+import { asText } from "../../output/text";
+import { writeWholeFile } from "../../output/whole-file";
 import { readFleet } from "../../project/members";
 import { projectLayout } from "../../project/project-layout";
 import type { Selection } from "../../project/stacks";
-import { withLogout } from "../../output/signals";
-import { checkEachStack } from "../verify/each-stack";
-import { type ReportFile, type ReportFormat, requireWritable } from "./files";
-import { FleetSurvey } from "./fleet-survey";
-import { formatReport } from "./formats";
-import type { Report } from "./model";
-import { exitCodeOf } from "./status";
+import { exitCodeOf, statusOf } from "../../survey/findings";
+import { surveyFleet } from "../../survey/survey";
+import { firewallsAsCsv, usersAsCsv } from "./csv";
+import { type ReportFile, type ReportFormat, requireReplaceable } from "./files";
+import { type Report, reportAsJson } from "./json";
+import { layOut, summaryOf } from "./layout";
 
 export interface ReportOptions extends Selection {
   format: ReportFormat;
   since: Date;
   save?: ReportFile[];
+  perUser?: boolean;
 }
 
-/** Resolves to whether it worked. A file that cannot be written must not cost the others. */
-function saveAs(report: Report, { file, format }: ReportFile): boolean {
+/** The whole text of a report, with its last line end. */
+export function formatReport(report: Report, format: ReportFormat, perUser = false): string {
+  switch (format) {
+    case "table":
+      return `${asText(layOut(report).blocks)}\n`;
+    case "markdown":
+      return `${asMarkdown(layOut(report), JOB_SUMMARY_SIZE)}\n`;
+    case "html":
+      return asHtml(layOut(report));
+    case "csv":
+      return perUser ? usersAsCsv(report) : firewallsAsCsv(report);
+    case "json":
+      return `${asJson(reportAsJson(report))}\n`;
+  }
+}
+
+/** A comparison that has failed counts as not checked, also on a firewall whose status is "broken". */
+export function exitCode({ firewalls }: Report): number {
+  const hasFailedComparison = firewalls.some(({ readings: { drift } }) => drift?.errors.length);
+  return hasFailedComparison ? 1 : exitCodeOf(firewalls.map(({ findings }) => statusOf(findings)));
+}
+
+/** Returns whether it worked. A file that cannot be written must not cost the others. */
+function saveAs(file: string, text: string): boolean {
   try {
-    writeFileSync(file, formatReport(report, format));
-    console.error(`Saved ${file}.`);
+    writeWholeFile(file, text);
+    say(`Saved ${file}.`);
     return true;
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
-    console.error(`error: "${file}" could not be written (${code}). If another program has it open, close it there.`);
+    const next = code === "ENOSPC" ? "The disk is full." : "If another program has it open, close it there.";
+    say(`error: "${file}" could not be written (${code}), and is left as it was. ${next}`);
     return false;
   }
 }
 
 /** Prints and saves the report, and resolves to the exit code. */
 export async function report(options: ReportOptions): Promise<number> {
-  const { parallel, since, format, save = [] } = options;
-  save.forEach(requireWritable);
+  const { parallel, since, format, perUser, save = [] } = options;
+  if (perUser && ![options, ...save].some((it) => it.format === "csv")) {
+    throw new Error("--per-user shapes only the CSV. Add --format csv, or --save a file whose name ends in .csv.");
+  }
+  save.forEach(requireReplaceable);
   const startedAt = new Date().toISOString();
-  const { members, holdings } = await readFleet(options);
-  const survey = new FleetSurvey(process.env, since);
-  const stacks = await withLogout(
-    () => survey.close(),
-    () =>
-      checkEachStack(members, parallel, (member, reading) =>
-        survey.reportOn(member, reading, holdings.describeHeldTwice(member.name)),
-      ),
-  );
+  const stacks = await surveyFleet(await readFleet(options), parallel, {
+    settings: true,
+    drift: true,
+    historySince: since,
+  });
   const firewalls = stacks.flatMap((stack) => stack.firewalls);
   const made: Report = { project: projectLayout().name, startedAt, since: since.toISOString(), firewalls };
-  process.stdout.write(formatReport(made, format, process.stdout));
-  const saved = save.map((file) => saveAs(made, file));
-  return saved.includes(false) ? 1 : exitCodeOf(firewalls);
+
+  if (format !== "table") printVerbatim(formatReport(made, format, perUser));
+  else show(save.length > 0 ? summaryOf(made) : layOut(made, "narrow").blocks, process.stdout);
+  const saved = save.map((it) => saveAs(it.file, formatReport(made, it.format, perUser)));
+  return saved.includes(false) ? 1 : exitCode(made);
 }

@@ -1,30 +1,72 @@
 // `ftd-aaa verify`: tries the logins of each chosen stack on its firewalls.
-import { type Member, readFleet } from "../../project/members";
-import type { Format } from "../../project/overview";
+import { type Document, list, paragraph, table } from "../../output/document";
+import { type Format, print } from "../../output/print";
+import { tally } from "../../output/statuses";
+import { readFleet } from "../../project/members";
 import type { Selection } from "../../project/stacks";
-import type { StoredStack } from "../../project/stored-stack";
-import { withLogout } from "../../output/signals";
-import { checkEachStack } from "./each-stack";
-import { FleetCheck } from "./fleet-check";
-import { exitCode, failedCheck, formatChecks, type StackCheck, withSharing } from "./report";
+import { causesIn, exitCodeOf, type Severity, STATUSES, statusOf } from "../../survey/findings";
+import { type StackSurvey, surveyFleet } from "../../survey/survey";
 
 export interface VerifyOptions extends Selection {
   format: Format;
 }
 
-/** Prints the report, and resolves to the exit code. */
-export async function verify(options: VerifyOptions): Promise<number> {
-  const { members, holdings } = await readFleet(options);
-  const fleet = new FleetCheck(process.env);
-  const check = ({ name }: Member, reading: Promise<StoredStack>): Promise<StackCheck> =>
-    reading
-      .then((stored) => fleet.check(name, stored))
-      .catch((error: Error) => failedCheck(name, error))
-      .then((checked) => withSharing(checked, holdings.describeHeldTwice(name)));
-  const checks = await withLogout(
-    () => fleet.close(),
-    () => checkEachStack(members, options.parallel, check),
+/** An error keeps something from being checked, a problem is what a check found, and all else is a warning. */
+const JSON_KINDS: Partial<Record<Severity, string>> = { broken: "problem", degraded: "problem", unchecked: "error" };
+const JSON_ORDER = ["problem", "error", "warning"];
+
+function causesAsJson(stacks: StackSurvey[]): { kind: string; text: string; stacks: string[] }[] {
+  return causesIn(stacks.flatMap(({ firewalls }) => firewalls))
+    .map(({ severity, text, places }) => {
+      return { kind: JSON_KINDS[severity] ?? "warning", text, stacks: [...new Set(places.map(({ stack }) => stack))] };
+    })
+    .sort((a, b) => JSON_ORDER.indexOf(a.kind) - JSON_ORDER.indexOf(b.kind));
+}
+
+function stackAsJson(survey: StackSurvey): object {
+  const { stack, status, hasFirewalls } = survey;
+  const causes = causesAsJson([survey]);
+  const [problems, errors, warnings] = JSON_ORDER.map((kind) =>
+    causes.flatMap((it) => (it.kind === kind ? it.text : [])),
   );
-  console.log(formatChecks(checks, options.format));
-  return exitCode(checks);
+  const firewalls = (hasFirewalls ? survey.firewalls : []).map(({ address, findings, logins, servers }) => {
+    // That two stacks hold the same objects is no fault of the firewall.
+    return { address, status: statusOf(findings.filter(({ kind }) => kind !== "held-twice")), logins, servers };
+  });
+  return { stack, status, problems, warnings, errors, firewalls };
+}
+
+export function asJson(stacks: StackSurvey[]): object {
+  return { stacks: stacks.map(stackAsJson), causes: causesAsJson(stacks) };
+}
+
+export function layOut(stacks: StackSurvey[]): Document {
+  const firewalls = stacks.flatMap((stack) => stack.firewalls);
+  const rows = STATUSES.filter((status) => status !== "ok").flatMap((status) => {
+    const names = firewalls.filter(({ findings }) => statusOf(findings) === status).map(({ name }) => name);
+    return names.length > 0 ? [[{ names }, { status }]] : [];
+  });
+  const causes = causesIn(firewalls).map(({ places, text }) => ({
+    about: { names: places.map(({ name }) => name) },
+    text,
+  }));
+  const totals = tally(
+    STATUSES,
+    stacks.map(({ status }) => status),
+  );
+  return {
+    title: "Firewall logins",
+    blocks: [paragraph(`Stacks: ${totals || "none in this shard"}.`), table(["Stack", "Status"], rows), list(causes)],
+  };
+}
+
+export function exitCode(stacks: StackSurvey[]): number {
+  return exitCodeOf(stacks.flatMap(({ firewalls }) => firewalls.map(({ findings }) => statusOf(findings))));
+}
+
+/** Prints the result, and resolves to the exit code. */
+export async function verify(options: VerifyOptions): Promise<number> {
+  const stacks = await surveyFleet(await readFleet(options), options.parallel, {});
+  print(options.format, { json: () => asJson(stacks), document: () => layOut(stacks) });
+  return exitCode(stacks);
 }

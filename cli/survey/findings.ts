@@ -1,0 +1,126 @@
+// A finding is one fact that needs saying. Each command's statuses and exit code follow from how bad its findings are.
+import { groupBy } from "../project/batches";
+import { oneLine } from "../project/stack-report";
+
+/** The worst first. Those after "drifted" change no status. */
+export const SEVERITIES = [
+  "broken",
+  "unchecked",
+  "degraded",
+  "drifted",
+  "certificate",
+  "staged",
+  "local-admin",
+  "gap",
+  "note",
+] as const;
+export type Severity = (typeof SEVERITIES)[number];
+
+export type Kind =
+  // The stack, or the firewall as a whole
+  | "not-surveyed"
+  | "unread-part"
+  | "role-too-low"
+  | "held-twice"
+  | "unfinished-run"
+  | "connection"
+  // Logins
+  | "no-account"
+  | "radius-off"
+  | "radius-down"
+  | "shut-out"
+  | "stack-shut-out"
+  | "wrong-role"
+  | "standby"
+  | "server"
+  // Settings
+  | "not-compared"
+  | "drift"
+  | "https-drift"
+  | "unapplied"
+  | "no-deploy"
+  | "staged"
+  | "live-not-known"
+  | "provider-warning"
+  // The audit log
+  | "audit-log"
+  | "local-admin-used"
+  | "edited-by-hand";
+
+export interface Finding {
+  kind: Kind;
+  severity: Severity;
+  /** One cause has the same words on every firewall, so that a fleet's report can tell it once. */
+  cause: string;
+  next?: string;
+}
+
+/** What follows from a cause, and so is not listed beside it. None is worse than its cause. */
+const CONSEQUENCES: Partial<Record<Kind, Kind[]>> = {
+  "not-surveyed": ["unread-part", "not-compared"],
+  "not-compared": ["unread-part"],
+  "radius-off": ["https-drift"],
+  "radius-down": ["shut-out", "stack-shut-out"],
+  "stack-shut-out": ["role-too-low"],
+  unapplied: ["unfinished-run"],
+  "no-deploy": ["staged", "provider-warning"],
+};
+
+export function finding(kind: Kind, severity: Severity, cause: string, next?: string): Finding {
+  return { kind, severity, cause, next };
+}
+
+/** The findings that do not follow from another, the worst first. */
+export function rootCauses(findings: Finding[]): Finding[] {
+  const consequences = findings.flatMap(({ kind }) => CONSEQUENCES[kind] ?? []);
+  return findings
+    .filter(({ kind }) => !consequences.includes(kind))
+    .sort((a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity));
+}
+
+export function textOf({ cause, next = "" }: Finding): string {
+  return oneLine(`${cause} ${next}`);
+}
+
+/** The statuses that findings can give, the worst first, each with its exit code. */
+export const EXIT_CODES = { broken: 2, unchecked: 1, degraded: 2, drifted: 2, ok: 0 };
+export type Status = keyof typeof EXIT_CODES;
+export const STATUSES = Object.keys(EXIT_CODES) as Status[];
+
+export function statusOf(findings: Finding[]): Status {
+  return STATUSES.find((status) => findings.some(({ severity }) => severity === status)) ?? "ok";
+}
+
+/** The status by logins alone, whatever the comparison with the stack has found. */
+export function loginStatusOf(findings: Finding[]): Status {
+  return statusOf(findings.filter(({ kind, severity }) => kind !== "not-compared" && severity !== "drifted"));
+}
+
+/** A check that could not be made wins over all that was found. */
+export function exitCodeOf(statuses: Status[]): number {
+  const codes = statuses.map((status) => EXIT_CODES[status]);
+  return codes.includes(1) ? 1 : Math.max(0, ...codes);
+}
+
+export interface Cause<Place> {
+  severity: Severity;
+  text: string;
+  places: Place[];
+}
+
+/** Each cause once, with all the places that have it. The worst comes first, and then the most common. */
+export function causesIn<Place extends { findings: Finding[] }>(places: Place[]): Cause<Place>[] {
+  const all = places.flatMap((place) =>
+    place.findings.map((it) => ({ place, severity: it.severity, text: textOf(it) })),
+  );
+  return [...groupBy(all, ({ severity, text }) => severity + text).values()]
+    .map((same) => ({ severity: same[0].severity, text: same[0].text, places: same.map(({ place }) => place) }))
+    .sort(
+      (a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) || b.places.length - a.places.length,
+    );
+}
+
+/** Such as "a, b and c". */
+export function inProse(items: string[], type: "conjunction" | "disjunction" = "conjunction"): string {
+  return new Intl.ListFormat("en-GB", { type }).format(items);
+}

@@ -1,0 +1,228 @@
+// Visits each firewall of a stack once, and says what it found. It changes no setting, and starts no deployment.
+import { ApiError, FdmError, readSnapshot } from "../../provider/doors/firewall";
+import { parseRecord } from "../../provider/doors/state";
+import { inert } from "../output/document";
+import { Progress } from "../output/progress";
+import { judge } from "../project/drift-report";
+import type { Holdings } from "../project/holdings";
+import type { Fleet, Member } from "../project/members";
+import type { StoredStack } from "../project/stored-stack";
+import { readAuditLog, readManagementUsers } from "./audit-log";
+import { visitEachStack } from "./each-stack";
+import type { Facts, Readings } from "./facts";
+import { type Finding, finding, rootCauses, type Status, statusOf } from "./findings";
+import { findingsOnFirewall } from "./firewall-findings";
+import { findingsOnLogins } from "./login-findings";
+import { LoginCheck } from "./logins";
+import { keyOf } from "./refusal-limit";
+import { AaaObjects } from "./settings";
+import { compareFirewall } from "./state-comparison";
+import { type Target, targetsOf, type Unreachable } from "./targets";
+import type { Entry, Visit, Visits } from "./visit";
+
+/** What to survey beside the logins and servers, which are always tried. */
+export interface Parts {
+  /** The device and its certificate, the AAA settings, and the objects that no stack holds. */
+  settings?: boolean;
+  drift?: boolean;
+  /** The users, and the audit log from this time on. */
+  historySince?: Date;
+}
+
+/** One firewall of one stack. It holds no secret. */
+export interface FirewallSurvey extends Facts {
+  stack: string;
+  /** The stack's name, with the firewall's address if it has several. */
+  name: string;
+  /** They include those on the stack as a whole. */
+  findings: Finding[];
+}
+
+export interface StackSurvey {
+  stack: string;
+  status: Status;
+  /** If not, `firewalls` has one entry without readings, which says why. */
+  hasFirewalls: boolean;
+  firewalls: FirewallSurvey[];
+}
+
+export interface Context {
+  visits: Visits;
+  holdings: Holdings;
+  parts: Parts;
+  env: NodeJS.ProcessEnv;
+}
+
+const NOTHING_HELD = "The stack holds no resource of this package, so it has no account to try.";
+
+const NOTHING_READ: Readings = {
+  device: null,
+  certificateExpiresAt: null,
+  https: null,
+  ssh: null,
+  stagedChanges: null,
+  unmanagedObjects: null,
+  drift: null,
+  users: null,
+  auditLog: null,
+};
+
+/** The fields that hold our own words or a time, which a secret may happen to match. Drift hides its secrets itself. */
+const OUR_FIELDS =
+  /^(result|role|wantedRole|localAdmin|kind|action|time|\w+At|reachesBackTo|whyIncomplete|nothingToTry|drift)$/;
+
+function withoutSecrets<T>(value: T, stack: Pick<StoredStack, "secrets">): T {
+  if (typeof value === "string") return inert(stack.secrets.hide(value)) as T;
+  if (Array.isArray(value)) return value.map((item: unknown) => withoutSecrets(item, stack)) as T;
+  if (typeof value !== "object" || value === null) return value;
+  const fields = Object.entries(value).map(([name, it]) => [
+    name,
+    OUR_FIELDS.test(name) ? it : withoutSecrets(it, stack),
+  ]);
+  return Object.fromEntries(fields) as T;
+}
+
+function nothingSeen({ address, error }: Partial<Unreachable>, isNever = false): Facts {
+  const lists = { logins: [], servers: [], forbidden: [], unread: [] };
+  return {
+    address: address ?? "",
+    checkedAt: new Date().toJSON(),
+    readings: { ...NOTHING_READ },
+    isNever,
+    error,
+    ...lists,
+  };
+}
+
+/** The units of a pair differ in serial number, but share their objects. */
+function requireSameFirewall({ home, hasMoved, servers }: Target, entry: Entry, objects: AaaObjects): void {
+  const hasOurServer = objects.loginPath.servers.some(({ id }) => servers.some((held) => held.id === id));
+  const isPeer = entry.haState !== "SINGLE_NODE" && hasOurServer;
+  if (!hasMoved || isPeer || (home.serialNumber && entry.system.serialNumber === home.serialNumber)) return;
+  throw new FdmError(
+    `${entry.unit.address} is another firewall than ${home.addresses[0]}, which the stack was last applied to, so ` +
+      "its accounts are not tried there. Correct the endpoint, or run pulumi up.",
+  );
+}
+
+/** Notes in `facts` all that one visit shows. It throws if the firewall fails it. */
+async function look(visit: Visit, target: Target, stack: StoredStack, facts: Facts, context: Context): Promise<void> {
+  const { parts, holdings } = context;
+  const { readings } = facts;
+  const hide = (text: string): string => stack.secrets.hide(text);
+  // A part that cannot be read is named, and the visit goes on.
+  const orGap = <T>(part: string, reading: Promise<T>): Promise<T | undefined> =>
+    reading.catch((error: unknown) => {
+      if (!(error instanceof FdmError)) throw error;
+      if (error instanceof ApiError && error.isForbidden) facts.forbidden.push(`read the ${part}`);
+      else facts.unread.push(`The ${part} could not be read. ${error.message}`);
+      return undefined;
+    });
+
+  const loggedInAfter = Date.now();
+  const logins = new LoginCheck(target, visit, facts);
+  const entry = await logins.enter();
+  if (parts.settings)
+    readings.certificateExpiresAt = (entry?.unit ?? visit.units[0])?.certificateExpiry?.toJSON() ?? null;
+  if (!entry) return;
+  const { client, system, haState, account } = entry;
+  const objects = new AaaObjects(await readSnapshot(client, client.address), target.ledger);
+  requireSameFirewall(target, entry, objects);
+
+  readings.stagedChanges = objects.stagedChanges(hide);
+  if (!readings.stagedChanges) facts.forbidden.push("see which values are live");
+  else facts.whyLiveIsUnknown = objects.whyLiveIsUnknown;
+  if (parts.settings) {
+    const heldIds = [...holdings.idsOn(target.home), ...target.resources.map(({ id }) => id)];
+    readings.device = { ...system, haState };
+    readings.https = objects.setting("HTTPS");
+    readings.ssh = objects.setting("SSH");
+    readings.unmanagedObjects = objects.unmanaged(heldIds);
+  }
+
+  // The log comes before the checked accounts' logins, or their last login would always be this one.
+  const stackAccount = target.settings.username;
+  const reader = { username: account.username, loggedInAfter };
+  const since = parts.historySince;
+  const log = since && (await orGap("audit log", readAuditLog(client, { since, stackAccount, reader }, hide)));
+  readings.auditLog = log?.history ?? null;
+
+  // The comparison also judges whether the stack's account would be locked out, so no other may stand in for it.
+  if (parts.drift && keyOf(account) === keyOf(target.settings)) {
+    const compared = await compareFirewall(stack, target, entry.firewall, context.env);
+    const { stack: _, ...drift } = judge("", compared, stack.unfinished !== undefined);
+    readings.drift = drift;
+    // The provider gives these times by the firewall's clock.
+    const offsetMs = (log?.history.clockOffsetSeconds ?? 0) * 1000;
+    for (const it of drift.drift) it.changedAt &&= new Date(Date.parse(it.changedAt) - offsetMs).toJSON();
+  }
+
+  await logins.run(entry, objects);
+  // The users come after the logins, since FDM notes an account's role when it logs in.
+  if (since)
+    readings.users = (await orGap("users", readManagementUsers(client, log?.logins ?? [], stackAccount))) ?? null;
+}
+
+async function surveyFirewall(target: Target | Unreachable, stack: StoredStack, context: Context): Promise<Seen> {
+  if ("error" in target) return { facts: withoutSecrets(nothingSeen(target), stack), findings: [] };
+  const seen = nothingSeen({ address: target.settings.addresses[0] }, target.https?.useLocal === "NEVER");
+  await context.visits
+    .make(target, (visit) => look(visit, target, stack, seen, context))
+    .catch((error: unknown) => {
+      if (!(error instanceof FdmError)) throw error;
+      seen.error = error.message;
+    });
+  const facts = withoutSecrets(seen, stack);
+  return { facts, findings: [...findingsOnLogins(facts), ...findingsOnFirewall(facts, target, stack.unfinished)] };
+}
+
+interface Seen {
+  facts: Facts;
+  findings: Finding[];
+}
+
+/** Where a stack that cannot be surveyed now was last applied. */
+function lastAddressOf({ state }: Pick<Member, "state">): string {
+  try {
+    return state.secrets.hide(parseRecord(state.resources[0]?.outputs ?? {}).firewall.addresses[0] ?? "");
+  } catch {
+    return "";
+  }
+}
+
+/** It never fails: a stack that cannot be read has a finding that says so. */
+export async function surveyStack(
+  member: Pick<Member, "name" | "state">,
+  reading: Promise<StoredStack>,
+  context: Context,
+): Promise<StackSurvey> {
+  const heldTwice = context.holdings.describeHeldTwice(member.name);
+  const onStack = heldTwice ? [finding("held-twice", "degraded", heldTwice)] : [];
+  const result = (hasFirewalls: boolean, all: Seen[]): StackSurvey => {
+    const firewalls = all.map(({ facts, findings }) => {
+      const failure = facts.error === undefined ? [] : [finding("not-surveyed", "unchecked", facts.error)];
+      const name = all.length > 1 ? `${member.name} (${facts.address})` : member.name;
+      return { ...facts, stack: member.name, name, findings: rootCauses([...onStack, ...failure, ...findings]) };
+    });
+    const status = statusOf(firewalls.flatMap(({ findings }) => findings));
+    return { stack: member.name, status, hasFirewalls, firewalls };
+  };
+  try {
+    const stack = await reading;
+    const targets = targetsOf(stack, context.env);
+    if (targets.length === 0) throw new Error(stack.unfinished ?? NOTHING_HELD);
+    if (stack.unfinished) onStack.push(finding("unfinished-run", "note", stack.unfinished));
+    return result(true, await Promise.all(targets.map((target) => surveyFirewall(target, stack, context))));
+  } catch (error) {
+    const facts = nothingSeen({ address: lastAddressOf(member), error: (error as Error).message });
+    return result(false, [{ facts, findings: [] }]);
+  }
+}
+
+/** Surveys the chosen stacks, and shows the progress. The results are in the order of the stacks. */
+export function surveyFleet({ members, holdings }: Fleet, parallel: number, parts: Parts): Promise<StackSurvey[]> {
+  const progress = new Progress(members.length);
+  return visitEachStack(members, parallel, (member, reading, visits) =>
+    progress.track(member.name, surveyStack(member, reading, { visits, holdings, parts, env: process.env })),
+  );
+}
