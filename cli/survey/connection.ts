@@ -8,6 +8,7 @@ import {
   type Sources,
 } from "../../provider/doors/firewall";
 import { Secrets } from "../../provider/doors/records";
+import { warn } from "../output/terminal";
 import { withVisits } from "./visit";
 
 export interface ConnectionFlags {
@@ -37,7 +38,7 @@ export async function withFirewall<T>(
 ): Promise<T> {
   if (!process.env.FTD_PASSWORD) throw new Error("Set FTD_PASSWORD to the account's password.");
   const settings = resolveSettings(device, ENVIRONMENT);
-  if (settings.trust.insecure) console.error("warning: The certificate is not verified. Pin its fingerprint instead.");
+  if (settings.trust.insecure) warn("The certificate is not verified. Pin its fingerprint instead.");
   const place = { settings, env: process.env, secrets: new Secrets() };
   return withVisits((visits) => visits.make(place, ({ firewall }) => use(firewall, settings)));
 }

@@ -1,6 +1,6 @@
 // What a survey saw of one firewall. The JSON of `verify` and `report` has these fields as they are, so none may be
 // renamed. Times are in ISO 8601, by this machine's clock. Null means "not known".
-import type { StackDrift } from "../project/drift-report";
+import type { StackDrift } from "../project/differences";
 import type { Verdict } from "./visit";
 
 /** What a report shows of a firewall beside the check of its logins. */

@@ -3,7 +3,7 @@ import { ApiError, FdmError, readSnapshot } from "../../provider/doors/firewall"
 import { parseRecord } from "../../provider/doors/state";
 import { inert } from "../output/document";
 import { Progress } from "../output/progress";
-import { judge } from "../project/drift-report";
+import { judge } from "../project/differences";
 import type { Holdings } from "../project/holdings";
 import type { Fleet, Member } from "../project/members";
 import type { StoredStack } from "../project/stored-stack";

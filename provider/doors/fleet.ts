@@ -13,3 +13,4 @@ export { FdmError } from "../fdm/errors";
 export { type Credentials, mayHaveCounted } from "../fdm/tokens";
 export { userKey } from "../fdm/user-names";
 export { parseMetadata, parseRecord } from "../pulumi/state";
+export { type ExportedResource, parseExport, type StackExport } from "../pulumi/stack-export";

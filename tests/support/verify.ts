@@ -2,7 +2,7 @@ import { asJson, exitCode, layOut } from "../../cli/commands/verify";
 import { asMarkdown } from "../../cli/output/markdown";
 import { asText } from "../../cli/output/text";
 import { Holdings } from "../../cli/project/holdings";
-import { StoredSecrets } from "../../cli/project/stored-secrets";
+import { StoredSecrets } from "../../cli/project/stored-stack";
 import { compareStack } from "../../cli/survey/state-comparison";
 import { type Parts, surveyStack } from "../../cli/survey/survey";
 import { Visits } from "../../cli/survey/visit";
@@ -11,7 +11,8 @@ import type { DirectStack } from "./direct-stack";
 /** What `pulumi stack export` and `pulumi config` would give. The stack's variables are its own, as from ESC. */
 export function storedStack({ state, config, env }: DirectStack) {
   const secrets = new StoredSecrets();
-  return { resources: secrets.unseal(state) as any[], config, variables: env as Record<string, string>, secrets };
+  secrets.addFieldsOf(state);
+  return { resources: structuredClone(state) as any[], config, variables: env as Record<string, string>, secrets };
 }
 
 /** What `drift --from-state` finds. Stacks that share `visits` are compared by one command. */

@@ -1,13 +1,14 @@
 // All that is checked before a stack is written. A row that fails a check gets a problem, and the others go on.
-import { drain } from "../../project/batches";
-import { isLeaving } from "../../output/signals";
-import { Progress } from "../../output/old-terminal";
+import { show } from "../../output/print";
+import type { Questions } from "../../output/questions";
+import { say } from "../../output/terminal";
+import { inPool } from "../../project/batches";
+import { Progress } from "../../output/progress";
 import { type Visits, withVisits } from "../../survey/visit";
 import { addressesIn, type Candidate } from "./candidate";
 import { judgeCertificates, type Offer, readCertificates } from "./certificates";
 import type { ExistingStacks } from "./existing-stacks";
 import { requireAccountOfNewPassword, requirePassword, visitRow } from "./logins";
-import type { Questions } from "./old-questions";
 import { describeOffers } from "./report";
 import { type Claim, describeRival } from "./rivals";
 
@@ -61,26 +62,22 @@ function refuseRivals(candidates: Candidate[], stacks: ExistingStacks): void {
 }
 
 async function findOffers(candidates: Candidate[]): Promise<Map<Candidate, Offer>> {
-  const found = new Map<Candidate, Offer | undefined>();
   const sound = soundOnes(candidates);
-  if (sound.length > 0) console.error("Reading the firewalls' certificates.");
-  await drain([...sound], HANDSHAKES_AT_ONCE, (candidate) =>
+  if (sound.length > 0) say("Reading the firewalls' certificates.");
+  const offers: [Candidate, Offer][] = [];
+  await inPool(sound, HANDSHAKES_AT_ONCE, (candidate) =>
     attempt(candidate, async () => {
-      found.set(candidate, judgeCertificates(candidate, await readCertificates(candidate)));
+      const offer = judgeCertificates(candidate, await readCertificates(candidate));
+      if (offer) offers.push([candidate, offer]);
     }),
   );
-  const inTableOrder = new Map<Candidate, Offer>();
-  for (const candidate of sound) {
-    const offer = found.get(candidate);
-    if (offer) inTableOrder.set(candidate, offer);
-  }
-  return inTableOrder;
+  return new Map(offers.sort(([a], [b]) => a.line - b.line));
 }
 
 async function settleCertificates(candidates: Candidate[], options: CheckOptions, questions: Questions): Promise<void> {
   const offers = await findOffers(candidates);
   if (offers.size === 0) return;
-  console.error(`\n${describeOffers(offers)}\n`);
+  show(describeOffers(offers));
   // A y from a pipe was written before anyone could see the fingerprints.
   const isAccepted =
     options.acceptCertificates ||
@@ -93,18 +90,15 @@ async function settleCertificates(candidates: Candidate[], options: CheckOptions
 }
 
 async function logInToAll(candidates: Candidate[], programFolder: string, parallel: number): Promise<void> {
-  const queue = soundOnes(candidates);
-  const progress = new Progress(queue.length);
-  const logIn = async (candidate: Candidate, visits: Visits): Promise<{ status: string }> => {
+  const sound = soundOnes(candidates);
+  const progress = new Progress(sound.length, "logging in");
+  const logIn = async (candidate: Candidate, visits: Visits): Promise<{ status: "logged-in" | "not-logged-in" }> => {
     const isIn = await attempt(candidate, async () => {
       candidate.sighting = await visitRow(candidate, programFolder, visits);
     });
-    return { status: isIn ? "logged in" : "not logged in" };
+    return { status: isIn ? "logged-in" : "not-logged-in" };
   };
-  await withVisits((visits) => {
-    const track = (candidate: Candidate): Promise<unknown> => progress.track(candidate.stack, logIn(candidate, visits));
-    return drain(queue, parallel, track, () => !isLeaving());
-  });
+  await withVisits((visits) => inPool(sound, parallel, (it) => progress.track(it.stack, logIn(it, visits))));
 }
 
 export async function checkAll(
@@ -113,7 +107,7 @@ export async function checkAll(
   options: CheckOptions,
   questions: Questions,
 ): Promise<void> {
-  await drain(soundOnes(candidates), options.parallel, (candidate) =>
+  await inPool(soundOnes(candidates), options.parallel, (candidate) =>
     attempt(candidate, async () => {
       candidate.stored = await stacks.stored(candidate.stack);
       requirePassword(candidate);

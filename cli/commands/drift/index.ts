@@ -1,14 +1,16 @@
 // `ftd-aaa drift`: compares each chosen stack with its firewalls.
 import { LIST_PENDING } from "../../../provider/doors/records";
-import { Progress } from "../../output/old-terminal";
-import { drain } from "../../project/batches";
-import { formatDrift, judge, judgeObstacle, type StackDrift, STATUSES, withSharing } from "../../project/drift-report";
+import { type Format, print } from "../../output/print";
+import { Progress } from "../../output/progress";
+import { inPool } from "../../project/batches";
+import { judge, judgeObstacle, type StackDrift, withSharing } from "../../project/differences";
 import { type Member, readFleet } from "../../project/members";
-import type { Format } from "../../project/overview";
-import { Referee } from "../../survey/referee";
 import { emptyReport, failedReport } from "../../project/stack-report";
 import { fleetEnvironment, type PolicyOptions, StackRunner } from "../../project/stack-runner";
 import type { Selection } from "../../project/stacks";
+import { Referee } from "../../survey/referee";
+import { plannedDeployments, type StackEntry } from "../stack-sections";
+import { driftResult, exitCodeOf } from "./report";
 
 export interface DriftOptions extends Selection, PolicyOptions {
   format: Format;
@@ -17,9 +19,12 @@ export interface DriftOptions extends Selection, PolicyOptions {
 
 type Track = (stack: string, check: Promise<StackDrift>) => Promise<void>;
 
-function byPreview(members: Member[], parallel: number, runner: StackRunner, track: Track): Promise<void> {
-  const check = async (name: string): Promise<StackDrift> => judge(name, await runner.preview(name));
-  return drain(members, parallel, ({ name }) => track(name, check(name)));
+async function byPreview(members: Member[], parallel: number, runner: StackRunner, track: Track): Promise<void> {
+  const check = async (name: string): Promise<StackDrift & StackEntry> => {
+    const preview = await runner.preview(name);
+    return { ...judge(name, preview), deploymentCount: plannedDeployments(preview) };
+  };
+  await inPool(members, parallel, ({ name }) => track(name, check(name)));
 }
 
 async function byState(members: Member[], parallel: number, track: Track): Promise<void> {
@@ -40,7 +45,7 @@ async function byState(members: Member[], parallel: number, track: Track): Promi
 export async function drift(options: DriftOptions): Promise<number> {
   const { parallel, format, fromState } = options;
   const { members, holdings } = await readFleet(options);
-  const progress = new Progress(members.length, STATUSES);
+  const progress = new Progress(members.length, fromState ? "comparing" : "previewing");
   const found = new Map<string, StackDrift>();
   const judgeSharing = (result: StackDrift): StackDrift => withSharing(result, holdings);
   const track: Track = async (name, check) => {
@@ -60,7 +65,6 @@ export async function drift(options: DriftOptions): Promise<number> {
 
   // Only now have all programs said which objects they want.
   const results = members.flatMap(({ name }) => found.get(name) ?? []).map(judgeSharing);
-  console.log(formatDrift(results, format, fromState));
-  if (results.some(({ errors }) => errors.length > 0)) return 1;
-  return results.every(({ status }) => status === "clean") ? 0 : 2;
+  print(format, driftResult(results, fromState));
+  return exitCodeOf(results);
 }

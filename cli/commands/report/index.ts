@@ -1,7 +1,7 @@
 // `ftd-aaa report`: visits each firewall once, and says who can get in and who has.
 import { asHtml } from "../../output/html";
 import { asMarkdown, JOB_SUMMARY_SIZE } from "../../output/markdown";
-import { asJson, printVerbatim, show } from "../../output/print";
+import { asJson, printBlocks, printVerbatim } from "../../output/print";
 import { say } from "../../output/terminal";
 import { asText } from "../../output/text";
 import { writeWholeFile } from "../../output/whole-file";
@@ -75,7 +75,7 @@ export async function report(options: ReportOptions): Promise<number> {
   const made: Report = { project: projectLayout().name, startedAt, since: since.toISOString(), firewalls };
 
   if (format !== "table") printVerbatim(formatReport(made, format, perUser));
-  else show(save.length > 0 ? summaryOf(made) : layOut(made, "narrow").blocks, process.stdout);
+  else printBlocks(save.length > 0 ? summaryOf(made) : layOut(made, "narrow").blocks);
   const saved = save.map((it) => saveAs(it.file, formatReport(made, it.format, perUser)));
   return saved.includes(false) ? 1 : exitCode(made);
 }
