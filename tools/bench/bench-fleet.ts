@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import * as fs from "node:fs";
 import * as path from "node:path";
 import { promisify } from "node:util";
-import { drain } from "../../cli/project/batches";
+import { inPool } from "../../cli/project/batches";
 import { FdmSimulator, RadiusSimulator, SAMPLE_RADIUS } from "../../simulator";
 import { linkPackages, makeSandbox, type Sandbox } from "../sandbox";
 import { PASSWORD } from "./bench-stack";
@@ -76,7 +76,7 @@ export class BenchFleet {
     const state = await this.pulumi("stack", "export", "--show-secrets", "--stack", stackName(0));
     const added: [string, FdmSimulator][] = [];
     while (this.firewalls.length < count) added.push([stackName(this.firewalls.length), await this.addFirewall()]);
-    await drain(added, 4, ([name, firewall]) => this.copyFirst(state, name, firewall));
+    await inPool(added, 4, ([name, firewall]) => this.copyFirst(state, name, firewall));
   }
 
   async pulumi(...args: string[]): Promise<string> {

@@ -2,13 +2,13 @@
 import { show } from "../../output/print";
 import type { Questions } from "../../output/questions";
 import { say } from "../../output/terminal";
-import { drain, inPool } from "../../project/batches";
-import { isLeaving, withLogout } from "../../output/signals";
-import { Progress } from "../../output/old-terminal";
+import { inPool } from "../../project/batches";
+import { Progress } from "../../output/progress";
+import { type Visits, withVisits } from "../../survey/visit";
 import { addressesIn, type Candidate } from "./candidate";
 import { judgeCertificates, type Offer, readCertificates } from "./certificates";
 import type { ExistingStacks } from "./existing-stacks";
-import { Logins, requireAccountOfNewPassword, requirePassword } from "./logins";
+import { requireAccountOfNewPassword, requirePassword, visitRow } from "./logins";
 import { describeOffers } from "./report";
 import { type Claim, describeRival } from "./rivals";
 
@@ -90,20 +90,15 @@ async function settleCertificates(candidates: Candidate[], options: CheckOptions
 }
 
 async function logInToAll(candidates: Candidate[], programFolder: string, parallel: number): Promise<void> {
-  const queue = soundOnes(candidates);
-  const progress = new Progress(queue.length);
-  const logins = new Logins(programFolder);
-  const logIn = async (candidate: Candidate): Promise<{ status: string }> => {
+  const sound = soundOnes(candidates);
+  const progress = new Progress(sound.length, "logging in");
+  const logIn = async (candidate: Candidate, visits: Visits): Promise<{ status: "logged-in" | "not-logged-in" }> => {
     const isIn = await attempt(candidate, async () => {
-      candidate.sighting = await logins.visit(candidate);
+      candidate.sighting = await visitRow(candidate, programFolder, visits);
     });
-    return { status: isIn ? "logged in" : "not logged in" };
+    return { status: isIn ? "logged-in" : "not-logged-in" };
   };
-  const track = (candidate: Candidate): Promise<unknown> => progress.track(candidate.stack, logIn(candidate));
-  await withLogout(
-    () => logins.close(),
-    () => drain(queue, parallel, track, () => !isLeaving()),
-  );
+  await withVisits((visits) => inPool(sound, parallel, (it) => progress.track(it.stack, logIn(it, visits))));
 }
 
 export async function checkAll(
