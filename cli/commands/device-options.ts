@@ -5,7 +5,7 @@ import type { ConnectionFlags } from "../survey/connection";
 import type { DoctorOptions } from "./doctor";
 import type { InspectOptions } from "./inspect";
 import type { SimulateOptions } from "./simulate";
-import { whole } from "./whole-number";
+import { whole } from "./options";
 
 function deviceCommand(program: Command, name: string): Command {
   return program

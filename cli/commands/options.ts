@@ -1,8 +1,20 @@
-// The options that all commands on a project's stacks share.
+// The options that several commands share.
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { statSync } from "node:fs";
 import type { Shard } from "../project/stacks";
-import { whole } from "./whole-number";
+
+/** A parser for an option that takes a whole number. */
+export function whole(min: number, max = 1000): (typed: string) => number {
+  return (typed) => {
+    if (/^\d+$/.test(typed) && Number(typed) >= min && Number(typed) <= max) return Number(typed);
+    throw new InvalidArgumentError(`It must be a whole number from ${min} to ${max}.`);
+  };
+}
+
+/** The parser for an option that may be repeated. */
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
 
 function shard(typed: string): Shard {
   const [, index = 0, count = 0] = /^(\d+)\/(\d+)$/.exec(typed)?.map(Number) ?? [];
@@ -34,9 +46,7 @@ export function fleetCommand(program: Command, name: string, formats = ["table",
 /** A fleet command that runs the program, and so can hold it to policies. */
 export function programCommand(program: Command, name: string): Command {
   const repeatable = (flags: string, description: string): Option =>
-    new Option(flags, `${description}; may be repeated`)
-      .argParser((value, earlier: string[] = []) => [...earlier, value])
-      .conflicts("fromState");
+    new Option(flags, `${description}; may be repeated`).argParser(collect).conflicts("fromState");
   return fleetCommand(program, name)
     .addOption(repeatable("--policy-pack <path>", "a policy pack for Pulumi to run on each stack"))
     .addOption(

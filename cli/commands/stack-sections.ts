@@ -1,12 +1,12 @@
 // The layout that `drift`, a rollout's plan and a rollout's outcome share: the totals, a section for each set of stacks
-// with the same findings, and the warnings.
+// with the same differences, and the warnings.
 import { type Block, counted, list, paragraph, section, table } from "../output/document";
 import { type Status, tally } from "../output/statuses";
 import { groupBy } from "../project/batches";
-import { deploymentsAhead, type Finding, type Findings, listFindings } from "../project/differences";
+import { deploymentsAhead, type Difference, type RunSummary, listDifferences } from "../project/differences";
 import { oneLine, type StackReport } from "../project/stack-report";
 
-export interface StackEntry extends Findings {
+export interface StackEntry extends RunSummary {
   stack: string;
   status: Status;
   /** Such as "2 deployments". */
@@ -39,44 +39,43 @@ function withOneEnding(errors: string[]): string[] {
 }
 
 /** One edit on many firewalls has as many times, so a row gives the last. */
-function editorOf(same: Finding[]): string {
-  const { isDrift, changedBy } = same[0]!;
-  if (!changedBy) return isDrift ? "not known" : "the program";
+function describeDrift(same: Difference[]): string {
+  const { changedBy } = same[0]!;
+  if (!changedBy) return "drift";
   const times = [...new Set(same.flatMap(({ changedAt }) => changedAt ?? []))].sort();
   const last = times.at(-1)?.replace(/^(\S+)T(\d\d:\d\d)\S*Z$/, "$1 $2 UTC");
-  return last ? `${changedBy} ${times.length > 1 ? "last " : ""}at ${last}` : changedBy;
+  return `drift by ${changedBy}${last ? `, ${times.length > 1 ? "last " : ""}at ${last}` : ""}`;
 }
 
-/** `ofEachStack` has the same findings for each stack, apart from their times. */
-function findingsTable(ofEachStack: Finding[][], valueHeadings: string[]): Block {
-  const findings = ofEachStack[0]!;
-  const hasDrift = findings.some(({ isDrift }) => isDrift);
-  const rows = findings.map(({ cells: [resource = "", field = "", found = "", wanted = ""] }, index) => {
-    return [resource, field, found, wanted, editorOf(ofEachStack.map((own) => own[index]!))];
+/** `ofEachStack` has the same differences for each stack, apart from their times. Two columns fit any terminal. */
+function differenceTable(ofEachStack: Difference[][], direction: string): Block {
+  const differences = ofEachStack[0]!;
+  const rows = differences.map(({ isDrift, cells: [resource = "", field = "", found, wanted] }, index) => {
+    const change = found === undefined ? field : `${field}: ${found} -> ${wanted}`;
+    return [resource, isDrift ? `${change} (${describeDrift(ofEachStack.map((own) => own[index]!))})` : change];
   });
-  const hasValues = findings.some(({ cells }) => cells.length > 2);
-  if (!hasValues) return table(["Resource", "Change"], rows);
-  return table(["Resource", "Change", ...valueHeadings, ...(hasDrift ? ["Changed by"] : [])], rows);
+  const hasValues = differences.some(({ cells }) => cells.length > 2);
+  return table(["Resource", hasValues ? `Change (${direction})` : "Change"], rows);
 }
 
-function changesOf(entry: StackEntry): Findings["changes"] {
+function changesOf(entry: StackEntry): RunSummary["changes"] {
   return UNREAD.includes(entry.status) ? [] : entry.changes;
 }
 
-function findingsIn(entry: StackEntry): Finding[] {
-  return listFindings({ ...entry, changes: changesOf(entry) });
+function differencesIn(entry: StackEntry): Difference[] {
+  return listDifferences({ ...entry, changes: changesOf(entry) });
 }
 
-function sectionOf(same: [StackEntry, ...StackEntry[]], valueHeadings: string[]): Block {
+function sectionOf(same: [StackEntry, ...StackEntry[]], direction: string): Block {
   const [first] = same;
   const { status, errors, deploymentCount } = first;
-  const findings = same.map(findingsIn);
+  const differences = same.map(differencesIn);
   const count = deploymentCount ? `, ${deploymentCount}${same.length > 1 ? " each" : ""}` : "";
-  const isWithoutEdit = changesOf(first).length > 0 && findings[0]!.length === 0;
+  const isWithoutEdit = changesOf(first).length > 0 && differences[0]!.length === 0;
   return section(
     [{ names: same.map(({ stack }) => stack) }, ": ", { status }, count],
     list(withOneEnding(errors).map((text) => ({ text }))),
-    isWithoutEdit ? paragraph("No server, group or AAA setting is edited.") : findingsTable(findings, valueHeadings),
+    isWithoutEdit ? paragraph("No server, group or AAA setting is edited.") : differenceTable(differences, direction),
   );
 }
 
@@ -89,23 +88,23 @@ function warningsOf(entries: StackEntry[]): Block[] {
   return items.length > 0 ? [section("Warnings", list(items))] : [];
 }
 
-/** `order` has each status, the worst first. `valueHeadings` name a field's value before and after an update. */
+/** `order` has each status, the worst first. `direction` names a field's value before and after an update. */
 export function stackSections(
   entries: StackEntry[],
   order: readonly Status[],
-  valueHeadings = ["On the firewall", "Wanted"],
-): Block[] {
+  direction = "on the firewall -> wanted",
+): [totals: Block, ...sections: Block[]] {
   const statuses = entries.map(({ status }) => status);
   const notable = entries
     .filter(({ status }) => !QUIET.includes(status))
     .sort((a, b) => order.indexOf(a.status) - order.indexOf(b.status));
   const groups = groupBy(notable, (entry) => {
-    const findings = findingsIn(entry).map(({ changedAt, ...finding }) => finding);
-    return JSON.stringify([entry.status, entry.deploymentCount, entry.errors, findings]);
+    const differences = differencesIn(entry).map(({ changedAt, ...rest }) => rest);
+    return JSON.stringify([entry.status, entry.deploymentCount, entry.errors, differences]);
   });
   return [
     paragraph(`Stacks: ${tally(order.toReversed(), statuses) || "none in this shard"}.`),
-    ...[...groups.values()].map((same) => sectionOf(same, valueHeadings)),
+    ...[...groups.values()].map((same) => sectionOf(same, direction)),
     ...warningsOf(entries),
   ];
 }

@@ -7,7 +7,8 @@ import { columns } from "./text";
 import { wrapWords } from "./wrap";
 
 const REDRAW_MS = 500;
-const MOST_LIVE_LINES = 10;
+/** Lines that have left the top of the terminal could not be erased. */
+const SPARE_ROWS = 4;
 
 interface Running {
   phase: string;
@@ -59,7 +60,7 @@ export class Progress {
   private draw(): void {
     if (!this.isLive) return;
     const all = [...this.running].map(([name, running]) => [`  ${name}`, running.phase, timeOf(running)]);
-    const rows = all.slice(0, MOST_LIVE_LINES);
+    const rows = all.slice(0, Math.max(1, (process.stderr.rows || 24) - SPARE_ROWS));
     if (all.length > rows.length) rows.push([`  and ${all.length - rows.length} more`]);
     // A line that the terminal wraps could not be erased.
     const room = screenOf(process.stderr).width - 1;

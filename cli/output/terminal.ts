@@ -1,5 +1,5 @@
 // Writes to standard output and standard error, which may be a terminal, a pipe, a file, or gone.
-import { clearScreenDown, moveCursor } from "node:readline";
+import { clearScreenDown, cursorTo, moveCursor } from "node:readline";
 import { inert } from "./document";
 import { wrap } from "./wrap";
 
@@ -20,6 +20,8 @@ let liveLines: string[] = [];
 
 export function write(stream: NodeJS.WriteStream, text: string, newLiveLines = liveLines): void {
   if (liveLines.length > 0) {
+    // The terminal may have echoed a ^C.
+    cursorTo(process.stderr, 0);
     moveCursor(process.stderr, 0, -liveLines.length);
     clearScreenDown(process.stderr);
   }

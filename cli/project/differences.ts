@@ -24,7 +24,7 @@ export interface Step {
 }
 
 /** One stack's part of a JSON report. */
-export interface Findings {
+export interface RunSummary {
   drift: (Drift & { resource: string })[];
   changes: Step[];
   warnings: string[];
@@ -32,7 +32,7 @@ export interface Findings {
 }
 
 /** One line of a table. */
-export interface Finding {
+export interface Difference {
   isDrift: boolean;
   /** The resource, the field, the value on the device, and the wanted one. */
   cells: string[];
@@ -53,7 +53,7 @@ export const DRIFT_STATUSES = [
   "clean",
 ] as const;
 
-export interface StackDrift extends Findings {
+export interface StackDrift extends RunSummary {
   stack: string;
   status: (typeof DRIFT_STATUSES)[number];
 }
@@ -82,7 +82,7 @@ function stepOf(report: StackReport, { urn, operation }: StackReport["changes"][
 }
 
 /** Sorted, since parallel diffs end in any order. */
-export function findingsOf(report: StackReport): Findings {
+export function summaryOf(report: StackReport): RunSummary {
   const byResource = (a: { resource: string }, b: { resource: string }): number =>
     Number(a.resource > b.resource) - Number(a.resource < b.resource);
   const steps = report.changes.map((change) => stepOf(report, change)).sort(byResource);
@@ -121,7 +121,7 @@ export function deploymentsAhead(preview: StackReport): { count: number; isCerta
 
 /** `isUnfinished` says that the stack has work left although the report may show no step. */
 export function judge(stack: string, report: StackReport, isUnfinished = false): StackDrift {
-  const found = { stack, ...findingsOf(report) };
+  const found = { stack, ...summaryOf(report) };
   if (report.locked) return { status: "locked", ...found };
   if (report.errors.length > 0) return { status: "unchecked", ...found };
   if (report.drift.length > 0) return { status: "drifted", ...found };
@@ -131,7 +131,7 @@ export function judge(stack: string, report: StackReport, isUnfinished = false):
 
 /** A destroyed stack is a finding. The other obstacles keep a firewall from being checked. */
 export function judgeObstacle(stack: string, { kind, text }: Obstacle): StackDrift {
-  const nothing = { stack, ...findingsOf(emptyReport()) };
+  const nothing = { stack, ...summaryOf(emptyReport()) };
   if (kind === "destroyed") return { ...nothing, status: kind, warnings: [text] };
   return { ...nothing, status: kind === "unreadable" ? "unchecked" : kind, errors: [text] };
 }
@@ -141,7 +141,7 @@ export function withSharing(result: StackDrift, holdings: Holdings): StackDrift 
   const { stack } = result;
   const clash = holdings.describeClash(stack);
   // Such a stack's preview was refused, so it has found nothing else.
-  if (clash) return { stack, status: "shared", ...findingsOf(emptyReport()), errors: [clash] };
+  if (clash) return { stack, status: "shared", ...summaryOf(emptyReport()), errors: [clash] };
   const heldTwice = holdings.describeHeldTwice(stack);
   return heldTwice ? { ...result, status: "shared", errors: [heldTwice, ...result.errors] } : result;
 }
@@ -152,7 +152,7 @@ function shown(value: unknown): string {
   return value === SECRET || value === NOT_KNOWN ? value : quoted(value);
 }
 
-function linesOf({ resource, type, operation, fields, noWrite }: Step, drift: Findings["drift"]): string[][] {
+function linesOf({ resource, type, operation, fields, noWrite }: Step, drift: RunSummary["drift"]): string[][] {
   if (WITHOUT_OBJECT.includes(type) || (noWrite && operation === "update")) return [];
   const drifted = drift.filter((it) => it.resource === resource).map(({ field }) => field);
   const changed = fields
@@ -164,7 +164,7 @@ function linesOf({ resource, type, operation, fields, noWrite }: Step, drift: Fi
 }
 
 /** What an update would change on the firewall. Steps that leave the firewall's objects alone are left out. */
-export function listFindings({ drift, changes }: Findings): Finding[] {
+export function listDifferences({ drift, changes }: RunSummary): Difference[] {
   const drifted = drift.map((it) => ({
     isDrift: true,
     cells: [it.resource, it.field, ...[it.deviceValue, it.wantedValue].map(isReadable(it) ? shown : String)],

@@ -1,10 +1,13 @@
+// Looks at the certificates of a firewall's units, before any password is sent.
 import {
   type DeviceArgument,
+  FdmError,
   handshake,
   resolveTimeoutMs,
   resolveTrust,
   secureContextFor,
   UnexpectedReplyError,
+  UnreachableError,
   UntrustedCertificateError,
   verifyPeer,
 } from "../../provider/doors/firewall";
@@ -27,8 +30,28 @@ export interface Presented {
   distrust?: UntrustedCertificateError;
 }
 
-/** Shakes hands with one unit and judges its certificate. No HTTP is sent. */
-export async function readCertificate(address: string, device: DeviceArgument): Promise<Presented> {
+/** What one unit has shown, or why it has shown nothing. */
+export type Shown = Presented | FdmError;
+
+/** Shakes hands with each unit, and judges its certificate. No HTTP is sent. */
+export function readCertificates(addresses: string[], device: DeviceArgument): Promise<Shown[]> {
+  const orError = (error: unknown): FdmError => {
+    if (error instanceof FdmError) return error;
+    throw error;
+  };
+  return Promise.all(addresses.map((address) => readCertificate(address, device).catch(orError)));
+}
+
+export function isPresented(unit: Shown): unit is Presented {
+  return !(unit instanceof FdmError);
+}
+
+/** One unit of a pair may be down, as long as the other answers. */
+export function isTolerated(error: FdmError, all: Shown[]): boolean {
+  return error instanceof UnreachableError && all.some(isPresented);
+}
+
+async function readCertificate(address: string, device: DeviceArgument): Promise<Presented> {
   const trust = resolveTrust(device, ENVIRONMENT);
   const route = { env: process.env, timeoutMs: resolveTimeoutMs(device, ENVIRONMENT) };
   const socket = await handshake(address, route, secureContextFor(trust));

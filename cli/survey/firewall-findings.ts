@@ -3,7 +3,7 @@ import { isLocalAdmin, sameUser } from "../../provider/doors/firewall";
 import { KEY_DRIFT, OBJECT_GONE, quoted } from "../../provider/doors/records";
 import { counted } from "../output/document";
 import { groupBy } from "../project/batches";
-import { listFindings } from "../project/differences";
+import { listDifferences } from "../project/differences";
 import { nameIn } from "../project/stack-report";
 import type { AuditHistory, Facts, Readings } from "./facts";
 import { type Finding, finding, inProse } from "./findings";
@@ -32,7 +32,7 @@ function describeEdit([, field, found, wanted]: string[]): string {
 }
 
 function onDrift(drift: NonNullable<Readings["drift"]>, target: Target, unfinished: string | undefined): Finding[] {
-  const edits = listFindings(drift).filter(({ isDrift }) => isDrift);
+  const edits = listDifferences(drift).filter(({ isDrift }) => isDrift);
   const found = [...groupBy(edits, ({ cells: [resource = ""] }) => resource)].map(([resource, same]) => {
     const author = same.find(({ changedBy }) => changedBy)?.changedBy;
     const sentences = [...same.map(({ cells }) => describeEdit(cells)), author ? `Changed by ${author}.` : ""];

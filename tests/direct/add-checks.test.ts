@@ -1,7 +1,7 @@
 // What `ftd-aaa add` checks on the firewalls before it makes a stack. The project has no stack yet, so no Pulumi runs.
 import { connect, createServer } from "node:net";
 import { Candidate } from "../../cli/commands/add/candidate";
-import { judgeCertificates, readCertificates } from "../../cli/commands/add/certificates";
+import { certificatesOf, judgeCertificates } from "../../cli/commands/add/certificates";
 import { checkAll } from "../../cli/commands/add/checks";
 import { ExistingStacks } from "../../cli/commands/add/existing-stacks";
 import { notesOnRow } from "../../cli/commands/add/notes";
@@ -109,7 +109,7 @@ describe("certificates", () => {
     ]);
     candidate.stored = { exists: true, config, ownKeys: [...config.keys()] };
     await device.renewCertificate();
-    const shown = await readCertificates(candidate);
+    const shown = await certificatesOf(candidate);
     expect(() => judgeCertificates(candidate, shown)).toThrow(/does not match the one that the stack has pinned/);
   });
 

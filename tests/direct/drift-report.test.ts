@@ -49,7 +49,7 @@ test("markdown keeps device text inside one code span of one cell", () => {
     formatDrift([drifted("fw", found)], "markdown")
       .split("\n")
       .at(-1),
-  ).toBe('| `s1` | `description` | ``` "a\\|b `` <img> @all [x](y) #1" ``` | `""` | `not known` |');
+  ).toBe('| `s1` | ``` description: "a\\|b `` <img> @all [x](y) #1" -> "" (drift) ``` |');
 });
 
 test("an editor's name, a key of an object and an error stay text in each format", () => {
@@ -63,7 +63,7 @@ test("an editor's name, a key of an object and an error stay text in each format
     formatDrift([judge("fw", report)], format),
   );
   for (const text of [table, markdown, json]) expect(text).not.toMatch(/[^\n -~]|^# <b>/m);
-  expect(markdown).toContain("| `@all\\| [2J # <b> at 2026-03-01 09:30 UTC` |");
+  expect(markdown).toContain("(drift by @all\\| [2J # <b>, at 2026-03-01 09:30 UTC)` |");
   expect(JSON.parse(json).stacks[0].drift).toMatchObject([{ changedBy: odd, deviceValue: { [odd]: 1 } }]);
 });
 
@@ -82,9 +82,9 @@ test("a program change shows each field with both values, and only JSON has the 
     "Stacks: 1 not yet applied.",
     "",
     "fw: not yet applied",
-    "  Resource  Change     On the firewall  Wanted",
-    '  group     servers    ["s1"]           ["s1", "s2"]',
-    "  s1        secretKey  (secret)         (secret)",
+    "  Resource  Change (on the firewall -> wanted)",
+    '  group     servers: ["s1"] -> ["s1", "s2"]',
+    "  s1        secretKey: (secret) -> (secret)",
     "  s2        (create)",
   ]);
   const { changes } = JSON.parse(formatDrift([judge("fw", report)], "json")).stacks[0];
@@ -129,18 +129,18 @@ test("500 stacks: totals first, one section for identical findings, and the clea
     "  - No answer.",
     "",
     `${all.join(", ")}: drifted`,
-    "  Resource  Change   On the firewall  Wanted  Changed by",
-    "  s1        timeout  30               10      operator last at 2026-03-01 09:49 UTC",
+    "  Resource  Change (on the firewall -> wanted)",
+    "  s1        timeout: 30 -> 10 (drift by operator, last at 2026-03-01 09:49 UTC)",
     "",
     "odd0, odd1: drifted",
-    "  Resource  Change   On the firewall  Wanted  Changed by",
-    "  s1        timeout  5                10      not known",
+    "  Resource  Change (on the firewall -> wanted)",
+    "  s1        timeout: 5 -> 10 (drift)",
   ]);
 
   const markdown = formatDrift(results, "markdown");
   expect(markdown.split("\n\n")[1]).toBe(totals);
   expect(markdown).toContain(`#### \`${all.join(", ")}\`: drifted`);
-  expect(markdown).toContain("| `s1` | `timeout` | `30` | `10` | `operator last");
+  expect(markdown).toContain("| `s1` | `timeout: 30 -> 10 (drift by operator, last");
   expect(markdown).not.toMatch(/fine|left out/);
   expect(JSON.parse(formatDrift(results, "json")).stacks).toEqual(results);
 });

@@ -107,10 +107,10 @@ test("the outcome counts the deployments, and lists the changes only if no plan 
     "Stacks: 2 done, 1 unchanged.",
     "",
     "fw0, fw2: done, 1 deployment each",
-    "  Resource  Change    Before  After",
-    "  group     deadTime  10      1",
+    "  Resource  Change (before -> after)",
+    "  group     deadTime: 10 -> 1",
   ]);
-  expect(outcome(results(), "markdown", false)).toContain("| `group` | `deadTime` | `10` | `1` |");
+  expect(outcome(results(), "markdown", false)).toContain("| `group` | `deadTime: 10 -> 1` |");
   expect(JSON.parse(outcome(results(), "json")).stacks[2]).toMatchObject({
     stack: "fw2",
     status: "done",

@@ -56,8 +56,8 @@ test("the plan has a row only for what changes on the firewall", async () => {
 
   expect(plan.split("\n").slice(2)).toEqual([
     "fw: not yet applied, 1 deployment",
-    "  Resource  Change    On the firewall  Wanted",
-    "  group     deadTime  10               1",
+    "  Resource  Change (on the firewall -> wanted)",
+    "  group     deadTime: 10 -> 1",
   ]);
 });
 
@@ -67,7 +67,7 @@ test("a new order shows the names that new servers will have on the firewall", a
 
   const plan = await planOf(stack, aaa({ servers, members: ["s3", "s1", "s2"] }));
 
-  expect(plan).toMatch(/group +servers +\["s1"\] +\["s3", "s1", "ise-2"\]/);
+  expect(plan).toMatch(/group +servers: \["s1"\] -> \["s3", "s1", "ise-2"\]/);
 });
 
 test("an update records its phases in their order", async () => {

@@ -70,7 +70,7 @@ test("two runners share six firewalls, and drift then tells each stack's state a
   ]);
   expect([changed.code, clean.code]).toEqual([2, 0]);
   expect(changed.stdout).toMatch(
-    /^fw2: drifted, 1 deployment\n.*\n +aaa-group +description +"by \| hand" +"" +operator at .* UTC$/m,
+    /^fw2: drifted, 1 deployment\n.*\n +aaa-group +description: "by \| hand" -> "" \(drift by operator, at .* UTC\)$/m,
   );
   expect(clean.stdout).toMatch(/^Stacks: 1 clean\.\n\n#### Warnings\n\n- `fw6`: .*"in-the-way"/m);
   expect(await succeeds(pulumi("stack", "--show-name"))).toBe("fw6\n");
@@ -131,7 +131,7 @@ test("a key that changes between the plan and the stack's turn is not applied", 
 
   const applied = await cli("rollout", "--yes");
   expect([applied.code, devices[0].running("s1")!.serverSecretKey]).toEqual([0, "another-key"]);
-  expect(applied.stderr).toMatch(/^ +aaa-s1 +secretKey +\(secret\) +\(secret\)$/m);
+  expect(applied.stderr).toMatch(/^ +aaa-s1 +secretKey: \(secret\) -> \(secret\)$/m);
   expect(applied.stderr).toMatch(/^fw1: writing \(.+ s\)\nfw1: deploying \(.+ s\)$[^]*^\[1\/1\] fw1: done \(.+ s\)$/m);
   expect(applied.stdout).toBe("Stacks: 1 done.\n\nfw1: done, 1 deployment\n");
   expect(refused.all + applied.all).not.toMatch(/(first|approved|another)-key/);

@@ -36,7 +36,7 @@ test("a renamed stack is read with its own current password, without the program
     2,
     expect.stringMatching(/^Stacks: 1 not yet applied, 1 drifted\.\n\n.*program.*not seen/),
   ]);
-  expect(stdout).toMatch(/^site-a: drifted\n.*\n +aaa-group +description +"\[secret\] \[secret\]" +"" /m);
+  expect(stdout).toMatch(/^site-a: drifted\n.*\n +aaa-group +description: "\[secret\] \[secret\]" -> "" /m);
   expect(stdout).toMatch(/^ +- fw1: This stack has never been applied/m);
   expect(device.requests.flatMap(({ body }: any) => body?.password ?? [])).toEqual(["rotated-password"]);
   expect([writes(device), device.logins, other.requests]).toEqual([[], [], []]);

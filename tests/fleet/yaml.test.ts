@@ -69,7 +69,7 @@ test("a YAML stack goes up, has its drift found and repaired, and is destroyed, 
 
   device.edit("aaa", { deadTime: 99 });
   device.deploy();
-  const driftLine = /^fw1: drifted.*\n.*\n +aaa-group +deadTime +99 +10\b/m;
+  const driftLine = /^fw1: drifted.*\n.*\n +aaa-group +deadTime: 99 -> 10\b/m;
   expect((await cli("drift")).stdout).toMatch(driftLine);
   expect((await cli("drift", "--from-state")).stdout).toMatch(driftLine);
   expect(await succeeds(pulumi("refresh", "--yes", "--skip-preview"))).toContain("deadTime is 99 on the firewall");

@@ -1,10 +1,7 @@
 // Looks at a row's certificates before any password is sent, and decides which of them the user must still accept.
-import { FdmError, setting } from "../../../provider/doors/firewall";
-import { type Certificate, readCertificate } from "../../survey/certificate";
+import { setting } from "../../../provider/doors/firewall";
+import { type Certificate, isPresented, readCertificates, type Shown } from "../../survey/certificate";
 import { addressesIn, type Candidate } from "./candidate";
-
-/** What one unit has shown, or why it has shown nothing. */
-export type Shown = Certificate | FdmError;
 
 /** Certificates that wait for the user's word, and what the stack would pin with them. */
 export interface Offer {
@@ -12,18 +9,9 @@ export interface Offer {
   pins: string[];
 }
 
-/** Shakes hands with the endpoint and the HA peer. No HTTP is sent. */
-export function readCertificates(candidate: Candidate): Promise<Shown[]> {
+export function certificatesOf(candidate: Candidate): Promise<Shown[]> {
   const requestTimeout = setting("requestTimeout", {}, { config: (key) => candidate.textOf(key), env: {} });
-  const read = async (address: string): Promise<Shown> => {
-    try {
-      return (await readCertificate(address, { requestTimeout })).certificate;
-    } catch (error) {
-      if (error instanceof FdmError) return error;
-      throw error;
-    }
-  };
-  return Promise.all(candidate.firewall.addresses.map(read));
+  return readCertificates(candidate.firewall.addresses, { requestTimeout });
 }
 
 function mismatch({ address, fingerprint }: Certificate, expected: string): Error {
@@ -47,22 +35,22 @@ export function judgeCertificates(candidate: Candidate, shown: Shown[]): Offer |
   const isFromRow = candidate.gives("ftd:fingerprint");
   const earlier = addressesIn(candidate.stored.config);
   const isPinned = (address: string): boolean => isFromRow || (pins.length > 0 && earlier.includes(address));
-  const hasAnswer = shown.some((it) => !(it instanceof FdmError));
+  const seen = shown.filter(isPresented).map(({ certificate }) => certificate.fingerprint);
 
   const certificates: Certificate[] = [];
   const { addresses } = candidate.firewall;
   for (const [index, unit] of shown.entries()) {
     const wasPinned = isPinned(addresses[index]!);
-    if (unit instanceof FdmError) {
+    if (!isPresented(unit)) {
       // One unit of a pair may be down, as long as its pin is known.
-      if (!wasPinned || !hasAnswer) throw unit;
-    } else if (!pins.includes(unit.fingerprint)) {
-      if (wasPinned) throw mismatch(unit, isFromRow ? "the row's fingerprint" : "the one that the stack has pinned");
-      certificates.push(unit);
+      if (!wasPinned || seen.length === 0) throw unit;
+    } else if (!pins.includes(unit.certificate.fingerprint)) {
+      if (wasPinned)
+        throw mismatch(unit.certificate, isFromRow ? "the row's fingerprint" : "the one that the stack has pinned");
+      certificates.push(unit.certificate);
     }
   }
   if (certificates.length === 0) return undefined;
-  const seen = shown.flatMap((unit) => (unit instanceof FdmError ? [] : [unit.fingerprint]));
   const hasSeenAll = seen.length === addresses.length;
   return { certificates, pins: hasSeenAll ? seen : [...pins, ...seen] };
 }

@@ -6,7 +6,7 @@ import { inPool } from "../../project/batches";
 import { Progress } from "../../output/progress";
 import { type Visits, withVisits } from "../../survey/visit";
 import { addressesIn, type Candidate } from "./candidate";
-import { judgeCertificates, type Offer, readCertificates } from "./certificates";
+import { certificatesOf, judgeCertificates, type Offer } from "./certificates";
 import type { ExistingStacks } from "./existing-stacks";
 import { requireAccountOfNewPassword, requirePassword, visitRow } from "./logins";
 import { describeOffers } from "./report";
@@ -67,7 +67,7 @@ async function findOffers(candidates: Candidate[]): Promise<Map<Candidate, Offer
   const offers: [Candidate, Offer][] = [];
   await inPool(sound, HANDSHAKES_AT_ONCE, (candidate) =>
     attempt(candidate, async () => {
-      const offer = judgeCertificates(candidate, await readCertificates(candidate));
+      const offer = judgeCertificates(candidate, await certificatesOf(candidate));
       if (offer) offers.push([candidate, offer]);
     }),
   );

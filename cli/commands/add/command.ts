@@ -1,12 +1,7 @@
 // The options of `ftd-aaa add`.
 import { type Command, InvalidArgumentError } from "commander";
-import { enter } from "../options";
-import { whole } from "../whole-number";
+import { collect, enter, whole } from "../options";
 import type { AddOptions } from ".";
-
-function collect(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
-}
 
 function encoding(typed: string): string {
   try {

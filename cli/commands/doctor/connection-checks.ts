@@ -1,3 +1,4 @@
+// What can be checked before a password is sent: each unit's certificate, and the API's version.
 import {
   type DeviceArgument,
   resolveAddresses,
@@ -5,28 +6,24 @@ import {
   resolveTrust,
   type Trust,
   Unit,
-  UnreachableError,
   USUAL_PACE,
 } from "../../../provider/doors/firewall";
 import { Secrets } from "../../../provider/doors/records";
-import { type Presented, readCertificate } from "../../survey/certificate";
+import { isPresented, isTolerated, type Presented, readCertificates } from "../../survey/certificate";
 import { ENVIRONMENT } from "../../survey/connection";
 import { unusedTrust } from "../../survey/unused-trust";
 import { type Check, fail, failed, note, ok } from "./check";
 
 const WARNING_DAYS = 30;
 
-/** What can be checked before a password is sent: each unit's certificate, and the API's version. */
 export async function checkConnection(device: DeviceArgument): Promise<{ checks: Check[]; apiVersion?: string }> {
   const addresses = resolveAddresses(device, ENVIRONMENT);
   const trust = resolveTrust(device, ENVIRONMENT);
-  const results = await Promise.allSettled(addresses.map((address) => readCertificate(address, device)));
-  const answering = addresses.find((_, index) => results[index]?.status === "fulfilled");
-  const checks = results.map((result): Check => {
-    if (result.status === "fulfilled") return checkCertificate(result.value, trust);
-    // One unit of a pair may be down.
-    const isTolerated = answering !== undefined && result.reason instanceof UnreachableError;
-    return { ...failed("connection", result.reason), status: isTolerated ? "note" : "fail" };
+  const units = await readCertificates(addresses, device);
+  const answering = units.find(isPresented)?.certificate.address;
+  const checks = units.map((unit): Check => {
+    if (isPresented(unit)) return checkCertificate(unit, trust);
+    return { ...failed("connection", unit), status: isTolerated(unit, units) ? "note" : "fail" };
   });
   checks.push(...unusedTrust(device).map((text) => note("certificate", text)));
   if (!answering || checks.some(({ status }) => status === "fail")) return { checks };

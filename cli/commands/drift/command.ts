@@ -1,3 +1,4 @@
+// The options of `ftd-aaa drift`.
 import type { Command } from "commander";
 import { programCommand } from "../options";
 import type { DriftOptions } from ".";

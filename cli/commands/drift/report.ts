@@ -9,10 +9,11 @@ const FROM_STATE = "Compared with what each stack last applied. Changes of the p
 export function driftResult(entries: StackEntry[], fromState = false): Result {
   return {
     json: () => ({ stacks: stacksForJson(entries), fromState }),
-    document: () => ({
-      title: "Firewall AAA drift",
-      blocks: stackSections(entries, DRIFT_STATUSES).toSpliced(1, 0, ...(fromState ? [paragraph(FROM_STATE)] : [])),
-    }),
+    document() {
+      const [totals, ...sections] = stackSections(entries, DRIFT_STATUSES);
+      const caveat = fromState ? [paragraph(FROM_STATE)] : [];
+      return { title: "Firewall AAA drift", blocks: [totals, ...caveat, ...sections] };
+    },
   };
 }
 

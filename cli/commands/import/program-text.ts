@@ -38,7 +38,8 @@ class Declarations {
   lookUp(type: string, role: string, object: WireObject): void {
     const { variable, logical } = this.names(type, role, object);
     this.blocks.push(
-      "// An AAA setting that this program leaves out depends on this. So it is only read: never changed or deleted.\n" +
+      "// An AAA setting that this program leaves out depends on this.\n" +
+        "// So it is only read: never changed or deleted.\n" +
         `const ${variable} = ftd.${type}.get("${logical}", ${literal(object.name || object.id)}, { device });`,
     );
   }
@@ -112,8 +113,9 @@ function header({ trust, username }: Settings, secrets: string[]): string {
     ...(trust.ca ? ["  pulumi config set ftd:caCert <the CA's file>"] : []),
     ...(isLocalAdmin(username) ? [] : [`  pulumi config set ftd:username ${quoted(username)}`]),
     ...secrets.map((key) => `  pulumi config set --secret ${key}`),
-    "A key cannot be read from the firewall, so `up` sends the one that you give, and a wrong one breaks RADIUS login.",
-    "A server's testUser catches that before the deployment. From then on, `pulumi destroy` deletes these objects.",
+    "A key cannot be read from the firewall, so `up` sends the one that you give,",
+    "and a wrong one breaks RADIUS login. A server's testUser catches that before",
+    "the deployment. From then on, `pulumi destroy` deletes these objects.",
   ];
   return lines.map((line) => `// ${line}`).join("\n");
 }

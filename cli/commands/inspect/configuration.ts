@@ -37,7 +37,7 @@ export interface Server {
 }
 
 /** An object's live values. One that is only staged has its staged values here, and says so in `pending`. */
-export type Shown<Values> = Values & {
+export type LiveAndStaged<Values> = Values & {
   pending?: "create" | "update" | "delete";
   /** For a pending update: the values that the next deployment makes live. */
   staged?: Values;
@@ -45,9 +45,9 @@ export type Shown<Values> = Values & {
 
 export interface Configuration {
   device: SystemInfo & { address: string; haState: string };
-  settings: (Shown<Setting> & { protocol: string })[];
-  groups: (Shown<Group> & { id: string; name: string })[];
-  servers: (Shown<Server> & { id: string; name: string })[];
+  settings: (LiveAndStaged<Setting> & { protocol: string })[];
+  groups: (LiveAndStaged<Group> & { id: string; name: string })[];
+  servers: (LiveAndStaged<Server> & { id: string; name: string })[];
   externalUsers: { username: string; role: string; source: string }[];
   pendingChanges: { type: string; name: string }[];
   /** Why the values above may be only staged, although no change of theirs is listed. */
@@ -102,7 +102,11 @@ export async function readConfiguration(firewall: Firewall): Promise<Configurati
 
 type Fields = Record<string, unknown>;
 
-function shown<Values>(snapshot: Snapshot, object: WireObject, valuesOf: (fields: Fields) => Values): Shown<Values> {
+function shown<Values>(
+  snapshot: Snapshot,
+  object: WireObject,
+  valuesOf: (fields: Fields) => Values,
+): LiveAndStaged<Values> {
   const change = snapshot.pendingOf(object.id);
   if (!change) return { ...valuesOf(object), pending: undefined };
   if (change.isCreate || change.isDelete)

@@ -6,14 +6,14 @@ import {
   UnreachableError,
 } from "../../../provider/doors/firewall";
 import { printable } from "../../../provider/doors/records";
-import { type Certificate, readCertificate } from "../../survey/certificate";
+import { type Certificate, isPresented, isTolerated, readCertificates, type Shown } from "../../survey/certificate";
 import {
   type Configuration,
   type Group,
   readConfiguration,
   type Server,
   type Setting,
-  type Shown,
+  type LiveAndStaged,
 } from "./configuration";
 import { type ConnectionFlags, deviceFrom, ENVIRONMENT, withFirewall } from "../../survey/connection";
 import { type Block, facts, paragraph, section, table } from "../../output/document";
@@ -25,10 +25,8 @@ export interface InspectOptions extends ConnectionFlags {
   format: "table" | "json";
 }
 
-type Judged = Certificate & { trusted: boolean };
-
 interface Found {
-  certificates: Judged[];
+  certificates: (Certificate & { trusted: boolean })[];
   configuration?: Configuration;
 }
 
@@ -38,11 +36,12 @@ const NOT_TRUSTED =
 
 export async function inspect({ format, ...flags }: InspectOptions): Promise<void> {
   const device = deviceFrom(flags);
-  const certificates: Judged[] = [];
+  const units = await readCertificates(resolveAddresses(device, ENVIRONMENT), device);
+  const certificates = units.filter(isPresented).map((it) => ({ ...it.certificate, trusted: !it.distrust }));
   let configuration: Configuration | undefined;
   let advice: string | undefined;
   try {
-    for await (const certificate of certificatesOf(device)) certificates.push(certificate);
+    requireSound(units, device);
     if (certificates.some(({ trusted }) => !trusted)) advice = NOT_TRUSTED;
     else if (!process.env.FTD_PASSWORD) advice = "Set FTD_PASSWORD to see the configuration too.";
     else configuration = await withFirewall(device, readConfiguration);
@@ -61,21 +60,14 @@ function printFound(format: InspectOptions["format"], { certificates, configurat
   print(format, { json: () => ({ certificates, ...configuration }), document: () => ({ title: "Firewall", blocks }) });
 }
 
-/** A pin or CA that was given and does not fit is an error, after its certificate has been yielded. */
-async function* certificatesOf(device: DeviceArgument): AsyncGenerator<Judged> {
-  const addresses = resolveAddresses(device, ENVIRONMENT);
+/** A pin or CA that was given and does not fit is an error. */
+function requireSound(units: Shown[], device: DeviceArgument): void {
   const { pins, ca } = resolveTrust(device, ENVIRONMENT);
-  let unreachable = 0;
-  for (const address of addresses) {
-    try {
-      const { certificate, distrust } = await readCertificate(address, device);
-      yield { ...certificate, trusted: !distrust };
-      if (distrust && (pins || ca)) throw distrust;
-    } catch (error) {
-      // One unit of a pair may be down.
-      if (!(error instanceof UnreachableError) || ++unreachable === addresses.length) throw error;
-      warn(error.message);
-    }
+  for (const unit of units) {
+    if (isPresented(unit)) {
+      if (unit.distrust && (pins || ca)) throw unit.distrust;
+    } else if (isTolerated(unit, units)) warn(unit.message);
+    else throw unit;
   }
 }
 
@@ -91,7 +83,7 @@ function tableSection(title: string, headings: string[], rows: string[][], ifEmp
 /** A row of each object's live values, and below it a row of those that are staged. */
 function objectSection<Values>(
   title: string,
-  objects: (Shown<Values> & { name: string })[],
+  objects: (LiveAndStaged<Values> & { name: string })[],
   columns: Record<string, (values: Values) => string | number | null>,
 ): Block {
   const cells = (values: Values): string[] => Object.values(columns).map((of) => String(of(values) ?? "not known"));

@@ -1,7 +1,7 @@
 // The words for a report's values. All formats but JSON use them, so that they say the same.
 import { counted } from "../../output/document";
 import { groupBy } from "../../project/batches";
-import { listFindings } from "../../project/differences";
+import { listDifferences } from "../../project/differences";
 import type {
   AuditHistory,
   LoginFact,
@@ -131,7 +131,7 @@ export function startOf(history: AuditHistory | null, since: string): string {
 /** For each field that differs: the resource, the field, its saved and its wanted value, and who changed it. */
 export function driftRows({ drift }: Readings): string[][] {
   // The resources of a firewall that could not be compared count as changed, which is not a finding.
-  const findings = drift ? listFindings(drift.errors.length > 0 ? { ...drift, changes: [] } : drift) : [];
+  const findings = drift ? listDifferences(drift.errors.length > 0 ? { ...drift, changes: [] } : drift) : [];
   return findings.map(
     ({ cells: [resource = "", field = "", found = "", wanted = ""], isDrift, changedBy, changedAt }) => {
       const author = changedBy && changedAt ? `${changedBy}, ${minuteOf(changedAt)}` : NOT_KNOWN;

@@ -1,6 +1,6 @@
+// The options of `ftd-aaa rollout`.
 import type { Command } from "commander";
-import { programCommand } from "../options";
-import { whole } from "../whole-number";
+import { programCommand, whole } from "../options";
 import type { RolloutOptions } from ".";
 
 export function addRolloutCommand(program: Command): void {

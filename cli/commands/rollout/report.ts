@@ -1,7 +1,7 @@
 // The outcome of a rollout.
 import type { AdminLetIn } from "../../../provider/doors/records";
 import type { Result } from "../../output/print";
-import { type Findings, findingsOf } from "../../project/differences";
+import { type RunSummary, summaryOf } from "../../project/differences";
 import { emptyReport, nameIn, type StackReport } from "../../project/stack-report";
 import { deploymentWords, type StackEntry, stackSections, stacksForJson } from "../stack-sections";
 import { type Outcome, ROLLOUT_STATUSES, type RolloutStatus } from "./waves";
@@ -12,7 +12,7 @@ const ADVICE: Partial<Record<RolloutStatus, string>> = {
 };
 
 /** `drift` and `changes` hold what the update did. After "taken-back", they hold what it tried. */
-export interface StackResult extends Findings {
+export interface StackResult extends RunSummary {
   stack: string;
   status: RolloutStatus;
   deployments: string[];
@@ -27,9 +27,9 @@ function completed(report: StackReport): StackReport {
 
 export function resultOf(stack: string, { status, report = emptyReport(), wasApplied }: Outcome): StackResult {
   const { errors, deployments } = report;
-  const { warnings } = findingsOf(report);
+  const { warnings } = summaryOf(report);
   const applied = status === "failed" ? completed(report) : report;
-  const { drift, changes } = findingsOf(wasApplied ? applied : emptyReport());
+  const { drift, changes } = summaryOf(wasApplied ? applied : emptyReport());
   const advice = ADVICE[status];
   const localAdminLetIn = Object.values(report.localAdmin);
   return { stack, status, drift, changes, deployments, localAdminLetIn, warnings, errors: advice ? [advice] : errors };
@@ -58,7 +58,7 @@ export function rolloutResult(results: StackResult[], { isPlanShown }: { isPlanS
     json: () => ({ stacks: stacksForJson(results) }),
     document: () => ({
       title: "Firewall AAA rollout",
-      blocks: stackSections(entries, ROLLOUT_STATUSES, ["Before", "After"]),
+      blocks: stackSections(entries, ROLLOUT_STATUSES, "before -> after"),
     }),
   };
 }
