@@ -18,7 +18,7 @@ const project = (name) => ({
 });
 
 module.exports = {
-  projects: ["direct", "engine", "fleet", "sweep", "freeradius", "browser", "package"].map(project),
+  projects: ["direct", "engine", "fleet", "golden", "sweep", "freeradius", "browser", "package"].map(project),
   // Tests spend a quarter of their time waiting, which one worker more than there are cores puts to use.
   maxWorkers: Math.min(6, require("node:os").availableParallelism() + 1),
   testSequencer: "<rootDir>/tests/support/slow-first.js",
