@@ -179,11 +179,12 @@ describe("before the deployment", () => {
     "a key that fails its testUser is never written (%j)",
     async (behaviour: any) => {
       const program = (secretKey: string) => aaa({ servers: servers(2, { secretKey, testUser: RW_USER }) });
-      const { device, radius, stack } = await deployed(program(KEY), { behaviour });
+      const { device, radius, stack, deployments } = await deployed(program(KEY), { behaviour });
       for (let attempt = 0; attempt < 2; attempt++) {
         expect(await failure(stack.up(program("typo")))).toMatch(/could not log testUser.*Message-Authenticator/);
         expect([keys(device), device.pending]).toEqual([[KEY, KEY], []]);
       }
+      expect(deployments()).toBe(0);
       radius.secret = "typo";
       await stack.up(program("typo"));
       expect(keys(device)).toEqual(["typo", "typo"]);

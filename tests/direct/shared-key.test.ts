@@ -72,15 +72,6 @@ test.each([
 });
 
 describe("a mistyped key", () => {
-  test("is refused while both servers have the earlier key", async () => {
-    const { device, up } = await twoServers("BEFORE");
-    const deployments = fromNow(device);
-
-    expect(await failure(up({ secretKey: "typo" }))).toContain("With this change, no server would let");
-    expect(deployments()).toBe(0);
-    expect(await roleOf(device, RW_USER)).toBe("ROLE_READ_WRITE");
-  });
-
   // Under BEFORE, the checked account has used up its failed server tests before it comes to the one that would pass.
   test.each([
     ["BEFORE", "deployed again"],
@@ -147,33 +138,31 @@ describe("two servers share a key that is mistyped", () => {
     expect(device.pending).toEqual([]);
   });
 
-  test.each(DETAILS)("the refusal says why FDM still lists that server (details: %s)", async (details) => {
-    const { device, stack } = await deployed(program(KEY), { behaviour: { pendingDetails: details } });
-    const message = await failure(stack.up(program("typo")));
-    expect(device.pending).toMatchObject([{ entityName: "s1" }]);
-    expect(message).toContain('FDM still lists RADIUS server "s1" as pending, but deploying that would change nothing');
-  });
+  test.each(DETAILS)(
+    "it is refused, leaves nothing staged, and the right key mends it (details: %s)",
+    async (details) => {
+      const { device, stack, deployments } = await deployed(program(KEY), { behaviour: { pendingDetails: details } });
+      const message = await failure(stack.up(program("typo")));
+      expect(message).toContain("With this change, no server would let");
+      expect(deployments()).toBe(0);
+      expect(device.pending).toMatchObject([{ entityName: "s1" }]);
+      expect(message).toContain(
+        'FDM still lists RADIUS server "s1" as pending, but deploying that would change nothing',
+      );
+      expect(await roleOf(device, RW_USER)).toBe("ROLE_READ_WRITE");
+      const warnings = details === "none" ? [expect.stringContaining("does not tell this account which values")] : [];
+      expect((await verify(stack)).first).toMatchObject({ status: "ok", warnings });
 
-  test.each(DETAILS)("verify agrees that nothing of it is staged (details: %s)", async (details) => {
-    const { device, stack } = await deployed(program(KEY), { behaviour: { pendingDetails: details } });
-    await failure(stack.up(program("typo")));
-    expect(device.pending).toMatchObject([{ entityName: "s1" }]);
-    const warnings = details === "none" ? [expect.stringContaining("does not tell this account which values")] : [];
-    expect((await verify(stack)).first).toMatchObject({ status: "ok", warnings });
-  });
+      await stack.up(program(KEY));
+      expect(drift(stack)).toEqual([]);
+      expect(keys(device)).toEqual([KEY, KEY]);
+      expect(await stack.preview(program(KEY))).toEqual({});
+    },
+  );
 
   test.each(DETAILS)("verify still warns of a colleague's new order of them (details: %s)", async (details) => {
     const { device, stack } = await deployed(program(KEY), { behaviour: { pendingDetails: details } });
     device.edit("group", { radiusIdentitySources: ["s2", "s1"].map((name) => refTo(device.staged(name))) });
     expect((await verify(stack)).first.warnings).toContainEqual(expect.stringContaining("are staged"));
-  });
-
-  test.each(DETAILS)("the right key mends it, without drift (details: %s)", async (details) => {
-    const { device, stack } = await deployed(program(KEY), { behaviour: { pendingDetails: details } });
-    await failure(stack.up(program("typo")));
-    await stack.up(program(KEY));
-    expect(drift(stack)).toEqual([]);
-    expect(keys(device)).toEqual([KEY, KEY]);
-    expect(await stack.preview(program(KEY))).toEqual({});
   });
 });

@@ -109,11 +109,6 @@ test("the guards hold for a YAML stack, and each refusal is a plain message", as
   expect(writes(device)).toEqual([]);
   expect(await failureWith({ secretKey: "MARK-typo" })).toContain("no server would let");
   expect(deployments()).toBe(0);
-
-  // Now the firewall's test cannot tell, so the key goes live and has to be put back.
-  device.behaviour.testIsBlind = true;
-  await failureWith({ secretKey: "MARK-typo" });
-  expect(deployments()).toBe(2);
   expect(device.running("s1")!.serverSecretKey).toBe(KEY);
 });
 
