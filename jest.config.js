@@ -1,6 +1,46 @@
+/**
+ * What `npm test` runs: the direct tests that take a few seconds, those of the main guards, and one story under the
+ * real engine. Together they must stay under three minutes on two cores. `npm run test:slow` runs all other files.
+ */
+const QUICK = [
+  "engine/drift",
+  "direct/access",
+  "direct/add-checks",
+  "direct/add-table",
+  "direct/command",
+  "direct/command-line",
+  "direct/decisions",
+  "direct/deployment",
+  "direct/doctor-schema",
+  "direct/drift-report",
+  "direct/golden-comparison",
+  "direct/init",
+  "direct/inputs",
+  "direct/lifecycle",
+  "direct/lockout",
+  "direct/mocks",
+  "direct/next-step",
+  "direct/plan",
+  "direct/plugin-arguments",
+  "direct/plugin-schema",
+  "direct/project-layout",
+  "direct/records",
+  "direct/report",
+  "direct/rollback",
+  "direct/server-tests",
+  "direct/simulator",
+  "direct/tls",
+  "direct/verify",
+];
+const quickFile = `(${QUICK.join("|")})\\.test\\.ts$`;
+
+/** The files that each value of SUITE leaves out. Without one, Jest finds every test. */
+const LEFT_OUT = { quick: [`<rootDir>/tests/(?!${quickFile})`], slow: [`<rootDir>/tests/${quickFile}`] };
+
 const project = (name) => ({
   displayName: name,
   testMatch: [`<rootDir>/tests/${name}/**/*.test.ts`],
+  testPathIgnorePatterns: LEFT_OUT[process.env.SUITE] ?? [],
   transform: { "\\.ts$": ["@swc/jest", { jsc: { target: "es2022" } }] },
   modulePathIgnorePatterns: ["<rootDir>/examples"],
   // Pulumi's protobuf code keeps a global that late callbacks still read.
