@@ -1,10 +1,5 @@
 // `ftd-aaa inspect`: shows a firewall's certificates and, after a login, its RADIUS setup.
-import {
-  type DeviceArgument,
-  resolveAddresses,
-  resolveTrust,
-  UnreachableError,
-} from "../../../provider/doors/firewall";
+import { type DeviceArgument, resolveAddresses, resolveTrust } from "../../../provider/doors/firewall";
 import { printable } from "../../../provider/doors/records";
 import { type Certificate, isPresented, isTolerated, readCertificates, type Shown } from "../../survey/certificate";
 import {
