@@ -24,6 +24,7 @@ const QUICK = [
   "direct/plugin-arguments",
   "direct/plugin-schema",
   "direct/project-layout",
+  "direct/pulumi-failures",
   "direct/records",
   "direct/report",
   "direct/rollback",

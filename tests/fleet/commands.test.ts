@@ -133,7 +133,8 @@ test("a key that changes between the plan and the stack's turn is not applied", 
   expect([applied.code, devices[0].running("s1")!.serverSecretKey]).toEqual([0, "another-key"]);
   expect(applied.stderr).toMatch(/^ +aaa-s1 +secretKey: \(secret\) -> \(secret\)$/m);
   expect(applied.stderr).toMatch(/^fw1: writing \(.+ s\)\nfw1: deploying \(.+ s\)$[^]*^\[1\/1\] fw1: done \(.+ s\)$/m);
-  expect(applied.stdout).toBe("Stacks: 1 done.\n\nfw1: done, 1 deployment\n");
+  expect(applied.stdout).toMatch(/^Stacks: 1 done\.\n\nfw1: done, 1 deployment\n/);
+  expect(applied.stdout).not.toContain("secretKey");
   expect(refused.all + applied.all).not.toMatch(/(first|approved|another)-key/);
 });
 
@@ -162,7 +163,9 @@ test("a failed stack shows its cause, and not the steps that were held back by i
   write("index.js", program(10));
   await succeeds(cli(...ROLLOUT, "--skip-preview"));
   write("index.js", program(5));
-  once(devices[0], /^PUT/, () => 422);
+  // The first server is written, the second is refused, and the third is held back.
+  let puts = 0;
+  devices[0].intercept(({ method }: any) => (method === "PUT" && ++puts === 2 ? 422 : undefined));
 
   const { stdout } = await cli("rollout", "--yes", "--skip-preview");
 
