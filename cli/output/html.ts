@@ -60,8 +60,13 @@ function anchorOf(name: string): string {
   return `about-${Buffer.from(name).toString("base64url")}`;
 }
 
+/** A browser would break a date at its hyphens. */
+function withWholeDates(text: string): Part {
+  return text.split(/(\d{4}-\d\d-\d\d)/).map((piece, index) => (index % 2 ? tag`<time>${piece}</time>` : piece));
+}
+
 function span(it: Span): Part {
-  if (typeof it === "string") return it;
+  if (typeof it === "string") return withWholeDates(it);
   if ("data" in it) return it.data;
   if ("status" in it) return tag`<span class="badge ${toneOf(it.status)}">${labelOf(it.status)}</span>`;
   const links = it.names.slice(0, FEW_NAMES).map((name) => tag`<a href="#${anchorOf(name)}">${name}</a>`);

@@ -35,13 +35,15 @@ li b { margin-right: .3rem; }
 #controls { display: flex; flex-wrap: wrap; gap: .5rem; margin-bottom: .7rem; }
 input, select { padding: .45rem .7rem; border: 1px solid #8993a3; border-radius: 6px; background: var(--paper); color: inherit; font: inherit; }
 input { flex: 1 1 16rem; }
-#order { display: none; }
+#order, #shown:empty { display: none; }
 
 table { width: 100%; border-spacing: 0; font-size: .9rem; }
 th, td { padding: .35rem .9rem .35rem 0; text-align: left; vertical-align: top; }
 th { color: var(--soft); font-size: .8rem; font-weight: 600; vertical-align: bottom; }
-td { max-width: 24rem; border-top: 1px solid var(--line); }
+td { border-top: 1px solid var(--line); }
 td.long { overflow-wrap: anywhere; }
+@media screen and (min-width: 52rem) { article th:first-child { width: 18rem; } }
+time { white-space: nowrap; }
 summary { cursor: pointer; }
 #overview th, #overview td { padding: .55rem .75rem; }
 #overview th { position: sticky; top: 0; background: var(--paper); border-radius: 8px; }
@@ -51,11 +53,7 @@ summary { cursor: pointer; }
 [aria-sort="descending"] button::after { content: "\\a0\\2193"; }
 
 /* The browser lays out only the cards that are in view, which keeps a page of a thousand quick. */
-article {
-  display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 30rem), 1fr)); gap: 0 2.5rem;
-  margin-bottom: 1rem; padding: 1.1rem 1.3rem; content-visibility: auto; contain-intrinsic-size: auto 28rem;
-}
-article > :not(section), article > :has(th:nth-child(5)) { grid-column: 1 / -1; }
+article { margin-bottom: 1rem; padding: 1.1rem 1.3rem; content-visibility: auto; contain-intrinsic-size: auto 50rem; }
 article:target { border-color: var(--link); }
 article li { margin-top: .5rem; padding: .4rem .7rem; border-radius: 6px; background: var(--tint); }
 dl { display: flex; flex-wrap: wrap; gap: .5rem 2rem; margin: .9rem 0 0; font-size: .9rem; }
@@ -74,7 +72,7 @@ dd { margin: 0; }
   tr { padding: .45rem 0; border-top: 1px solid var(--line); }
   #overview tr { padding: .7rem .9rem; }
   #overview tr:first-child { border-top: 0; }
-  td, #overview td { display: grid; grid-template-columns: 42% 1fr; justify-items: start; gap: .6rem; max-width: 100%; padding: .08rem 0; border: 0; overflow-wrap: anywhere; }
+  td, #overview td { display: grid; grid-template-columns: 42% 1fr; justify-items: start; gap: .6rem; padding: .08rem 0; border: 0; overflow-wrap: anywhere; }
   td::before { content: attr(data-label); color: var(--soft); }
   td:empty { display: none; }
   article { padding: .9rem; contain-intrinsic-size: auto 70rem; }

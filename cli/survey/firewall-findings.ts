@@ -83,8 +83,8 @@ function onLocalAdmin({ localAdminLogins, isLocalAdminStackAccount, ownAddress }
   }
   if (localAdminLogins.every(({ address }) => address === ownAddress)) return [];
   return found(
-    "The local admin has logged in from an address that this report's own login is not known to have come from.",
-    "The stack uses that account too, so check whether the address is a pipeline's or a person's.",
+    `The local admin has logged in ${ownAddress ? "from another address than this report did" : "during the period"}.`,
+    "The stack uses that account too, so check whether each address is a pipeline's or a person's.",
   );
 }
 
@@ -99,7 +99,7 @@ function onEdits({ aaaChanges, ownAddress }: AuditHistory, drift: Readings["drif
   });
   if (byHand.length === 0) return [];
   const authors = inProse([...new Set(byHand.map(({ username }) => quoted(username)))].sort());
-  return [finding("edited-by-hand", "note", `${authors} changed AAA objects during the period.`, "See the details.")];
+  return [finding("edited-by-hand", "note", `${authors} changed AAA objects during the period.`)];
 }
 
 function onAuditLog(history: AuditHistory, drift: Readings["drift"], target: Target): Finding[] {

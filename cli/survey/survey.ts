@@ -53,6 +53,8 @@ export interface Context {
   env: NodeJS.ProcessEnv;
 }
 
+type Seen = Omit<FirewallSurvey, "stack" | "name">;
+
 const NOTHING_HELD = "The stack holds no resource of this package, so it has no account to try.";
 
 const NOTHING_READ: Readings = {
@@ -82,16 +84,13 @@ function withoutSecrets<T>(value: T, stack: Pick<StoredStack, "secrets">): T {
   return Object.fromEntries(fields) as T;
 }
 
-function nothingSeen({ address, error }: Partial<Unreachable>, isNever = false): Facts {
+function nothingSeen(address: string): Facts {
   const lists = { logins: [], servers: [], forbidden: [], unread: [] };
-  return {
-    address: address ?? "",
-    checkedAt: new Date().toJSON(),
-    readings: { ...NOTHING_READ },
-    isNever,
-    error,
-    ...lists,
-  };
+  return { address, checkedAt: new Date().toJSON(), readings: { ...NOTHING_READ }, isNever: false, ...lists };
+}
+
+function notSurveyed({ address, error }: Unreachable, state: Pick<StoredStack, "secrets">): Seen {
+  return { ...withoutSecrets({ ...nothingSeen(address), error }, state), findings: [] };
 }
 
 /** The units of a pair differ in serial number, but share their objects. */
@@ -105,86 +104,99 @@ function requireSameFirewall({ home, hasMoved, servers }: Target, entry: Entry, 
   );
 }
 
-/** Notes in `facts` all that one visit shows. It throws if the firewall fails it. */
-async function look(visit: Visit, target: Target, stack: StoredStack, facts: Facts, context: Context): Promise<void> {
-  const { parts, holdings } = context;
-  const { readings } = facts;
-  const hide = (text: string): string => stack.secrets.hide(text);
-  // A part that cannot be read is named, and the visit goes on.
-  const orGap = <T>(part: string, reading: Promise<T>): Promise<T | undefined> =>
-    reading.catch((error: unknown) => {
+/** One visit to one firewall. It notes in `facts` all that it sees, so a failure half way loses nothing. */
+class Inspection {
+  private readonly facts: Facts;
+
+  constructor(
+    private readonly target: Target,
+    private readonly stack: StoredStack,
+    private readonly context: Context,
+  ) {
+    this.facts = { ...nothingSeen(target.settings.addresses[0]!), isNever: target.https?.useLocal === "NEVER" };
+  }
+
+  async run(): Promise<Seen> {
+    const { target, stack, context } = this;
+    try {
+      await context.visits.make(target, (visit) => this.look(visit));
+    } catch (error) {
       if (!(error instanceof FdmError)) throw error;
-      if (error instanceof ApiError && error.isForbidden) facts.forbidden.push(`read the ${part}`);
-      else facts.unread.push(`The ${part} could not be read. ${error.message}`);
-      return undefined;
-    });
+      this.facts.error = error.message;
+    }
+    const facts = withoutSecrets(this.facts, stack);
+    return { ...facts, findings: [...findingsOnLogins(facts), ...findingsOnFirewall(facts, target, stack.unfinished)] };
+  }
 
-  const loggedInAfter = Date.now();
-  const logins = new LoginCheck(target, visit, facts);
-  const entry = await logins.enter();
-  if (parts.settings)
-    readings.certificateExpiresAt = (entry?.unit ?? visit.units[0])?.certificateExpiry?.toJSON() ?? null;
-  if (!entry) return;
-  const { client, system, haState, account } = entry;
-  const objects = new AaaObjects(await readSnapshot(client, client.address), target.ledger);
-  requireSameFirewall(target, entry, objects);
+  private async look(visit: Visit): Promise<void> {
+    const { facts, target } = this;
+    const { settings, drift, historySince: since } = this.context.parts;
+    const loggedInAfter = Date.now();
+    const logins = new LoginCheck(target, visit, facts);
+    const entry = await logins.enter();
+    const expiry = (entry?.unit ?? visit.units[0])?.certificateExpiry;
+    if (settings && expiry) facts.readings.certificateExpiresAt = expiry.toJSON();
+    if (!entry) return;
 
-  readings.stagedChanges = objects.stagedChanges(hide);
-  if (!readings.stagedChanges) facts.forbidden.push("see which values are live");
-  else facts.whyLiveIsUnknown = objects.whyLiveIsUnknown;
-  if (parts.settings) {
-    const heldIds = [...holdings.idsOn(target.home), ...target.resources.map(({ id }) => id)];
+    const { client, account } = entry;
+    const objects = new AaaObjects(await readSnapshot(client, client.address), target.ledger);
+    requireSameFirewall(target, entry, objects);
+    this.noteObjects(entry, objects);
+
+    // The log comes before the checked accounts' logins, or their last login would always be this one.
+    const stackAccount = target.settings.username;
+    const reader = { username: account.username, loggedInAfter };
+    const log =
+      since && (await this.orGap("audit log", readAuditLog(client, { since, stackAccount, reader }, this.hide)));
+    facts.readings.auditLog = log?.history ?? null;
+    // The comparison also judges whether the stack's account would be locked out, so no other may stand in for it.
+    if (drift && keyOf(account) === keyOf(target.settings)) await this.compare(entry);
+    await logins.run(entry, objects);
+    if (!since) return;
+    // The users come after the logins, since FDM notes an account's role when it logs in.
+    facts.readings.users = await this.orGap("users", readManagementUsers(client, log?.logins ?? [], stackAccount));
+  }
+
+  private readonly hide = (text: string): string => this.stack.secrets.hide(text);
+
+  private noteObjects({ system, haState }: Entry, objects: AaaObjects): void {
+    const { facts, target, context } = this;
+    const { readings } = facts;
+    readings.stagedChanges = objects.stagedChanges(this.hide);
+    if (readings.stagedChanges) facts.whyLiveIsUnknown = objects.whyLiveIsUnknown;
+    else facts.forbidden.push("see which values are live");
+    if (!context.parts.settings) return;
     readings.device = { ...system, haState };
     readings.https = objects.setting("HTTPS");
     readings.ssh = objects.setting("SSH");
-    readings.unmanagedObjects = objects.unmanaged(heldIds);
+    readings.unmanagedObjects = objects.unmanaged(context.holdings.idsOn(target.home));
   }
 
-  // The log comes before the checked accounts' logins, or their last login would always be this one.
-  const stackAccount = target.settings.username;
-  const reader = { username: account.username, loggedInAfter };
-  const since = parts.historySince;
-  const log = since && (await orGap("audit log", readAuditLog(client, { since, stackAccount, reader }, hide)));
-  readings.auditLog = log?.history ?? null;
-
-  // The comparison also judges whether the stack's account would be locked out, so no other may stand in for it.
-  if (parts.drift && keyOf(account) === keyOf(target.settings)) {
-    const compared = await compareFirewall(stack, target, entry.firewall, context.env);
-    const { stack: _, ...drift } = judge("", compared, stack.unfinished !== undefined);
-    readings.drift = drift;
+  private async compare({ firewall }: Entry): Promise<void> {
+    const { stack, facts } = this;
+    const compared = await compareFirewall(stack, this.target, firewall, this.context.env);
+    const { stack: _, ...found } = judge("", compared, stack.unfinished !== undefined);
     // The provider gives these times by the firewall's clock.
-    const offsetMs = (log?.history.clockOffsetSeconds ?? 0) * 1000;
-    for (const it of drift.drift) it.changedAt &&= new Date(Date.parse(it.changedAt) - offsetMs).toJSON();
+    const offsetMs = (facts.readings.auditLog?.clockOffsetSeconds ?? 0) * 1000;
+    for (const it of found.drift) it.changedAt &&= new Date(Date.parse(it.changedAt) - offsetMs).toJSON();
+    facts.readings.drift = found;
   }
 
-  await logins.run(entry, objects);
-  // The users come after the logins, since FDM notes an account's role when it logs in.
-  if (since)
-    readings.users = (await orGap("users", readManagementUsers(client, log?.logins ?? [], stackAccount))) ?? null;
-}
-
-async function surveyFirewall(target: Target | Unreachable, stack: StoredStack, context: Context): Promise<Seen> {
-  if ("error" in target) return { facts: withoutSecrets(nothingSeen(target), stack), findings: [] };
-  const seen = nothingSeen({ address: target.settings.addresses[0] }, target.https?.useLocal === "NEVER");
-  await context.visits
-    .make(target, (visit) => look(visit, target, stack, seen, context))
-    .catch((error: unknown) => {
+  /** A part that cannot be read is named, and the visit goes on. */
+  private orGap<T>(part: string, reading: Promise<T>): Promise<T | null> {
+    return reading.catch((error: unknown) => {
       if (!(error instanceof FdmError)) throw error;
-      seen.error = error.message;
+      if (error instanceof ApiError && error.isForbidden) this.facts.forbidden.push(`read the ${part}`);
+      else this.facts.unread.push(`The ${part} could not be read. ${error.message}`);
+      return null;
     });
-  const facts = withoutSecrets(seen, stack);
-  return { facts, findings: [...findingsOnLogins(facts), ...findingsOnFirewall(facts, target, stack.unfinished)] };
-}
-
-interface Seen {
-  facts: Facts;
-  findings: Finding[];
+  }
 }
 
 /** Where a stack that cannot be surveyed now was last applied. */
 function lastAddressOf({ state }: Pick<Member, "state">): string {
   try {
-    return state.secrets.hide(parseRecord(state.resources[0]?.outputs ?? {}).firewall.addresses[0] ?? "");
+    return parseRecord(state.resources[0]?.outputs ?? {}).firewall.addresses[0] ?? "";
   } catch {
     return "";
   }
@@ -199,7 +211,7 @@ export async function surveyStack(
   const heldTwice = context.holdings.describeHeldTwice(member.name);
   const onStack = heldTwice ? [finding("held-twice", "degraded", heldTwice)] : [];
   const result = (hasFirewalls: boolean, all: Seen[]): StackSurvey => {
-    const firewalls = all.map(({ facts, findings }) => {
+    const firewalls = all.map(({ findings, ...facts }) => {
       const failure = facts.error === undefined ? [] : [finding("not-surveyed", "unchecked", facts.error)];
       const name = all.length > 1 ? `${member.name} (${facts.address})` : member.name;
       return { ...facts, stack: member.name, name, findings: rootCauses([...onStack, ...failure, ...findings]) };
@@ -212,10 +224,14 @@ export async function surveyStack(
     const targets = targetsOf(stack, context.env);
     if (targets.length === 0) throw new Error(stack.unfinished ?? NOTHING_HELD);
     if (stack.unfinished) onStack.push(finding("unfinished-run", "note", stack.unfinished));
-    return result(true, await Promise.all(targets.map((target) => surveyFirewall(target, stack, context))));
+    const seen = targets.map(async (it) =>
+      "error" in it ? notSurveyed(it, stack) : new Inspection(it, stack, context).run(),
+    );
+    return result(true, await Promise.all(seen));
   } catch (error) {
-    const facts = nothingSeen({ address: lastAddressOf(member), error: (error as Error).message });
-    return result(false, [{ facts, findings: [] }]);
+    return result(false, [
+      notSurveyed({ address: lastAddressOf(member), error: (error as Error).message }, member.state),
+    ]);
   }
 }
 

@@ -70,7 +70,7 @@ async function open(model: Report, options: BrowserContextOptions = {}) {
   return { page, troubles };
 }
 
-const stacksOn = (page: Page) => page.locator("#overview tbody tr:not([hidden]) th").allTextContents();
+const stacksOn = (page: Page) => page.locator("#overview tbody tr:not([hidden]) td:first-child").allTextContents();
 const detailsOn = (page: Page) => page.locator("article:not([hidden]) h3").allTextContents();
 const sidewaysScroll = (page: Page) =>
   page.evaluate("document.documentElement.scrollWidth - document.documentElement.clientWidth");
@@ -87,21 +87,41 @@ test("the page loads nothing, keeps names as text, and can be sorted and filtere
   expect(await stacksOn(page)).toEqual(["fw3", "fw2", "fw1"]);
 
   await page.getByLabel("Filter").fill("KIM");
-  expect([await stacksOn(page), await detailsOn(page)]).toEqual([["fw2"], ["fw2 drifted"]]);
+  expect([await stacksOn(page), await detailsOn(page)]).toEqual([["fw2"], ["fw2: drifted"]]);
   await page.getByLabel("Filter").fill("");
   await page.getByLabel("Status").selectOption("ok");
   expect([await stacksOn(page), await page.getByRole("status").textContent()]).toEqual([["fw1"], "filtered: 1 of 3"]);
 
-  await page.locator(".topic").getByRole("link", { name: "fw3" }).click();
+  await page.locator("li").getByRole("link", { name: "fw3" }).click();
   expect(await page.locator("article:target h3").isVisible()).toBe(true);
   expect([await sidewaysScroll(page), troubles]).toEqual([0, []]);
 });
 
 test("without scripts all is there, with each status in words, and no control that would do nothing", async () => {
   const { page } = await open(await threeFirewalls(), { javaScriptEnabled: false });
-  expect(await detailsOn(page)).toEqual(["fw3 degraded", "fw2 drifted", "fw1 ok"]);
-  expect(await page.locator(".topic").first().innerText()).toMatch(/fw3 The RADIUS server .* does not answer/);
+  expect(await detailsOn(page)).toEqual(["fw3: degraded", "fw2: drifted", "fw1: ok"]);
+  expect(await page.locator("li").first().innerText()).toMatch(/fw3 No answer comes from the RADIUS server/);
   expect(await page.locator("input:visible, select:visible, button:visible").count()).toBe(0);
+});
+
+test("on a laptop no ordinary word of a table is broken in two", async () => {
+  const { page } = await open(await threeFirewalls(), { viewport: { width: 1366, height: 5000 } });
+
+  const brokenWords = await page.evaluate(() => {
+    const { document, Range } = globalThis as any;
+    const texts = [...document.querySelectorAll("article td, article th")].flatMap((cell) => [...cell.childNodes]);
+    return texts.flatMap((text) =>
+      [...(text.data ?? "").matchAll(/\b[a-z]{2,20}\b/gi)].flatMap(({ 0: word, index }) => {
+        const range = new Range();
+        range.setStart(text, index);
+        range.setEnd(text, index + word.length);
+        return range.getClientRects().length > 1 && !text.parentElement.matches(".long") ? [word] : [];
+      }),
+    );
+  });
+
+  expect(brokenWords).toEqual([]);
+  expect(await page.getByRole("cell", { name: "Account", exact: true }).count()).toBe(6);
 });
 
 test("on a phone nothing is cut off, and the list can still be sorted", async () => {
@@ -126,12 +146,13 @@ test("a page of 1,000 firewalls has a short summary, and can be sorted and filte
   const model = await threeFirewalls();
   const firewalls = Array.from({ length: 1000 }, (_, index) => ({
     ...model.firewalls[index % 3],
-    stack: `fw${index}`,
+    name: `fw${index}`,
   }));
   const { page, troubles } = await open({ ...model, firewalls });
-  expect(await page.locator(".topic li").count()).toBe(2);
+  expect(await page.locator("li:has(a)").count()).toBe(3);
+  expect(await page.locator("li a").count()).toBe(3 * 8);
   await page.locator("#overview thead button").first().click();
-  expect((await stacksOn(page)).slice(0, 11)).toEqual(firewalls.slice(0, 11).map(({ stack }) => stack));
+  expect((await stacksOn(page)).slice(0, 11)).toEqual(firewalls.slice(0, 11).map(({ name }) => name));
   await page.locator("#search").fill("fw999");
-  expect([await detailsOn(page), troubles]).toEqual([["fw999 ok"], []]);
+  expect([await detailsOn(page), troubles]).toEqual([["fw999: ok"], []]);
 });

@@ -230,8 +230,8 @@ test("the header claims no longer a period than the shortest log reaches, and th
 
   const [alone, both] = [await report(long.stack), await report(long.stack, short.stack)];
 
-  expect(alone.as("html")).toContain(`changes since ${minute(Date.parse(alone.model.since))}. All times`);
-  expect(both.as("html")).toContain(`changes since ${minute(start)}. That is less than was asked for`);
+  expect(alone.as("table")).toContain(`changes since ${minute(Date.parse(alone.model.since))}. All times`);
+  expect(both.as("table")).toContain(`changes since ${minute(start)}. That is less than was asked for`);
   expect(both.as("table")).toMatch(
     new RegExp(`fw1 .*tried first +0 +0.*\\n.*fw2 .*tried first +0 since ${iso(start).slice(0, 10)}`),
   );
@@ -262,7 +262,7 @@ describe("where the stack logs in as the local admin", () => {
 
     const { first, as } = await report(stack);
 
-    expect(first.concerns).toEqual([{ kind: "local-admin", text: expect.stringContaining("from an address") }]);
+    expect(first.concerns).toEqual([{ kind: "local-admin", text: expect.stringContaining("from another address") }]);
     expect(as("table")).toMatch(/198.51.100.7 +1 .*\n *127.0.0.1 \(this report logged in from here\) +\d/);
   });
 

@@ -20,9 +20,9 @@ test("a fleet is verified from its state, in each format, and no way of ending l
 
   for (const device of devices) device.radiusHosts.delete(SECOND_HOST);
   const table = await cli("verify");
-  expect([table.code, table.stdout]).toEqual([1, expect.stringMatching(/^Stacks: 2 degraded, 1 unchecked\./)]);
-  expect(table.stdout).toMatch(/^fw1, fw2: The RADIUS server at 172.16.246.221 .* does not answer/m);
-  expect(table.stdout).toMatch(/^fw3: This stack has never been applied/m);
+  expect([table.code, table.stdout]).toEqual([1, expect.stringMatching(/^Stacks: 1 not checked, 2 degraded\./)]);
+  expect(table.stdout).toMatch(/^- fw1, fw2: No answer comes from the RADIUS server at 172.16.246.221/m);
+  expect(table.stdout).toMatch(/^- fw3: This stack has never been applied/m);
   const json = await cli("verify", "--stacks", "fw1,fw2", "--format", "json");
   expect([json.code, statuses(json.stdout)]).toEqual([2, ["fw1 degraded", "fw2 degraded"]]);
   const markdown = await cli("verify", "--stacks", "fw2", "--format", "markdown");

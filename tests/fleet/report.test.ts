@@ -18,6 +18,11 @@ test("one visit gives every format, runs no program, and changes neither a firew
 
   const wrongPath = await cli("report", "--save", "missing/a.html");
   expect([wrongPath.code, wrongPath.all]).toEqual([1, expect.stringContaining('there is no folder "missing"')]);
+  write("firewalls.csv", "stack,endpoint,password\n");
+  const overTable = await cli("report", "--save", "firewalls.csv");
+  expect(overTable).toMatchObject({ code: 1, all: expect.stringContaining("something other than a report") });
+  const withoutCsv = await cli("report", "--per-user");
+  expect(withoutCsv).toMatchObject({ code: 1, all: expect.stringContaining("Add --format csv") });
   expect(devices.flatMap(({ requests }) => requests)).toEqual([]);
 
   const files = ["a.html", "a.csv", "a.md", "a.txt"];
@@ -36,7 +41,10 @@ test("one visit gives every format, runs no program, and changes neither a firew
     for (const secret of [KEY, RW_USER.password, devices[0].password]) expect(text).not.toContain(secret);
   }
 
-  expect(await succeeds(cli("report", "--stacks", "fw1", "--since", "12h"))).toMatch(/^1 firewall: 1 ok\./);
+  const again = await succeeds(cli("report", "--stacks", "fw1", "--since", "12h", "--per-user", "--save", "a.csv"));
+  expect(again).toMatch(/^1 firewall: 1 ok\./);
+  expect(again).not.toContain("Details");
+  expect(fs.readFileSync(`${folder}/a.csv`, "utf8")).toMatch(/"User","Role"[^]*"admin","admin","local account"/);
   expect(await cli("report", "--shard", "2/3", "--format", "html")).toMatchObject({
     code: 2,
     stdout: expect.stringMatching(/^<!doctype html>/),

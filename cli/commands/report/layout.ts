@@ -147,7 +147,11 @@ function checkTable({ logins, servers }: FirewallSurvey): Block[] {
     words.accountWords(login.username, login.isOwn),
     words.loginResultWords(login),
   ]);
-  const ofServers = servers.map((it) => ["Server", `${it.name} (${it.host})`, words.serverResultWords(it)]);
+  const ofServers = servers.map((it) => [
+    "Server",
+    it.name.includes(it.host) ? it.name : `${it.name} (${it.host})`,
+    words.serverResultWords(it),
+  ]);
   return titled("Login check", ["Kind", "Name", "Result"], [...ofLogins, ...ofServers]);
 }
 
