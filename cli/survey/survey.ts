@@ -77,7 +77,7 @@ function withoutSecrets<T>(value: T, stack: Pick<StoredStack, "secrets">): T {
   if (typeof value === "string") return inert(stack.secrets.hide(value)) as T;
   if (Array.isArray(value)) return value.map((item: unknown) => withoutSecrets(item, stack)) as T;
   if (typeof value !== "object" || value === null) return value;
-  const fields = Object.entries(value).map(([name, it]) => [
+  const fields = Object.entries(value).map(([name, it]: [string, unknown]) => [
     name,
     OUR_FIELDS.test(name) ? it : withoutSecrets(it, stack),
   ]);

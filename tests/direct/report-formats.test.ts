@@ -37,7 +37,7 @@ test("the summary leads with the worst, and tells a shared cause once", async ()
   expect(code).toBe(2);
   expect(summary).toMatch(/^4 firewalls: 2 broken, 1 drifted, 1 ok\.[^]*login is broken[^]*have drifted/);
   expect(summary.match(/^.*no answer comes/gm)).toEqual([expect.stringContaining("fw3, fw4:")]);
-  expect(overview.match(/(?<=^  )fw\d(?= )/gm)).toEqual(["fw3", "fw4", "fw2", "fw1"]);
+  expect(overview.match(/(?<=^ {2})fw\d(?= )/gm)).toEqual(["fw3", "fw4", "fw2", "fw1"]);
 });
 
 test("the CSV has a byte order mark, Windows line ends, and one row for each firewall", async () => {
