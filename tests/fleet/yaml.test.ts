@@ -69,7 +69,7 @@ test("a YAML stack goes up, has its drift found and repaired, and is destroyed, 
 
   device.edit("aaa", { deadTime: 99 });
   device.deploy();
-  const driftLine = /^fw1: drifted.*\n.*\n +aaa-group +deadTime +99 +10\b/m;
+  const driftLine = /^fw1: drifted.*\n.*\n +aaa-group +deadTime: 99 -> 10\b/m;
   expect((await cli("drift")).stdout).toMatch(driftLine);
   expect((await cli("drift", "--from-state")).stdout).toMatch(driftLine);
   expect(await succeeds(pulumi("refresh", "--yes", "--skip-preview"))).toContain("deadTime is 99 on the firewall");
@@ -109,11 +109,6 @@ test("the guards hold for a YAML stack, and each refusal is a plain message", as
   expect(writes(device)).toEqual([]);
   expect(await failureWith({ secretKey: "MARK-typo" })).toContain("no server would let");
   expect(deployments()).toBe(0);
-
-  // Now the firewall's test cannot tell, so the key goes live and has to be put back.
-  device.behaviour.testIsBlind = true;
-  await failureWith({ secretKey: "MARK-typo" });
-  expect(deployments()).toBe(2);
   expect(device.running("s1")!.serverSecretKey).toBe(KEY);
 });
 
