@@ -44,7 +44,7 @@ export {
   type WireObject,
 } from "../fdm/objects";
 export { listing, type Listing, readAll } from "../fdm/paging";
-export { isAaaChange, PENDING_CHANGES, type PendingChange } from "../fdm/pending";
+export { isAaaChange, PENDING_CHANGES } from "../fdm/pending";
 export { ReadCache } from "../fdm/read-cache";
 export { parseReply } from "../fdm/replies";
 export type { Pace } from "../fdm/retry";
@@ -53,7 +53,7 @@ export { readClockOffset, readHaState, readSystemInfo, type SystemInfo } from ".
 export { handshake } from "../fdm/tls-connection";
 export { type Credentials, mayHaveCounted } from "../fdm/tokens";
 export { secureContextFor, type Trust, verifyPeer } from "../fdm/trust";
-export { Unit, type UnitOptions } from "../fdm/unit";
+export { Unit } from "../fdm/unit";
 export { isLocalAdmin, sameUser, userKey } from "../fdm/user-names";
 export { canWrite, readUsers, readUsersWithSources, roleOf, type User } from "../fdm/users";
 export type { Snapshot } from "../model/snapshot";
