@@ -3,6 +3,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import * as path from "node:path";
 import { parseDocument } from "yaml";
 import { z } from "zod";
+import { decodeText } from "../decode-text";
 
 const folder = z.coerce
   .string()
@@ -69,12 +70,6 @@ export interface ProjectLayout {
   fileEnding: string;
 }
 
-/** Pulumi also takes UTF-16, which Windows PowerShell writes. */
-function textOf(file: string): string {
-  const bytes = readFileSync(file);
-  return new TextDecoder(bytes[0] === 0xff ? "utf-16le" : "utf-8").decode(bytes);
-}
-
 /** The file by this name that ends in .yaml, .yml or .json. */
 function find(stem: string): string | undefined {
   return ["yaml", "yml", "json"].map((ending) => `${stem}.${ending}`).find((name) => existsSync(name));
@@ -84,9 +79,12 @@ function find(stem: string): string | undefined {
 function read<Content>(stem: string, schema: z.ZodType<Content>): Content | undefined {
   const file = find(stem);
   if (!file) return undefined;
+  // Pulumi also takes UTF-16, which Windows PowerShell writes.
+  const decoded = decodeText(readFileSync(file));
   // Pulumi judges the syntax, and allows more than the YAML standard does. So the parser's complaints are passed over.
-  const content = schema.safeParse(parseDocument(textOf(file), { merge: true, logLevel: "error" }).toJS() ?? {});
-  if (!content.success) throw new Error(`${file} cannot be read as a Pulumi settings file. Check that it is YAML.`);
+  const content =
+    decoded && schema.safeParse(parseDocument(decoded.text, { merge: true, logLevel: "error" }).toJS() ?? {});
+  if (!content?.success) throw new Error(`${file} cannot be read as a Pulumi settings file. Check that it is YAML.`);
   return content.data;
 }
 

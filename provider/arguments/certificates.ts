@@ -1,29 +1,13 @@
-import { createPrivateKey, X509Certificate } from "node:crypto";
+// Reads the certificates that a user gives as caCert, as PEM text or as a file in any usual export format.
+import { X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { homedir } from "node:os";
 import { resolve } from "node:path";
 import { Refusal } from "../refusal";
 
 const PEM_START = /-----BEGIN (?:(?:TRUSTED |X509 )?CERTIFICATE|PKCS7|CMS|PKCS #7 SIGNED DATA)-----/g;
 const PEM_BLOCK = new RegExp(`${PEM_START.source}([^-]*)-----END `, "g");
-/** In hex: a sequence that begins with the object id of signed data. */
-const PKCS7 = /^30(?:..){1,5}06092a864886f70d010702/;
-
-/** What people mistake for a certificate. Text is known by its PEM label, and binary by its first bytes, in hex. */
-const OTHER_TEXT: [RegExp, string][] = [
-  [/-----BEGIN [A-Z ]*PRIVATE KEY/, "a private key"],
-  [/-----BEGIN [A-Z ]*PUBLIC KEY/, "a public key"],
-  [/-----BEGIN [A-Z ]*CERTIFICATE REQUEST/, "a certificate signing request"],
-  [/-----BEGIN X509 CRL/, "a revocation list"],
-  [/-----BEGIN PKCS12/, "a PKCS#12 archive (.pfx, .p12)"],
-  [/<html|<!doctype html/i, "a web page"],
-];
-const OTHER_BINARY: [RegExp, string][] = [
-  [/^30(?:..){1,5}02010330/, "a PKCS#12 archive (.pfx, .p12)"],
-  [/^(?:feedfeed|cececece)/, "a Java keystore"],
-  [/^0000000043455254/, "a Windows certificate store (.sst)"],
-  [/^504b0304/, "a ZIP archive"],
-];
 
 export function isPem(typed: string): boolean {
   return typed.includes("-----BEGIN");
@@ -32,7 +16,10 @@ export function isPem(typed: string): boolean {
 /** Reads PEM certificates whatever has happened to their line ends, and returns them as clean PEM text. */
 export function parseCertificates(typed: string): string {
   const blocks = [...typed.matchAll(PEM_BLOCK)];
-  if (blocks.length === 0) throw noCertificate(nameOf(OTHER_TEXT, typed));
+  if (blocks.length === 0) {
+    const label = /-----BEGIN ([A-Z\d ]+)-----/.exec(typed)?.[1];
+    throw new Error(`holds no PEM certificate${label ? ` after its line "BEGIN ${label}"` : ""}`);
+  }
   if (blocks.length !== typed.match(PEM_START)?.length) throw new Error("holds a certificate that is cut short");
   const certificates = blocks.map(([, base64 = ""], index) => {
     const found = fromDer(Buffer.from(base64.replace(/\\+[rn]|\s/g, ""), "base64"));
@@ -67,53 +54,37 @@ export function readCertificates(file: string, env: NodeJS.ProcessEnv, folder = 
 }
 
 function parseFile(bytes: Buffer): string {
-  // Windows tools save text as UTF-16, which is ASCII with zero bytes between.
+  // PEM and Base64 are ASCII, so no encoding needs to be known: UTF-16 only puts zero bytes between the characters.
   const text = bytes.toString("latin1").replaceAll("\0", "");
   if (isPem(text)) return parseCertificates(text);
   if (bytes.length === 0) throw new Error("is empty");
   const found = fromDer(bytes) ?? fromDer(Buffer.from(text, "base64"));
-  if (found) return found;
-  const format = nameOf(OTHER_BINARY, bytes.toString("hex", 0, 20)) ?? nameOf(OTHER_TEXT, text);
-  if (format ?? isPrivateKey(bytes)) throw noCertificate(format ?? "a private key");
-  throw new Error("is damaged, or in an unknown format");
+  if (!found) throw new Error("is damaged, or in another format");
+  return found;
 }
 
 /** One certificate or a PKCS#7 bundle, as PEM text. */
 function fromDer(der: Buffer): string | undefined {
-  if (!PKCS7.test(der.toString("hex", 0, 20))) return certificateAt(der, 0)?.toString();
-  // Node cannot parse PKCS#7, but a bundle holds each of its certificates whole.
-  let pem = "";
-  for (let offset = 1; offset < der.length;) {
-    const certificate = certificateAt(der, offset);
-    pem += certificate?.toString() ?? "";
-    offset += certificate?.raw.length ?? 1;
-  }
-  return pem || undefined;
+  return fromCertificate(der) ?? fromBundle(der);
 }
 
-function certificateAt(der: Buffer, offset: number): X509Certificate | undefined {
-  const isLongSequence = der[offset] === 0x30 && (der[offset + 1] ?? 0) > 0x80;
+function fromCertificate(der: Buffer): string | undefined {
   try {
-    return isLongSequence ? new X509Certificate(der.subarray(offset)) : undefined;
+    return new X509Certificate(der).toString();
   } catch {
     return undefined;
   }
 }
 
-function isPrivateKey(key: Buffer): boolean {
-  return (["pkcs8", "pkcs1", "sec1"] as const).some((type) => {
-    try {
-      return Boolean(createPrivateKey({ key, format: "der", type }));
-    } catch {
-      return false;
-    }
-  });
-}
-
-function nameOf(formats: [RegExp, string][], content: string): string | undefined {
-  return formats.find(([mark]) => mark.test(content))?.[1];
-}
-
-function noCertificate(format: string | undefined): Error {
-  return new Error(format ? `holds no PEM certificate, but ${format}` : "holds no PEM certificate");
+function fromBundle(der: Buffer): string | undefined {
+  // Node cannot parse PKCS#7. Few runs meet it, and the library takes 50 ms to load and sets a global variable.
+  const { ContentInfo, SignedData } = createRequire(__filename)("pkijs") as typeof import("pkijs");
+  try {
+    const { certificates = [] } = new SignedData({
+      schema: ContentInfo.fromBER(new Uint8Array(der)).content as unknown,
+    });
+    return certificates.map((it) => fromCertificate(Buffer.from(it.toSchema().toBER())) ?? "").join("") || undefined;
+  } catch {
+    return undefined;
+  }
 }

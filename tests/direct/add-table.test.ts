@@ -141,6 +141,18 @@ test("a guessed encoding gives a warning, and no secret is taken from it", () =>
   expect(contents(file, "windows-1250")).toMatchObject([{ "ftd:password": "hasło" }]);
 });
 
+test.each<[string, Buffer, string | undefined]>([
+  ["Windows-1252", Buffer.from("ma\xF1ana\x80", "latin1"), "windows-1252"],
+  ["UTF-8", Buffer.from("mañana€"), undefined],
+])("a password in a short table in %s is read letter by letter", (_, password, encoding) => {
+  const file = Buffer.concat([Buffer.from("stack,endpoint,password\na,192.0.2.1,"), password]);
+  expect(contents(file, encoding)).toMatchObject([{ "ftd:password": "mañana€" }]);
+});
+
+test("a byte order mark wins over --encoding", () => {
+  expect(contents(`\uFEFF${TABLE}`, "windows-1250")).toEqual(EXPECTED);
+});
+
 test.each([
   ["b,,x,hush", /endpoint is missing/],
   [",192.0.2.2,x,hush", /name is missing/],
@@ -167,9 +179,10 @@ test("two rows for one stack are both refused, also if only the case differs", (
 });
 
 test.each<[string, string | Buffer, RegExp]>([
-  ["an .xlsx workbook", Buffer.from("504b030414000600", "hex"), /a workbook.*"Save As" and "CSV UTF-8"/],
-  ["an .xls workbook", Buffer.from("d0cf11e0a1b11ae1", "hex"), /an Excel workbook.*"Save As"/],
-  ["an XML workbook", '<?xml version="1.0"?><Workbook/>', /XML workbook.*"Save As"/],
+  ["an .xlsx workbook", Buffer.from("504b030414000600", "hex"), /not a text file.*"Save As" and "CSV UTF-8"/],
+  ["an .xls workbook", Buffer.from("d0cf11e0a1b11ae10000", "hex"), /not a text file.*"Save As"/],
+  ["UTF-16 that is cut short", utf16(`\uFEFF${TABLE}`).subarray(0, -1), /it is damaged.*"Save As"/],
+  ["an XML workbook", '<?xml version="1.0"?><Workbook/>', /No header was found.*separated by commas/],
   ["an empty file", "\n", /The file is empty/],
   ["a header alone", lines(HEADER), /no row below the header on line 1/],
   ["a table without a header", lines("a,192.0.2.1,hush"), /No header was found.*stack and endpoint/],

@@ -42,6 +42,7 @@ async function trusting(content: Buffer | string, { presents = ["firewall"] } = 
 }
 
 const BUNDLE = "crl2pkcs7 -nocrl -certfile sibling.pem -certfile issuing.pem";
+const SIGNED = "cms -sign -in extension -signer issuing.pem -inkey issuing.key";
 
 test.each<[string, () => Buffer | string]>([
   ["the issuing CA alone", () => read("issuing.pem")],
@@ -53,6 +54,12 @@ test.each<[string, () => Buffer | string]>([
   ["PEM beside its key", () => read("firewall.key") + read("firewall.pem")],
   ["OpenSSL's trusted form", () => openssl("x509 -in issuing.pem -addtrust serverAuth")],
   ["PKCS#7 in DER", () => openssl(`${BUNDLE} -outform DER`)],
+  ["PKCS#7 as a stream, without lengths", () => openssl(`${SIGNED} -stream -outform DER`)],
+  ["PKCS#7 in bare Base64", () => openssl(`${BUNDLE} -outform DER`).toString("base64")],
+  [
+    "PEM, to which PowerShell has appended more in UTF-16",
+    () => Buffer.concat([Buffer.from(read("sibling.pem")), Buffer.from(read("issuing.pem"), "utf16le")]),
+  ],
   ["PKCS#7 in PEM", () => openssl(BUNDLE)],
   ["PKCS#7 labelled as a certificate", () => String(openssl(BUNDLE)).replaceAll("PKCS7", "CERTIFICATE")],
 ])("caCert can be a file that holds %s", async (_name, content) => {
@@ -84,18 +91,18 @@ test("a path can start with ~", async () => {
 });
 
 test.each<[string, () => Buffer | string]>([
-  ["but a PKCS#12 archive", () => openssl("pkcs12 -export -in firewall.pem -inkey firewall.key -passout pass:x")],
-  ["but a private key", () => read("firewall.key")],
-  ["but a private key", () => openssl("ec -in firewall.key -outform DER")],
-  ["but a public key", () => openssl("x509 -in firewall.pem -pubkey -noout")],
-  ["but a certificate signing request", () => read("firewall.csr")],
-  ["but a Java keystore", () => Buffer.from("feedfeed0000000200000000", "hex")],
-  ["but a web page", () => "<!DOCTYPE html><title>Sign in</title>"],
+  ["in another format", () => openssl("pkcs12 -export -in firewall.pem -inkey firewall.key -passout pass:x")],
+  ['after its line "BEGIN EC PRIVATE KEY"', () => read("firewall.key")],
+  ["in another format", () => openssl("ec -in firewall.key -outform DER")],
+  ['after its line "BEGIN PUBLIC KEY"', () => openssl("x509 -in firewall.pem -pubkey -noout")],
+  ['after its line "BEGIN CERTIFICATE REQUEST"', () => read("firewall.csr")],
+  ["in another format", () => Buffer.from("feedfeed0000000200000000", "hex")],
+  ["in another format", () => "<!DOCTYPE html><title>Sign in</title>"],
   ["is empty", () => ""],
-  ["is damaged, or in an unknown format", () => openssl("x509 -in issuing.pem -outform DER").subarray(0, 200)],
+  ["is damaged", () => openssl("x509 -in issuing.pem -outform DER").subarray(0, 200)],
   ["is cut short", () => read("root.pem").slice(0, 200) + read("issuing.pem")],
   ["a damaged certificate (number 2)", () => read("root.pem") + read("issuing.pem").replace(/\n.*\n/, "\n")],
-])("a file that is refused is named for what it is: %s (case %#)", async (expected, content) => {
+])("a file without a sound certificate is refused: %s (case %#)", async (expected, content) => {
   const { device, stack } = await trusting(content());
   const message = await failure(stack.up(aaa()));
   expect(message).toMatch(/^RADIUS server .* The caCert file .*\/export .* as PEM \(Base64\), DER or PKCS#7\.$/);
