@@ -1,5 +1,8 @@
 // Describes ExternalAaa to other languages. Pulumi makes their SDKs from this schema, and checks YAML programs by it.
 // It states no default values: those stay with the provider, so that a new release needs no new SDK to change one.
+// It is not made from the provider's zod schemas. They describe the children and not this component, and would give
+// each field only its type: not its description, and not whether it is plain or secret. A test compares it with
+// ExternalAaaArgs instead.
 
 /** A type in Pulumi's package schema. */
 export interface Type {
