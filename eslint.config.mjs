@@ -19,7 +19,7 @@ const FLOORS = ["doors", "pulumi", "resources", "operations", "report", "model",
 const OUTSIDE_PROVIDER = ["cli", "plugin", "sdk", "simulator", "tools", "tests"];
 
 export default defineConfig(
-  { ignores: ["dist/", "coverage/"] },
+  { ignores: ["dist/", "coverage/", "examples/*/bin/"] },
   js.configs.recommended,
   ts.configs.recommended,
   {
