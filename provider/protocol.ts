@@ -70,6 +70,8 @@ export interface RunFacts {
   isPlanCertain?: boolean;
   /** In an update with such a plan: the `EarlyArguments` of each resource of the firewall, as JSON text. */
   earlyArguments?: string;
+  /** In a preview: the URNs of the objects that it names and whose ids are not known yet. */
+  awaits?: string[];
 }
 
 /** A resource's arguments as far as they are known before the first write. The others have the mark of an unknown. */

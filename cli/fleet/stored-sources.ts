@@ -6,7 +6,7 @@ import type { StoredResource, StoredStack } from "./stored-stack";
 export function sourcesOf(stack: StoredStack, { provider }: StoredResource, shell: NodeJS.ProcessEnv): Sources {
   const env = { ...shell, ...stack.variables };
   const folder = stack.programFolder;
-  const storedResources = async (): Promise<unknown[]> => stack.resources;
+  const storedResources = async (): Promise<StoredResource[]> => stack.resources;
   if (!provider) return { config: (key) => stack.config[key], env, folder, storedResources };
   const mapped = Object.entries(provider.envVarMappings).filter(([from]) => from in env);
   return {

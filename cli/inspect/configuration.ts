@@ -14,6 +14,7 @@ import {
   type SystemInfo,
   type WireObject,
 } from "../../provider/doors/firewall";
+import { Ledger, liveValues, objectTypes, whyNotKnown } from "../../provider/doors/state";
 
 /** Null for a value that is not known. */
 type Scalar = string | number | null;
@@ -105,15 +106,20 @@ type Fields = Record<string, unknown>;
 function shown<Values>(snapshot: Snapshot, object: WireObject, valuesOf: (fields: Fields) => Values): Shown<Values> {
   const change = snapshot.pendingOf(object.id);
   if (!change) return { ...valuesOf(object), pending: undefined };
-  if (change.isCreate || change.isDelete)
-    return { ...valuesOf(object), pending: change.isCreate ? "create" : "delete" };
-  return { ...valuesOf(snapshot.liveFields(object)), pending: "update", staged: valuesOf(object) };
+  if (change.isCreate) return { ...valuesOf(object), pending: "create" };
+  // Without a stack, only the firewall's own word can tell.
+  const live = liveValues(snapshot, new Ledger(objectTypes()), object.id);
+  const values = valuesOf((live.isKnown && live.values?.fields) || {});
+  return change.isDelete
+    ? { ...values, pending: "delete" }
+    : { ...values, pending: "update", staged: valuesOf(object) };
 }
 
-function whyNotChecked({ isPartial, hasLastJobFailed }: Snapshot): string | undefined {
+function whyNotChecked(snapshot: Snapshot): string | undefined {
   const unsure = "so it is not known whether these values are live or only staged.";
-  if (isPartial) return `This account may not read the pending changes, ${unsure}`;
-  return hasLastJobFailed ? `The last deployment has failed or is still running, ${unsure}` : undefined;
+  const reason = whyNotKnown(snapshot);
+  if (reason === "may-not-read") return `This account may not read the pending changes, ${unsure}`;
+  return reason && `The last deployment has failed or is still running, ${unsure}`;
 }
 
 function scalar(value: unknown): Scalar {

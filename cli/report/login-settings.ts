@@ -12,7 +12,7 @@ import {
   type WireObject,
 } from "../../provider/doors/firewall";
 import { listChanges } from "../../provider/doors/records";
-import { changesThatMayMatter, isLiveOrderKnown, type Ledger, valuesOf } from "../../provider/doors/state";
+import { changesIn, type Ledger, liveValues, whyNotKnown } from "../../provider/doors/state";
 import type { LoginRule, LoginSetting, RadiusServer, Survey } from "./model";
 
 type Fields = Record<string, unknown>;
@@ -45,10 +45,9 @@ export class LoginSettings {
   /** FDM shows only staged values. They are known to be live only from its pending changes and its deployments. */
   whyLiveIsUnknown(): string | undefined {
     const outcome = "so it is not known whether the saved settings are live.";
-    if (this.snapshot.isPartial) return `The account may not read the pending changes, ${outcome}`;
-    return this.snapshot.hasLastJobFailed
-      ? `The last deployment has failed or is still running, ${outcome}`
-      : undefined;
+    const reason = whyNotKnown(this.snapshot);
+    if (reason === "may-not-read") return `The account may not read the pending changes, ${outcome}`;
+    return reason && `The last deployment has failed or is still running, ${outcome}`;
   }
 
   private setting(protocol: string): LoginSetting | null {
@@ -63,8 +62,8 @@ export class LoginSettings {
 
   private stagedChanges(): string[] | null {
     if (this.snapshot.isPartial) return null;
-    return changesThatMayMatter(this.snapshot, this.ledger)
-      .filter(isAaaChange)
+    return changesIn(this.snapshot, this.ledger)
+      .filter((change) => isAaaChange(change) && !change.isUndone)
       .map((change) => this.show(listChanges([change])));
   }
 
@@ -76,12 +75,13 @@ export class LoginSettings {
     const { snapshot, ledger } = this;
     return {
       fieldsOf(id) {
-        const object = snapshot.staged(id);
-        if (!object) return snapshot.deletedObjects.find((deleted) => deleted.id === id) ?? {};
-        const type = ledger.typeOf(object);
-        return type ? valuesOf(snapshot, ledger, type, object).live.fields : snapshot.liveFields(object);
+        const live = liveValues(snapshot, ledger, id);
+        return (live.isKnown && live.values?.fields) || {};
       },
-      isOrderKnown: (groupId, serverIds) => isLiveOrderKnown(snapshot, ledger, groupId, serverIds),
+      isOrderKnown(groupId) {
+        const live = liveValues(snapshot, ledger, groupId);
+        return !live.isKnown || live.isOrderKnown;
+      },
     };
   }
 

@@ -11,13 +11,7 @@ import {
   type WireObject,
 } from "../../provider/doors/firewall";
 import { printable } from "../../provider/doors/records";
-import {
-  changesThatMayMatter,
-  likeliestLiveObjects,
-  likeliestLiveSecret,
-  type LoginPath,
-  loginPathIn,
-} from "../../provider/doors/state";
+import { changesIn, liveValues, pathToTry } from "../../provider/doors/state";
 import { type Account, accountsOf } from "./accounts";
 import type { Attempts } from "./attempts";
 import type { Facts, LoginFact } from "./facts";
@@ -83,7 +77,7 @@ export class FirewallCheck {
     if (unit?.reader) {
       const { reader } = unit;
       const snapshot = await readSnapshot(reader.client, unit.address);
-      const serverIds = this.livePath(snapshot).servers.map(({ id }) => id);
+      const serverIds = pathToTry(snapshot, this.target.ledger).servers.map(({ id }) => id);
       visit.requireSameFirewall(unit, serverIds);
       return { unit, reader, snapshot };
     }
@@ -94,22 +88,19 @@ export class FirewallCheck {
     return undefined;
   }
 
-  private livePath(snapshot: Snapshot): LoginPath {
-    return loginPathIn(likeliestLiveObjects(snapshot, this.target.ledger));
-  }
-
   private async checkActive({ unit: active, reader: { client }, snapshot }: Entered): Promise<void> {
     const { facts } = this;
-    const path = this.livePath(snapshot);
+    const path = pathToTry(snapshot, this.target.ledger);
     const source = path.setting.identitySourceGroup;
     const serverIds = path.servers.map(({ id }) => id);
-    const changes = path.ids.flatMap((id) => snapshot.pendingOf(id) ?? []);
+    const { ledger } = this.target;
+    const isKnown = (id: string): boolean => liveValues(snapshot, ledger, id).isKnown;
     facts.isNever = path.setting.useLocal === "NEVER";
-    facts.hasStagedEdits = changesThatMayMatter(snapshot, this.target.ledger).some(({ id }) => path.ids.includes(id));
-    facts.isLiveUnsure = snapshot.isPartial || changes.some(({ listedFields }) => !listedFields);
+    facts.hasStagedEdits = changesIn(snapshot, ledger).some(({ id, isUndone }) => !isUndone && path.ids.includes(id));
+    facts.isLiveUnsure = !path.ids.every(isKnown);
     const accounts = accountsOf(this.target, facts.isNever, serverIds);
     if (!accounts.some(({ provesRadius }) => provesRadius)) throw new FdmError(NO_ACCOUNT);
-    facts.isRadiusOff = isLocalSource(source);
+    facts.isRadiusOff = isKnown(path.setting.id) && isLocalSource(source);
     if (facts.isRadiusOff) return;
 
     const tried: [Account, LoginFact][] = [];
@@ -156,7 +147,9 @@ export class FirewallCheck {
     this.facts.servers = [];
     for (const server of servers) {
       const held = this.target.servers.find(({ id }) => id === server.id);
-      const key = held?.holdsKey ? likeliestLiveSecret(snapshot, this.target.ledger, server.id) : undefined;
+      const live = liveValues(snapshot, this.target.ledger, server.id);
+      const liveKey = live.isKnown ? live.values?.secret : undefined;
+      const key = held?.holdsKey ? (liveKey ?? this.target.ledger.lastSecretOf(server.id)) : undefined;
       const isDeleted = snapshot.pendingOf(server.id)?.isDelete ?? false;
       const tester = { client, attempts: this.attempts, admitted, logInAgain };
       this.facts.servers.push(await testServer(tester, server, { key, testUser: held?.testUser, isDeleted }));

@@ -34,8 +34,16 @@ export interface Sources {
   folder?: string;
   /** Why `config` may not be what the user has set, and what to do about that. */
   configAdvice?(): string | undefined;
-  /** The resources in the stack's state, each with its `id` and `outputs`. Secrets are in plain text where possible. */
-  storedResources?: () => Promise<unknown[]>;
+  /** The resources in the stack's state. Secrets are in plain text where possible. */
+  storedResources?: () => Promise<ResourceInState[]>;
+}
+
+export interface ResourceInState {
+  urn: string;
+  id: string;
+  outputs: Record<string, unknown>;
+  external?: boolean;
+  initErrors?: string[] | null;
 }
 
 export interface Settings extends Connection {

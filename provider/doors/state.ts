@@ -4,13 +4,8 @@ export { UNKNOWN } from "../arguments/schemas";
 export { Provider } from "../pulumi/provider";
 export { parseMetadata, parseRecord } from "../pulumi/state";
 export { Ledger } from "../model/ledger";
-export {
-  changesThatMayMatter,
-  isLiveOrderKnown,
-  likeliestLiveObjects,
-  likeliestLiveSecret,
-  valuesOf,
-} from "../model/live-values";
-export { type LoginPath, loginPathIn } from "../model/login-path";
+export { type Change, changesIn, liveValues, whyNotKnown } from "../model/live-values";
+export type { Live, NotKnownReason } from "../model/values";
+export { type LoginPath, pathToTry } from "../model/login-path";
 export { parseStoredResources } from "../pulumi/stored-resources";
 export { objectTypes } from "../resources/shared/catalog";

@@ -1,7 +1,8 @@
 // Compares an object on the device with a resource's arguments.
 import { isDeepStrictEqual } from "node:util";
 import type { Properties } from "../arguments/parse";
-import type { WireObject } from "../fdm/objects";
+import { isHttpsSetting, type WireObject } from "../fdm/objects";
+import type { Ledger } from "./ledger";
 import { EXTRA_FIELDS, fieldNames, fieldOf, isExtra, type ObjectType, valueOf } from "./object-type";
 import type { ObjectRecord, ObjectState } from "./stack-state";
 import { sameMembers } from "./values";
@@ -15,17 +16,13 @@ export function actualValue(type: ObjectType, object: WireObject, name: string):
   return field.fromWire(object[field.wire]);
 }
 
-/** Whether `object` is as the stack last applied it, secret and all. */
-export function isAsApplied(object: WireObject, { type, applied, state, ignored }: ObjectRecord): boolean {
-  return new Comparison(type, ignored, state).matches(object, applied);
-}
-
 /** Comparisons under one resource's `ignoreChanges` and private state. */
 export class Comparison {
   /** The name of the masked argument; empty for a type without one. */
   readonly secret: string;
 
   constructor(
+    private readonly ledger: Ledger,
     private readonly type: ObjectType,
     private readonly ignored: string[] = [],
     private readonly state: ObjectState,
@@ -37,6 +34,21 @@ export class Comparison {
     return this.ignored.includes(name) || (isExtra(name) && this.ignored.includes(EXTRA_FIELDS));
   }
 
+  /**
+   * The device's value of an argument. While a run has suspended `"NEVER"`, the HTTPS setting counts as having it. So
+   * its resource does not take `"BEFORE"` for drift, and only a login brings `"NEVER"` back.
+   */
+  actual(object: WireObject, name: string): unknown {
+    const value = actualValue(this.type, object, name);
+    const isSuspended = this.ledger.isNeverSuspended && isHttpsSetting(object) && name === "useLocal";
+    return isSuspended && value === "BEFORE" ? "NEVER" : value;
+  }
+
+  /** The same for all arguments that the device gives back. */
+  actualFields(object: WireObject): Properties {
+    return Object.fromEntries(Object.keys(this.type.fields).map((name) => [name, this.actual(object, name)]));
+  }
+
   /** The fields that `inputs` decide. */
   managedFields(inputs: Properties): string[] {
     return fieldNames(this.type, inputs).filter((name) => !this.isIgnored(name));
@@ -44,7 +56,7 @@ export class Comparison {
 
   /** `inputs` with the device's values in place of those that are ignored. */
   effective(object: WireObject, inputs: Properties): Properties {
-    const kept = Object.entries(fieldsOf(this.type, object)).filter(([name]) => this.isIgnored(name));
+    const kept = Object.entries(this.actualFields(object)).filter(([name]) => this.isIgnored(name));
     return { ...inputs, ...Object.fromEntries(kept) };
   }
 
@@ -71,7 +83,7 @@ export class Comparison {
   }
 
   private isSame(name: string, object: WireObject, wanted: unknown): boolean {
-    const actual = actualValue(this.type, object, name);
+    const actual = this.actual(object, name);
     if (this.hasOwnOrder(name, object)) return sameMembers(actual, wanted);
     if (typeof actual !== "string" || typeof wanted !== "string") return isDeepStrictEqual(actual, wanted);
     // What the device returned right after our write is our write.

@@ -1,13 +1,15 @@
 // What a stack knows of one firewall, and what this run has done to it. It has one entry for each object. Anyone may
 // read an entry, but only the ledger's own verbs change one.
-import { isHttpsSetting, type WireObject } from "../fdm/objects";
+import type { Properties } from "../arguments/parse";
+import type { WireObject } from "../fdm/objects";
 import type { DeclaredObject } from "../protocol";
 import { Accounts } from "./accounts";
 import type { Edit, Named, Which } from "./edit";
 import { LocalAdmin } from "./local-admin";
 import { type ObjectType, type ObjectTypes, secretIn } from "./object-type";
 import type { Snapshot } from "./snapshot";
-import type { ObjectRecord, Rollback, StoredResource } from "./stack-state";
+import type { Handover, ObjectRecord, Rollback, Sighting, StoredResource } from "./stack-state";
+import { hasValues, type Values, valuesIn } from "./values";
 
 /** A write that a comparison has found necessary. In a preview, it stands in for the write itself. */
 export interface PlannedWrite {
@@ -16,6 +18,11 @@ export interface PlannedWrite {
   label: Omit<Named, "id">;
   /** A key that cannot be read, or a value that a preview does not know, may be what the firewall has already. */
   mayChangeNothing: boolean;
+}
+
+/** Someone else's staged edit that a write of ours has replaced. `values` are theirs, as a message shows them. */
+export interface ReplacedEdit extends Named {
+  values: Properties;
 }
 
 export interface Entry {
@@ -43,22 +50,23 @@ export interface Entry {
   /** The versions that earlier runs left it at: by writing it, and by rolling it back. */
   writtenVersions: string[];
   rolledBackVersions: string[];
-  /** The key that a `Deploy` has kept for a server that the program drops. */
-  keptSecret?: string;
-  /** An earlier run's edit, and the last deployment before it. */
-  earlierEdit?: { edit: Edit; lastDeployedJobId: string };
   edit?: Edit;
   /** Which values this run has staged in place of the edit's, if any. */
   restaged?: Which;
   rollback?: Rollback;
+  /** The version that this run's last write made, the values that it replaced, and the last job seen before it. */
+  lastWrite?: { version: string; replaced: Values; jobId: string };
+  replacedEdit?: ReplacedEdit;
   /** Set from its creation until its deployment. */
   created?: Named;
-  isRemoved?: boolean;
+  removed?: Named;
   isUseLocalWritten?: boolean;
 
   // What was deployed.
-  /** The object as a snapshot of this run has shown it to be live. That holds until the next deployment. */
-  seenLive?: { object: WireObject; lastDeployedJobId: string };
+  /** Those of earlier runs, and then those of this one. */
+  sightings: Sighting[];
+  /** The versions that a `Deploy` of an earlier run has taken live. */
+  deployedVersions: string[];
   /** Whether the last run failed or ended before the `Deploy` that covers it was done. */
   isLastRunUnfinished?: boolean;
 
@@ -84,7 +92,6 @@ export class Ledger {
   private readonly plannedWrites = new Map<string, PlannedWrite>();
   private readonly removedComponentNames = new Set<string>();
   private readonly run = {
-    hasStoredState: false,
     isNeverSuspended: false,
     isDeployDone: false,
     isStopped: false,
@@ -105,32 +112,54 @@ export class Ledger {
 
   // The stack's state.
 
-  get hasStoredState(): boolean {
-    return this.run.hasStoredState;
-  }
-
   /** Takes in those resources of the stack's export that live on this firewall. */
   noteStoredState(resources: StoredResource[]): void {
-    this.run.hasStoredState = true;
     const isUndeployed = ({ id, revision }: StoredResource["covers"][number]): boolean =>
-      !this.entry(id).edit && resources.some((it) => it.id === id && it.revision !== revision);
-    for (const { id, record, revision, covers, hasFailed, rollbacks } of resources) {
-      if (record) this.open(id).record ??= record;
+      resources.some((it) => it.id === id && it.revision !== revision);
+    for (const resource of resources) {
+      const { id, record, revision, covers, hasFailed } = resource;
+      if (record) this.noteRecord(id, this.entry(id).record ?? record);
       if (revision) this.open(id).writtenVersions.push(revision);
-      this.noteEarlierRollbacks(rollbacks);
+      this.noteHandover(resource);
+      if (!hasFailed) for (const covered of covers) this.noteDeployedEarlier(covered.id, covered.revision);
       if (!hasFailed && !covers.some(isUndeployed)) continue;
       for (const covered of covers) this.open(covered.id).isLastRunUnfinished = true;
     }
   }
 
-  noteEarlierRollbacks(rollbacks: Rollback[]): void {
+  noteHandover({ rollbacks, sightings }: Handover): void {
     for (const { id, version } of rollbacks) this.open(id).rolledBackVersions.push(version);
+    for (const sighting of sightings) this.open(sighting.id).sightings.push(sighting);
   }
 
-  /** The key that the stack last gave a server. */
+  /** What the next run should know of the stack's objects: each rollback, and what was last seen to be live. */
+  get handover(): Handover {
+    const own = [...this.entries].filter(([, { record }]) => record);
+    const earlierRollbacks = [...this.entries].flatMap(([id, { rolledBackVersions }]) =>
+      [...new Set(rolledBackVersions)].map((version) => ({ id, version })),
+    );
+    return {
+      rollbacks: [...earlierRollbacks, ...this.rollbacks],
+      sightings: own.flatMap(([, { sightings }]) => sightings.slice(-1)),
+    };
+  }
+
+  /** The key that the stack last gave a server. Someone may have changed it since. */
   lastSecretOf(id: string): string | undefined {
-    const { record, keptSecret } = this.entry(id);
-    return (record && secretIn(record.type, record.applied)) ?? keptSecret;
+    const { record } = this.entry(id);
+    return record && secretIn(record.type, record.applied);
+  }
+
+  /** The key of a staged object, if the stack knows it for this very version. It is null if the object has none. */
+  keyOf(type: ObjectType, object: WireObject): Values["secret"] {
+    if (!type.secret) return undefined;
+    if (!object[type.secret.wire]) return null;
+    const { record, edit, sightings, rolledBackVersions } = this.entry(object.id);
+    if (object.version === record?.state.secretVersion) return secretIn(type, record.applied);
+    const earlier = record?.state.earlier?.values;
+    const isRollback = earlier && rolledBackVersions.includes(object.version) && hasValues(object, earlier.fields);
+    const seen = sightings.findLast(({ version, values }) => version === object.version && values?.secret);
+    return edit?.keyOf(object) ?? seen?.values?.secret ?? (isRollback ? earlier.secret : undefined);
   }
 
   // The program's resources, and the objects that they hold.
@@ -173,7 +202,8 @@ export class Ledger {
   /** The resource `urn` has compared its object, or has just written it. */
   noteManaged(id: string, urn: string, record: ObjectRecord): void {
     this.claim(id, record.state.claimId, urn);
-    Object.assign(this.open(id), { record, isManaged: true });
+    this.noteRecord(id, record);
+    this.open(id).isManaged = true;
   }
 
   noteCovered(id: string, revision: string): void {
@@ -182,8 +212,8 @@ export class Ledger {
     entry.writtenVersions.push(revision);
   }
 
-  noteDropped(id: string, kind: string, keptSecret?: string): void {
-    Object.assign(this.open(id), { droppedKind: kind, keptSecret });
+  noteDropped(id: string, kind: string): void {
+    this.open(id).droppedKind = kind;
   }
 
   /** Someone has deleted a managed object, which its resource replaces. */
@@ -235,45 +265,40 @@ export class Ledger {
     this.open(object.id).created = object;
   }
 
-  noteRemoved(id: string): void {
-    this.open(id).isRemoved = true;
+  noteRemoved({ id, entityType, name }: Named): void {
+    this.open(id).removed = { id, entityType, name };
     this.localAdmin.noteWrite(id);
   }
 
+  get removed(): Named[] {
+    return [...this.entries.values()].flatMap(({ removed }) => removed ?? []);
+  }
+
   noteEdit(edit: Edit): void {
-    Object.assign(this.open(edit.id), { edit, earlierEdit: undefined });
+    this.open(edit.id).edit = edit;
     this.editOrder.delete(edit.id);
     this.editOrder.add(edit.id);
     this.localAdmin.noteWrite(edit.id);
   }
 
-  /** The stack's last write may be only staged, as after `--target` or a killed run. */
-  noteEarlierEdit(edit: Edit, lastDeployedJobId: string): void {
-    this.open(edit.id).earlierEdit = { edit, lastDeployedJobId };
+  noteLastWrite(id: string, lastWrite: Entry["lastWrite"]): void {
+    this.open(id).lastWrite = lastWrite;
   }
 
-  /** The edits of earlier runs that no job has deployed, and that nobody has discarded. */
-  editsLeftStaged(snapshot: Snapshot): Edit[] {
-    return [...this.entries].flatMap(([id, { earlierEdit }]) => {
-      const hasNoJobSince = earlierEdit?.lastDeployedJobId === snapshot.lastDeployedJobId;
-      const mayBeStaged = snapshot.hasLastJobFailed || snapshot.pendingOf(id) !== undefined;
-      return hasNoJobSince && mayBeStaged ? [earlierEdit.edit] : [];
-    });
+  noteReplacedEdit(replaced: ReplacedEdit): void {
+    const entry = this.open(replaced.id);
+    entry.replacedEdit = { ...replaced, values: { ...replaced.values, ...entry.replacedEdit?.values } };
   }
 
-  /** This run is about to deploy what earlier runs left staged, so it must test that, and may have to roll it back. */
-  inheritEditsLeftStaged(snapshot: Snapshot): void {
-    for (const edit of this.editsLeftStaged(snapshot)) this.noteEdit(edit);
-    for (const entry of this.entries.values()) entry.earlierEdit = undefined;
-    this.noteSeen(snapshot);
+  get replacedEdits(): ReplacedEdit[] {
+    return [...this.entries.values()].flatMap(({ replacedEdit }) => replacedEdit ?? []);
   }
 
   /** The run has staged other values for an edited object: the old ones, or after all the new ones. */
   noteRestaged(edit: Edit, which: Which, reply: WireObject): void {
     edit.noteWritten(which, reply);
-    if (which === "colleague") return;
     const entry = Object.assign(this.open(edit.id), { restaged: which });
-    if (which === "old" && !edit.valuesOf("old")?.isGuess) entry.rollback = { id: edit.id, version: reply.version };
+    if (which === "old") entry.rollback = { id: edit.id, version: reply.version };
   }
 
   /** Last first, which is the order in which they can be rolled back. */
@@ -302,16 +327,26 @@ export class Ledger {
 
   // What was deployed.
 
-  noteSeen(snapshot: Snapshot): void {
-    const { lastDeployedJobId, hasLastJobFailed } = snapshot;
+  noteSighting(sighting: Sighting): void {
+    this.open(sighting.id).sightings.push(sighting);
+  }
+
+  /** A job has deployed what `snapshot` shows as staged. A key is left out, since the version tells it. */
+  noteDeployed(snapshot: Snapshot, jobId: string): void {
     for (const object of snapshot.objects) {
-      const isLive = !hasLastJobFailed && !snapshot.pendingOf(object.id);
-      if (isLive) this.open(object.id).seenLive = { object, lastDeployedJobId };
+      const type = this.typeOf(object);
+      const values = type && valuesIn(type, object, undefined);
+      if (values) this.noteSighting({ id: object.id, jobId, values, version: object.version });
     }
-    for (const edit of this.edits) {
-      const object = snapshot.staged(edit.id);
-      edit.noteSeen(snapshot, object && this.asIntended(object));
-    }
+  }
+
+  noteDeployedEarlier(id: string, version: string): void {
+    this.open(id).deployedVersions.push(version);
+  }
+
+  wasVersionLive(id: string, version: string): boolean {
+    const { deployedVersions, sightings } = this.entry(id);
+    return deployedVersions.includes(version) || sightings.some((sighting) => sighting.version === version);
   }
 
   noteNewObjectsLive(): void {
@@ -342,15 +377,6 @@ export class Ledger {
     this.open(settingId).isUseLocalWritten = true;
   }
 
-  /**
-   * `object` as its own resource should see it. While `"NEVER"` is suspended, the HTTPS setting still shows it. So the
-   * resource does not take `"BEFORE"` for drift, and only a login brings `"NEVER"` back.
-   */
-  asIntended<T extends WireObject>(object: T): T {
-    const isSuspended = this.isNeverSuspended && isHttpsSetting(object) && object.useLocal === "BEFORE";
-    return isSuspended ? { ...object, useLocal: "NEVER" } : object;
-  }
-
   // What was tested.
 
   noteTestPassed(id: string, result: "passed" | "proven"): void {
@@ -372,6 +398,13 @@ export class Ledger {
     this.run.knownToWork = { ...this.run.knownToWork, ...paths };
   }
 
+  /** A record also tells what was live before its write. That is older than any other sighting. */
+  private noteRecord(id: string, record: ObjectRecord): void {
+    const entry = Object.assign(this.open(id), { record });
+    const { jobId, values } = record.state.earlier ?? {};
+    if (typeof jobId === "string" && values) entry.sightings.unshift({ id, jobId, values });
+  }
+
   private planWrite(urn: string, write: PlannedWrite | undefined): void {
     if (write) this.plannedWrites.set(urn, write);
     else this.plannedWrites.delete(urn);
@@ -385,5 +418,5 @@ export class Ledger {
 }
 
 function newEntry(): Entry {
-  return { claimIds: [], writtenVersions: [], rolledBackVersions: [] };
+  return { claimIds: [], writtenVersions: [], rolledBackVersions: [], sightings: [], deployedVersions: [] };
 }

@@ -1,22 +1,21 @@
-// What is staged and what is live, for one object. A snapshot has what the firewall tells, which never includes a key
-// or the order of a group's servers, and on some firewalls no live value at all. The ledger fills those gaps.
+// What is live on a firewall. FDM's API shows only the staged values, so the live ones have to be worked out from the
+// pending list, the jobs and what the stack has seen before. `liveValues` is the one function that does.
 import { isDeepStrictEqual } from "node:util";
 import type { Properties } from "../arguments/parse";
 import { referencesIn, type WireObject } from "../fdm/objects";
 import type { PendingChange } from "../fdm/pending";
-import { Refusal } from "../refusal";
 import type { StartingPoint } from "./edit";
-import type { Entry, Ledger } from "./ledger";
+import type { Ledger } from "./ledger";
 import type { UseLocal } from "./local-admin";
-import { fieldNames, fieldOf, type ObjectType, secretIn, valueOf } from "./object-type";
+import type { ObjectType } from "./object-type";
 import type { Snapshot } from "./snapshot";
-import type { ObjectRecord } from "./stack-state";
+import type { Sighting } from "./stack-state";
 import {
-  bare,
   differingFields,
   hasValues,
   idsIn,
-  isReordered,
+  type Live,
+  type NotKnownReason,
   MEMBERS,
   onlyFields,
   sameMembers,
@@ -24,43 +23,133 @@ import {
   valuesIn,
 } from "./values";
 
-/** A pending change, with what the ledger can add to the firewall's account of it. */
+/** Stands for all fields of an object that is only staged, or only live. */
+const WHOLE_OBJECT = ["id"];
+
+/**
+ * The live values of the object `id`, or why they are not known. Nothing here is a guess.
+ *
+ * The firewall's own word comes first: the staged values, with the former ones that its pending list gives. That word
+ * counts for nothing after a failed job, which may empty the list without making anything live. Then, and where the
+ * list has no details, only what the stack has seen itself can tell.
+ */
+export function liveValues(snapshot: Snapshot, ledger: Ledger, id: string): Live {
+  const jobId = snapshot.lastDeployedJobId;
+  const object = snapshot.staged(id);
+  const type = object && ledger.typeOf(object);
+  const known = (values: Values | undefined, changedFields: string[], isOrderKnown = true): Live => {
+    return { isKnown: true, values, isOrderKnown, jobId, changedFields };
+  };
+  const notKnown = (changedFields: string[]): Live => {
+    return { isKnown: false, reason: whyNotKnown(snapshot) ?? "no-details", jobId, changedFields };
+  };
+  if (snapshot.isPartial) return notKnown(Object.keys(object ?? { id }));
+
+  const change = snapshot.pendingOf(id);
+  if (change?.isCreate) return known(undefined, WHOLE_OBJECT);
+  const seen = sightingThatHolds(snapshot, ledger, id);
+  if (!object || !type) {
+    const told = deletedValues(snapshot, change) ?? seen;
+    return told ? known(told.values, told.values ? WHOLE_OBJECT : []) : notKnown(WHOLE_OBJECT);
+  }
+
+  const staged = valuesIn(type, object, ledger.keyOf(type, object));
+  const listed = listedFields(snapshot, object);
+  const told = listed && formerValues(snapshot, object, staged, listed);
+  const remembered = seen?.values && (!told || agrees(told, seen.values)) ? seen.values : undefined;
+  if (listed && (told || isComplete(type, remembered))) {
+    const isKeyStagedAsLive = !type.secret || !listed.includes(type.secret.wire);
+    const secret = isKeyStagedAsLive && staged.secret !== undefined ? staged.secret : remembered?.secret;
+    const values = { fields: change ? { ...told?.fields, ...remembered?.fields } : staged.fields, secret };
+    const members = idsIn(values.fields[MEMBERS]);
+    const isOrderKnown = !change || members.length < 2 || MEMBERS in (remembered?.fields ?? {});
+    const isOrderAsStaged = isOrderKnown && isDeepStrictEqual(members, idsIn(staged.fields[MEMBERS]));
+    return known(values, isOrderAsStaged ? listed : [...new Set([...listed, MEMBERS])], isOrderKnown);
+  }
+
+  // Any edit makes a new version. So a version that was live once is live for as long as it is staged.
+  if (ledger.wasVersionLive(id, object.version)) return known(staged, []);
+  if (seen && !seen.values) return known(undefined, WHOLE_OBJECT);
+  if (!remembered || !isComplete(type, remembered)) return notKnown(Object.keys(object));
+  return known(remembered, differingFields(type, staged, remembered));
+}
+
+/** Why the firewall's own word does not tell what is live, for any of its objects. */
+export function whyNotKnown({ isPartial, hasLastJobFailed }: Snapshot): NotKnownReason | undefined {
+  if (isPartial) return "may-not-read";
+  return hasLastJobFailed ? "last-job-failed" : undefined;
+}
+
+/** The staged values. FDM never shows a key, so it is known only from the object's version, or if it is the live one. */
+export function stagedValues(snapshot: Snapshot, ledger: Ledger, type: ObjectType, object: WireObject): Values {
+  const staged = valuesIn(type, object, ledger.keyOf(type, object));
+  if (!type.secret || staged.secret !== undefined) return staged;
+  const live = liveValues(snapshot, ledger, object.id);
+  const hasLiveKey = live.isKnown && !live.changedFields.includes(type.secret.wire);
+  return hasLiveKey ? { ...staged, secret: live.values?.secret } : staged;
+}
+
+export function useLocalIn(snapshot: Snapshot, ledger: Ledger): UseLocal {
+  const setting = snapshot.httpsSetting;
+  const live = liveValues(snapshot, ledger, setting.id);
+  return { staged: setting.useLocal, live: live.isKnown ? (live.values?.fields.useLocal as string) : undefined };
+}
+
+/** Something that a deployment would make live. */
 export interface Change extends PendingChange {
   /** The fields that differ between the staged and the live object, or may. */
   changedFields: string[];
   /** Whether nothing differs. FDM may go on listing an edit that was undone. */
   isUndone: boolean;
+  /** False for one that a failed job has taken off the pending list. */
+  isListed: boolean;
+  /** Whether it is neither listed nor known to differ, so that it may be no change at all. */
+  isUnsure?: boolean;
 }
 
-export interface StagedAndLive {
-  staged: Values;
-  /** A field that is missing is not known. */
-  live: Values;
+/**
+ * The pending list, and what a failed job has taken off it. Of the objects whose live values are not known, only the
+ * stack's own count. Otherwise one failed job would turn every object of the firewall into somebody's change.
+ */
+export function changesIn(snapshot: Snapshot, ledger: Ledger): Change[] {
+  const listed = snapshot.pending.map((change): Change => {
+    const isEditOfOurType = snapshot.staged(change.id) !== undefined && !change.isCreate;
+    const changedFields = isEditOfOurType ? liveValues(snapshot, ledger, change.id).changedFields : WHOLE_OBJECT;
+    return { ...change, changedFields, isUndone: changedFields.length === 0, isListed: true };
+  });
+  if (whyNotKnown(snapshot) !== "last-job-failed") return listed;
+
+  const objects = snapshot.objects.map(({ id, name, type }) => ({ id, name, entityType: type.toLowerCase() }));
+  const deleted = ledger.removed.filter(({ id }) => !snapshot.staged(id));
+  const unlisted = [...objects, ...deleted].flatMap((object): Change[] => {
+    const { isKnown, changedFields } = liveValues(snapshot, ledger, object.id);
+    const { isManaged, isCovered, removed } = ledger.entry(object.id);
+    if (snapshot.pendingOf(object.id) || changedFields.length === 0) return [];
+    if (!isKnown && !isManaged && !isCovered && !removed) return [];
+    const isDelete = deleted.includes(object);
+    return [
+      { ...WITHOUT_DETAILS, ...object, isDelete, changedFields, isUndone: false, isListed: false, isUnsure: !isKnown },
+    ];
+  });
+  return [...listed, ...unlisted];
 }
 
-/** The staged and the live values of an object of a known type. */
-export function valuesOf(snapshot: Snapshot, ledger: Ledger, type: ObjectType, object: WireObject): StagedAndLive {
-  const entry = ledger.entry(object.id);
-  const staged = stagedValues(snapshot, ledger, type, object);
-  const change = changeOf(snapshot, ledger, object.id);
-  const differs = change !== undefined && !change.isUndone;
-  const isLastWriteUndeployed = hasNoJobSinceLastWrite(snapshot, entry) && (differs || snapshot.hasLastJobFailed);
-  if (!isLastWriteUndeployed && (!differs || change.isCreate)) return { staged, live: staged };
+const WITHOUT_DETAILS = {
+  isCreate: false,
+  listedFields: undefined,
+  formerValues: {},
+  referencesAdded: [],
+  referencesDeleted: [],
+  nowRefersTo: [],
+};
 
-  const remembered = rememberedLive(snapshot, entry, type, object);
-  const told = valuesIn(type, snapshot.liveFields(object), undefined).fields;
-  const live = { fields: bestOf(told, remembered?.fields, snapshot.hasLastJobFailed), secret: remembered?.secret };
-  const isSecretUnchanged = type.secret && type.secret.wire in snapshot.liveFields(object);
-  if (!isSecretUnchanged) return { staged, live };
-
-  // The staged and the live secret are the same, so whatever is known of one holds for the other.
-  const known = isLastWriteUndeployed && live.secret !== undefined ? live.secret : staged.secret;
-  const likeliest = live.secret ?? ledger.lastSecretOf(object.id);
-  const secret = known === undefined ? { secret: likeliest, isGuess: true } : { secret: known };
-  return { staged: { fields: staged.fields, ...secret }, live: { fields: live.fields, ...secret } };
+/** The live values, if they are known well enough to be written back. The pending list may not give an id or an order. */
+export function exactValues(live: Live): Values | undefined {
+  if (!live.isKnown || !live.values) return undefined;
+  return Object.values(live.values.fields).some((value) => idsIn(value).includes("")) ? undefined : live.values;
 }
 
-/** What a write of `fields` starts from, which is what a failed run rolls back to. */
+/** What a write of `fields` starts from. Its `old` values are those that a failed run goes back to. */
 export function startingPoint(
   snapshot: Snapshot,
   ledger: Ledger,
@@ -68,213 +157,87 @@ export function startingPoint(
   object: WireObject,
   { fields, hasDeployAhead }: { fields: string[]; hasDeployAhead: boolean },
 ): StartingPoint {
-  const entry = ledger.entry(object.id);
-  const { lastDeployedJobId } = snapshot;
-  const differs = changeOf(snapshot, ledger, object.id)?.isUndone === false;
-  const mayDiffer = differs || snapshot.hasLastJobFailed;
-  const hasNoJobSince = hasNoJobSinceLastWrite(snapshot, entry);
+  const live = liveValues(snapshot, ledger, object.id);
+  const { jobId } = live;
+  const staged = onlyFields(stagedValues(snapshot, ledger, type, object), fields);
+  const isStagedAsLive = live.isKnown && !!live.values && !live.changedFields.some((field) => fields.includes(field));
+  if (isStagedAsLive) return { old: staged, isOldLive: true, staged: "old", live: "old", jobId };
 
+  // The last run's change may still be live. Its rollback, although only staged, is the way back.
   if (wasRolledBackEarlier(snapshot, ledger, object)) {
-    // The last run's new values may still be live. Its rollback, although only staged, is still the way back.
-    const old = onlyFields(stagedValues(snapshot, ledger, type, object), fields);
-    return { old, staged: "old", live: mayDiffer && !hasNoJobSince ? "other" : "old", lastDeployedJobId };
+    return { old: staged, isOldLive: false, staged: "old", live: live.isKnown ? "other" : "unknown", jobId };
   }
-  const values = valuesOf(snapshot, ledger, type, object);
-  const staged = onlyFields(values.staged, fields);
-  const isLiveKnown = Object.keys(staged.fields).every((field) => isKnownValue(values.live.fields[field]));
-  const old = isLiveKnown ? onlyFields(values.live, fields) : undefined;
-
-  // What an earlier run has left staged for a Deploy is as untried as this write, so it is no way back.
-  const isOwnLeftover = hasNoJobSince && mayDiffer && object.version === entry.record?.state.secretVersion;
-  if (isOwnLeftover && hasDeployAhead) return { old, staged: "other", live: "old", lastDeployedJobId };
-  const isStagedAsLive = old && differingFields(type, { ...old, isGuess: false }, staged).length === 0;
-  if (isStagedAsLive) return { old, staged: "old", live: "old", lastDeployedJobId };
-  return { old, colleague: staged, staged: "colleague", live: "old", lastDeployedJobId };
-}
-
-/** The firewall's objects as they are live. Where a live value is not known, the staged one stands in for it. */
-export function likeliestLiveObjects(snapshot: Snapshot, ledger: Ledger): WireObject[] {
-  const deployed = snapshot.objects.filter(({ id }) => !snapshot.pendingOf(id)?.isCreate);
-  const asLive = (object: WireObject): WireObject => {
-    const type = ledger.typeOf(object);
-    return { ...object, ...(type && valuesOf(snapshot, ledger, type, object).live.fields) };
-  };
-  return [...deployed.map(asLive), ...snapshot.deletedObjects];
-}
-
-/** The key that a server most likely has live, if the stack knows one. */
-export function likeliestLiveSecret(snapshot: Snapshot, ledger: Ledger, id: string): string | undefined {
-  const entry = ledger.entry(id);
-  const object = snapshot.staged(id);
-  if (!object || !entry.record) return undefined;
-  const { secret, isGuess } = valuesOf(snapshot, ledger, entry.record.type, object).live;
-  if (secret) return secret;
-  const mayHaveEarlierSecret = isGuess || hasNoJobSinceLastWrite(snapshot, entry);
-  return mayHaveEarlierSecret ? (entry.record.state.earlier?.values?.secret ?? undefined) : ledger.lastSecretOf(id);
-}
-
-/** The HTTPS setting's live `useLocal`, if it is known. The stack's state cannot tell: a run may have suspended it. */
-export function liveUseLocal(snapshot: Snapshot, ledger: Ledger): string | undefined {
-  const setting = snapshot.httpsSetting;
-  const live = seenLive(snapshot, ledger.entry(setting.id)) ?? snapshot.liveFields(setting);
-  return live.useLocal as string | undefined;
-}
-
-export function useLocalIn(snapshot: Snapshot, ledger: Ledger): UseLocal {
-  return { staged: snapshot.httpsSetting.useLocal, live: liveUseLocal(snapshot, ledger) };
-}
-
-export function changesIn(snapshot: Snapshot, ledger: Ledger): Change[] {
-  return snapshot.pending.map((change) => completed(snapshot, ledger, change));
+  // Without a Deploy, the stack's last write is meant to stay staged. With one, it is as untried as this write.
+  const isLastWrite = object.version === ledger.entry(object.id).record?.state.secretVersion;
+  const isOnlyStaged = live.isKnown && !live.values;
+  if (isOnlyStaged || (isLastWrite && !hasDeployAhead)) {
+    return { old: staged, isOldLive: false, staged: "old", live: "old", jobId };
+  }
+  const exact = exactValues(live);
+  const hasAllFields = exact && Object.keys(staged.fields).every((field) => field in exact.fields);
+  const old = hasAllFields ? onlyFields(exact, fields) : undefined;
+  return { old, isOldLive: live.isKnown && live.isOrderKnown, staged: "other", live: "old", jobId };
 }
 
 /**
- * The pending changes whose deployment may change something. FDM goes on listing an edit that was undone. A new
- * order of a group's servers looks the same as such an edit, so a group counts unless its live order is known.
- */
-export function changesThatMayMatter(snapshot: Snapshot, ledger: Ledger): Change[] {
-  return changesIn(snapshot, ledger).filter(({ id, isUndone }) => {
-    const stagedServerIds = idsIn(snapshot.staged(id)?.[MEMBERS]);
-    return !isUndone || !isLiveOrderKnown(snapshot, ledger, id, stagedServerIds);
-  });
-}
-
-/** A pending change of a group does not show the earlier order. The stack knows it, if it made that order. */
-export function isLiveOrderKnown(snapshot: Snapshot, ledger: Ledger, groupId: string, serverIds: string[]): boolean {
-  if (serverIds.length < 2 || !snapshot.pendingOf(groupId)) return true;
-  return isDeepStrictEqual(ledger.entry(groupId).record?.applied.servers, serverIds);
-}
-
-export function changeOf(snapshot: Snapshot, ledger: Ledger, id: string): Change | undefined {
-  const change = snapshot.pendingOf(id);
-  return change && completed(snapshot, ledger, change);
-}
-
-/** The staged values, with the secret where the object's version shows which one it is. */
-export function stagedValues(snapshot: Snapshot, ledger: Ledger, type: ObjectType, object: WireObject): Values {
-  const { edit, record } = ledger.entry(object.id);
-  const withSecret = (secret: Values["secret"]): Values => valuesIn(type, object, secret);
-  if (!type.secret) return withSecret(undefined);
-  if (!object[type.secret.wire]) return withSecret(null);
-  if (object.version === record?.state.secretVersion) return withSecret(secretIn(type, record.applied));
-
-  const which = edit?.isSecretLost ? undefined : edit?.whichIs(object);
-  const ofEdit = which && edit?.valuesOf(which);
-  if (ofEdit) return { ...withSecret(ofEdit.secret), isGuess: ofEdit.isGuess };
-  const earlierSecret = record?.state.earlier?.values?.secret;
-  if (wasRolledBackEarlier(snapshot, ledger, object)) return withSecret(earlierSecret);
-  const listed = snapshot.pendingOf(object.id);
-  const isListedAsChanged = listed !== undefined && listed.listedFields?.length !== 0;
-  if (!isListedAsChanged && mayBeRolledBack(ledger, object)) return { ...withSecret(earlierSecret), isGuess: true };
-  return withSecret(undefined);
-}
-
-/**
- * Whether `object` is as it was before the stack's last write, secret and all. Pulumi saves that write before a failed
+ * Whether `object` is as it was before the stack's last write, key and all. Pulumi saves that write before a failed
  * run rolls it back, so the object's own record cannot know.
  */
 export function wasRolledBackEarlier(snapshot: Snapshot, ledger: Ledger, object: WireObject): boolean {
-  const entry = ledger.entry(object.id);
-  if (!hasEarlierFields(entry, object)) return false;
-  if (entry.rolledBackVersions.includes(object.version)) return true;
-  const change = snapshot.pendingOf(object.id);
-  return hasNoJobSinceLastWrite(snapshot, entry) && (!change || change.listedFields?.length === 0);
-}
-
-/** Whether it looks like that after a run that was cut off, and so could not record its rollback. */
-export function mayBeRolledBack(ledger: Ledger, object: WireObject): boolean {
-  const entry = ledger.entry(object.id);
-  return hasEarlierFields(entry, object) && entry.rolledBackVersions.length === 0 && !!entry.isLastRunUnfinished;
-}
-
-/** The fields of `staged` as the stack last applied them. Nothing if they name an object that is gone. */
-export function appliedValues(snapshot: Snapshot, record: ObjectRecord, staged: Values): Values | undefined {
-  const { type, applied, state } = record;
-  const fields = { ...staged.fields };
-  try {
-    for (const name of fieldNames(type, applied)) {
-      const field = fieldOf(type, name);
-      const value = state.returnedOrders?.[name] ?? valueOf(applied, name);
-      if (field.wire in fields) fields[field.wire] = bare(field.toWire(value, snapshot, name));
-    }
-    return { fields };
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-  }
-}
-
-function hasEarlierFields({ record }: Entry, object: WireObject): boolean {
-  const earlier = record?.state.earlier?.values;
-  return earlier !== undefined && object.version !== record?.state.secretVersion && hasValues(object, earlier.fields);
-}
-
-function hasNoJobSinceLastWrite(snapshot: Snapshot, { record }: Entry): boolean {
+  const { record, rolledBackVersions } = ledger.entry(object.id);
   const earlier = record?.state.earlier;
-  return !snapshot.isPartial && earlier?.values !== undefined && earlier.jobId === snapshot.lastDeployedJobId;
+  if (!earlier?.values || object.version === record?.state.secretVersion) return false;
+  if (!hasValues(object, earlier.values.fields)) return false;
+  if (rolledBackVersions.includes(object.version)) return true;
+  const { jobId, changedFields } = liveValues(snapshot, ledger, object.id);
+  return jobId === earlier.jobId && changedFields.length === 0;
 }
 
-function seenLive(snapshot: Snapshot, entry: Entry): WireObject | undefined {
-  return entry.seenLive?.lastDeployedJobId === snapshot.lastDeployedJobId ? entry.seenLive.object : undefined;
+/** What the stack has seen to be live, if no deployment can have changed that since. */
+function sightingThatHolds(snapshot: Snapshot, ledger: Ledger, id: string): Pick<Sighting, "values"> | undefined {
+  const { sightings, lastWrite } = ledger.entry(id);
+  const sighting = sightings.findLast(({ jobId }) => jobId === snapshot.lastDeployedJobId);
+  if (sighting || !lastWrite) return sighting;
+  // A job has run since the look before our write, and the write is still pending. So that job came in between.
+  const isStillPending = snapshot.pendingOf(id) !== undefined && snapshot.staged(id)?.version === lastWrite.version;
+  return isStillPending && lastWrite.jobId !== snapshot.lastDeployedJobId ? { values: lastWrite.replaced } : undefined;
 }
 
-/** What this stack last knew to be live. A field that it does not manage counts as it is staged. */
-function rememberedLive(snapshot: Snapshot, entry: Entry, type: ObjectType, object: WireObject): Values | undefined {
-  const staged = valuesIn(type, object, undefined);
-  const remembered = rememberedByWrites(snapshot, entry, object.version, staged);
-  const seen = seenLive(snapshot, entry);
-  if (seen) return valuesIn(type, seen, remembered?.secret);
-  return remembered && { ...remembered, fields: { ...staged.fields, ...remembered.fields } };
+/** The fields that the firewall says differ from the live ones. Nothing if it does not say, or cannot be believed. */
+function listedFields(snapshot: Snapshot, object: WireObject): string[] | undefined {
+  if (snapshot.hasLastJobFailed) return undefined;
+  const change = snapshot.pendingOf(object.id);
+  const listed = change ? change.listedFields : [];
+  // A name that the object does not have may hide any of its fields.
+  return listed?.every((field) => field in object) ? listed : undefined;
 }
 
-function rememberedByWrites(snapshot: Snapshot, entry: Entry, version: string, staged: Values): Values | undefined {
-  const { edit, record, rolledBackVersions } = entry;
-  const ofEdit = edit?.valuesOf(edit.live);
-  if (ofEdit || !record) return ofEdit;
-  const isEditedSinceRollback = rolledBackVersions.length > 0 && !rolledBackVersions.includes(version);
-  const isLastWriteOut = hasNoJobSinceLastWrite(snapshot, entry) || isEditedSinceRollback;
-  return (isLastWriteOut ? record.state.earlier?.values : undefined) ?? appliedValues(snapshot, record, staged);
+/** The staged fields, with the former value of each one that is listed. Nothing if one of those is missing or illegal. */
+function formerValues(snapshot: Snapshot, object: WireObject, staged: Values, listed: string[]): Values | undefined {
+  const change = snapshot.pendingOf(object.id);
+  const changed = listed.filter((field) => field in staged.fields);
+  const former = change ? snapshot.formerFields(object, change) : {};
+  return changed.every((field) => field in former) ? { fields: { ...staged.fields, ...former } } : undefined;
 }
 
-/** The firewall's word wins, except after a failed job, and where the stack knows the same thing more exactly. */
-function bestOf(told: Properties, remembered: Properties = {}, hasLastJobFailed: boolean): Properties {
-  const typesIn = (value: unknown): string =>
-    referencesIn(value)
-      .map(({ type }) => type.toLowerCase())
-      .join();
-  const isBetter = ([field, value]: [string, unknown]): boolean => {
-    if (!(field in remembered)) return true;
-    const lacksOnlyId = !isKnownValue(value) && typesIn(value) === typesIn(remembered[field]);
-    return !hasLastJobFailed && !lacksOnlyId && !isReordered(value, remembered[field]);
-  };
-  return { ...remembered, ...Object.fromEntries(Object.entries(told).filter(isBetter)) };
+/** What the firewall says of an object that is not staged. */
+function deletedValues(snapshot: Snapshot, change: PendingChange | undefined): Pick<Sighting, "values"> | undefined {
+  if (snapshot.hasLastJobFailed) return undefined;
+  if (!change) return { values: undefined };
+  return change.listedFields && { values: { fields: snapshot.formerFields({}, change) } };
 }
 
-/** The pending list may name an object whose id is not known. */
-function isKnownValue(value: unknown): boolean {
-  return value !== undefined && !idsIn(value).includes("");
+/** Whether both tell of the same values. The pending list gives no order, and no id for the local source. */
+function agrees(told: Values, remembered: Values): boolean {
+  const typesIn = (value: unknown): string[] => referencesIn(value).map(({ type }) => type.toLowerCase());
+  return Object.entries(remembered.fields).every(([field, value]) => {
+    const toldValue = told.fields[field];
+    if (idsIn(toldValue).includes("")) return isDeepStrictEqual(typesIn(toldValue), typesIn(value));
+    return field === MEMBERS ? sameMembers(idsIn(toldValue), idsIn(value)) : isDeepStrictEqual(toldValue, value);
+  });
 }
 
-function completed(snapshot: Snapshot, ledger: Ledger, change: PendingChange): Change {
-  const { listedFields, isCreate } = change;
-  const object = snapshot.staged(change.id);
-  const type = object && ledger.typeOf(object);
-  if (!object || !type || isCreate) return { ...change, changedFields: listedFields ?? [], isUndone: false };
-
-  const entry = ledger.entry(change.id);
-  const staged = stagedValues(snapshot, ledger, type, object);
-  const live = rememberedLive(snapshot, entry, type, object);
-  if (!listedFields) {
-    const changedFields = differingFields(type, live ?? { fields: {} }, staged);
-    const isSecretUnknown = staged.secret === undefined || staged.isGuess;
-    if (type.secret && isSecretUnknown) changedFields.push(type.secret.wire);
-    return { ...change, changedFields, isUndone: changedFields.length === 0 };
-  }
-  // The list shows no new order of a group's servers, although the first that answers decides a login.
-  const [liveIds, stagedIds] = [idsIn(live?.fields[MEMBERS]), idsIn(staged.fields[MEMBERS])];
-  const mayBeReordered = stagedIds.length > 1 && !isDeepStrictEqual(liveIds, stagedIds);
-  return {
-    ...change,
-    changedFields: mayBeReordered ? [...new Set([...listedFields, MEMBERS])] : listedFields,
-    isUndone: listedFields.length === 0 && !(mayBeReordered && sameMembers(liveIds, stagedIds)),
-  };
+/** An object's own record has only the fields that the stack writes, which under `ignoreChanges` are not all. */
+function isComplete(type: ObjectType, values: { fields: Properties } | undefined): boolean {
+  return values !== undefined && Object.values(type.fields).every(({ wire }) => wire in values.fields);
 }

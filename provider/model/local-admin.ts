@@ -24,12 +24,12 @@ interface Look {
 }
 
 export class LocalAdmin {
-  private last?: { settingId: string; isShutOut: boolean };
+  private last?: { settingId: string; useLocal: UseLocal; isWrittenSince: boolean };
   private lastShutOutAt?: number;
   private span?: Span;
 
   noteLook({ settingId, useLocal, at, isSuspended }: Look): void {
-    this.last = { settingId, isShutOut: useLocal.staged === "NEVER" && (useLocal.live ?? "NEVER") === "NEVER" };
+    this.last = { settingId, useLocal, isWrittenSince: false };
     if (useLocal.live === "NEVER") {
       this.lastShutOutAt = at;
       if (this.span) this.span.until ??= at;
@@ -40,12 +40,18 @@ export class LocalAdmin {
 
   /** On some firewalls a write of the setting may act at once, so the last look no longer counts after one. */
   noteWrite(id: string): void {
-    if (this.last?.settingId === id) this.last.isShutOut = false;
+    if (this.last?.settingId === id) this.last.isWrittenSince = true;
   }
 
-  /** Whether the admin is known to be shut out. Nothing if the run has not looked. */
+  /** Whether the admin is shut out. Nothing if the run has not looked, or could not tell. */
   get isShutOut(): boolean | undefined {
-    return this.last?.isShutOut;
+    if (!this.last?.useLocal.live) return undefined;
+    return this.isNeverLive && this.last.useLocal.staged === "NEVER" && !this.last.isWrittenSince;
+  }
+
+  /** Whether the last look has shown `"NEVER"` to be live. */
+  get isNeverLive(): boolean {
+    return this.last?.useLocal.live === "NEVER";
   }
 
   /** When the admin was let in although the setting is to have `"NEVER"`, if it was. */

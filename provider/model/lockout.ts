@@ -4,17 +4,18 @@ import { sameUser } from "../fdm/user-names";
 import { canWrite, type User } from "../fdm/users";
 import type { CoveredObject, Metadata } from "../protocol";
 import type { Ledger } from "./ledger";
-import { changeOf } from "./live-values";
+import { liveValues } from "./live-values";
 import { loginPath } from "./login-path";
 import { isCovered, type Policies } from "./policy";
 import type { Snapshot } from "./snapshot";
+import { idsIn } from "./values";
 
 /** Why nothing shows yet that someone could still log in under `"NEVER"`. */
-export type Doubt = "group-not-live" | "not-through-group" | "cannot-write" | "last-job-failed" | "path-changed";
+export type Doubt = "group-not-live" | "not-through-group" | "cannot-write" | "live-not-known" | "path-changed";
 
 /** The program asks for `"NEVER"` on the HTTPS setting. */
 export interface NeverRequest {
-  /** As its resource sees it now. */
+  /** As it is staged. */
   setting: AaaSetting;
   /** The group that the program wants. A preview does not know the id of one that is about to be adopted. */
   groupId: string | undefined;
@@ -27,27 +28,30 @@ export interface NeverRequest {
 
 export function doubtAboutNever(snapshot: Snapshot, ledger: Ledger, request: NeverRequest): Doubt | undefined {
   const { setting, groupId, username, users, isReturn } = request;
-  const stagedGroupId = setting.identitySourceGroup.id;
-  const isWantedGroup = groupId ? groupId === stagedGroupId : ledger.entry(stagedGroupId).willBeAdopted;
-  const change = changeOf(snapshot, ledger, setting.id);
-  if (!isWantedGroup || change?.changedFields.includes("identitySourceGroup")) return "group-not-live";
-  const isNeverAlready = setting.useLocal === "NEVER";
-  if (isNeverAlready && !change) return undefined;
+  const live = liveValues(snapshot, ledger, setting.id);
+  const isWanted = (id = ""): boolean => (groupId ? groupId === id : ledger.entry(id).willBeAdopted === true);
+  const isWantedStaged = isWanted(setting.identitySourceGroup.id);
+  const isOtherGroupLive = live.isKnown && !isWanted(idsIn(live.values?.fields.identitySourceGroup)[0]);
+  // A return may undo a colleague's staged choice of another source, since a login follows it.
+  if (isOtherGroupLive || (!isWantedStaged && !isReturn)) return "group-not-live";
+  const isNeverAlready = setting.useLocal === "NEVER" && isWantedStaged;
+  if (isNeverAlready && !live.changedFields.includes("useLocal")) return undefined;
 
   const own = users.filter((user) => sameUser(user.username, username));
-  const roles = own.filter(({ sourceId }) => sourceId === stagedGroupId).map(({ role }) => role);
+  const roles = own.filter(({ sourceId }) => isWanted(sourceId)).map(({ role }) => role);
   if (own.some(({ external }) => !external) || roles.length === 0) return "not-through-group";
   // A preview that only looks for drift may well run as a read-only account.
   if (isNeverAlready) return undefined;
   if (!roles.some(canWrite)) return "cannot-write";
   if (isReturn) return undefined;
 
-  if (snapshot.hasLastJobFailed) return "last-job-failed";
+  const { ids } = loginPath(snapshot);
   const isChanged = (id: string): boolean => {
     const { willBeUpdated, edit } = ledger.entry(id);
-    return Boolean(willBeUpdated || edit) || changeOf(snapshot, ledger, id)?.isUndone === false;
+    return Boolean(willBeUpdated || edit) || liveValues(snapshot, ledger, id).changedFields.length > 0;
   };
-  return loginPath(snapshot).ids.some((id) => id !== setting.id && isChanged(id)) ? "path-changed" : undefined;
+  if (ids.some((id) => !liveValues(snapshot, ledger, id).isKnown)) return "live-not-known";
+  return ids.some((id) => id !== setting.id && isChanged(id)) ? "path-changed" : undefined;
 }
 
 /** Why a run cannot let the local admin in for a while, and shut it out again. */

@@ -1,10 +1,53 @@
 // What a run does next on a firewall, after a deployment or a failure. The same rules finish a sound change and roll
 // a bad one back. operations/finish.ts asks again after each step, until the answer is "done".
 import { isDeepStrictEqual } from "node:util";
+import type { FdmError } from "../fdm/errors";
+import type { Job } from "../fdm/jobs";
+import type { Refusal } from "../refusal";
 import type { Login } from "./accounts";
 import type { Edit, Which } from "./edit";
-import type { KnownToWork } from "./ledger";
-import type { Situation } from "./situation";
+import type { KnownToWork, Ledger } from "./ledger";
+import { liveValues, useLocalIn } from "./live-values";
+import type { UseLocal } from "./local-admin";
+import { decidesLogins, isRisky, loginPath, type LoginPath, needsLogin, pathToTry } from "./login-path";
+import type { Snapshot } from "./snapshot";
+
+/** How the run's edits and everyone else's bear on logins, in one snapshot. */
+export interface Situation {
+  snapshot: Snapshot;
+  /** The login path as it is staged, and as it would be without this run's edits. */
+  path: LoginPath;
+  oldPath: LoginPath;
+  /** Those of the run's edits that change who can log in. */
+  loginEdits: Edit[];
+  /** Whose staged change of the login path only a login can prove, if there is one. */
+  unproven?: "ours" | "theirs";
+  useLocal: UseLocal;
+}
+
+export function situationOf(snapshot: Snapshot, ledger: Ledger): Situation {
+  const { edits } = ledger;
+  const path = loginPath(snapshot);
+  const oldPath = loginPath(snapshot, edits, "old");
+  const newPath = loginPath(snapshot, edits, "new");
+  const triedPath = pathToTry(snapshot, ledger);
+  const changedFieldsOf = (id: string): string[] => liveValues(snapshot, ledger, id).changedFields;
+
+  const isOursAndUnproven = (edit: Edit): boolean => {
+    const isLive = changedFieldsOf(edit.id).length === 0;
+    return !edit.isUndone && !isLive && decidesLogins(edit, path) && needsLogin(edit, ledger);
+  };
+  const isTheirsAndUnproven = (id: string): boolean => {
+    const ours = ledger.entry(id).edit?.changedFields ?? [];
+    return isRisky({ id, changedFields: changedFieldsOf(id).filter((field) => !ours.includes(field)) }, path);
+  };
+  let unproven: Situation["unproven"];
+  if (edits.some(isOursAndUnproven)) unproven = "ours";
+  else if (path.ids.some(isTheirsAndUnproven)) unproven = "theirs";
+
+  const loginEdits = edits.filter((edit) => decidesLogins(edit, path, oldPath, newPath, triedPath));
+  return { snapshot, path, oldPath, loginEdits, unproven, useLocal: useLocalIn(snapshot, ledger) };
+}
 
 /** What the logins of the checked accounts came to, with one live configuration. */
 export type Verdict = "in" | "refused" | "no-verdict" | "no-account";
@@ -25,7 +68,7 @@ export interface LoginRound extends Logins {
   standby?: Login;
 }
 
-export interface EditFacts extends Pick<Edit, "id" | "staged" | "live" | "wasLive" | "mustRestoreColleague"> {
+export interface EditFacts extends Pick<Edit, "id" | "staged" | "live" | "wasLive"> {
   decidesLogins: boolean;
 }
 
@@ -52,13 +95,31 @@ export type Step =
   /** Write these values to an edited object. */
   | { kind: "stage"; id: string; values: Which };
 
+/** Why an object cannot be given its old values again. */
+export type RollbackObstacle = "deleted" | "changed-by-another" | "values-unknown" | "key-unknown";
+
+/** Where a run's last steps on a firewall have ended. */
+export interface Ending {
+  /** The last look. It is missing if there was none. */
+  last?: { situation: Situation; facts: Facts };
+  /** Why the firewall could not be read to the end. */
+  lostBy?: FdmError | Refusal;
+  /** With what was live at the last look. */
+  logins?: LoginRound;
+  /** The first logins that did not work. */
+  cutOff?: { situation: Situation; logins: LoginRound };
+  blocked: { step: Step; why: RollbackObstacle | FdmError | Refusal }[];
+  /** The last job among those steps. */
+  job?: Job;
+}
+
 export function nextStep(facts: Facts): Step {
   const isBlocked = (step: Step): boolean => facts.blocked.some((it) => isDeepStrictEqual(it, step));
   return stepsInOrder(facts).find((step) => !isBlocked(step)) ?? { kind: "done" };
 }
 
 /** Which values should be live, if the logins have cast doubt on the new ones. Nothing if they have not. */
-export function valuesToDeploy(facts: Facts): "old" | "new" | undefined {
+export function valuesToDeploy(facts: Facts): Which | undefined {
   const { may, verdicts, knownToWork } = facts;
   if (!may.rollBack || !areNewValuesSuspect(facts) || knownToWork.old === false) return undefined;
   // Then the account may be at fault, and the change may be the repair.
@@ -67,12 +128,17 @@ export function valuesToDeploy(facts: Facts): "old" | "new" | undefined {
 }
 
 /** Whether nobody who can write gets in, the local admin included. */
-export function isEveryoneShutOut({ logins, useLocal, edits, knownToWork }: Facts): boolean {
-  const isNever = (useLocal.live ?? useLocal.staged) === "NEVER";
-  if (!logins || logins.isAnyoneIn || !isNever) return false;
+export function isEveryoneShutOut(facts: Facts): boolean {
+  const { logins, edits, knownToWork } = facts;
+  if (!logins || logins.isAnyoneIn || !mayNeverBeLive(facts)) return false;
   if (logins.verdict === "refused") return true;
   // A device that is only busy is no reason to undo "NEVER".
   return logins.verdict === "no-verdict" && hasChangedLogins(edits) && !knownToWork.new;
+}
+
+export function mayNeverBeLive({ useLocal, isNeverSuspended }: Pick<Facts, "useLocal" | "isNeverSuspended">): boolean {
+  if (useLocal.live) return useLocal.live === "NEVER";
+  return useLocal.staged === "NEVER" || isNeverSuspended;
 }
 
 export function hasChangedLogins(edits: EditFacts[]): boolean {
@@ -90,8 +156,6 @@ function stepsInOrder(facts: Facts): Step[] {
     ...loginSteps(facts),
     ...rollbackSteps(facts),
     ...(isEveryoneShutOut(facts) ? rescueSteps(facts) : returnToNeverSteps(facts)),
-    // Last, so that none of our deployments takes a colleague's edit along.
-    ...colleagueSteps(facts),
   ];
 }
 
@@ -106,8 +170,7 @@ function rollbackSteps(facts: Facts): Step[] {
   const steps: Step[] = [];
   for (const edit of edits) {
     const values = valuesToStage(facts, edit);
-    const isThere = edit.staged === values || (values === "old" && edit.staged === "colleague");
-    if (values && !isThere) steps.push({ kind: "stage", id: edit.id, values });
+    if (values && edit.staged !== values) steps.push({ kind: "stage", id: edit.id, values });
   }
   // What could not be rolled back must not stay staged beside "NEVER".
   if (unproven === "ours" && useLocal.staged === "NEVER" && may.suspendNever) steps.push({ kind: "let-admin-in" });
@@ -130,12 +193,6 @@ function returnToNeverSteps(facts: Facts): Step[] {
   if (!awaitsNever(facts) || !isProven) return [];
   if (useLocal.staged === "BEFORE") return [{ kind: "shut-admin-out" }];
   return useLocal.staged === "NEVER" && may.deploy ? [{ kind: "deploy" }] : [];
-}
-
-function colleagueSteps(facts: Facts): Step[] {
-  return facts.edits
-    .filter((edit) => edit.mustRestoreColleague && valuesToStage(facts, edit) === "old")
-    .map(({ id }) => ({ kind: "stage", id, values: "colleague" }));
 }
 
 /** Whether `"NEVER"` is not known to be back yet, and no staged change stands in its way. */

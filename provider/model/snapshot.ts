@@ -30,7 +30,7 @@ export class Snapshot {
   readonly isPartial: boolean;
   /** The last job that has made a configuration live. It is empty if there is none. */
   readonly lastDeployedJobId: string;
-  /** A failed job may empty the pending list without making anything live. */
+  /** Whether the last job has failed, or is still running. */
   readonly hasLastJobFailed: boolean;
 
   constructor(private readonly reading: Reading) {
@@ -63,34 +63,16 @@ export class Snapshot {
     return this.reading.loginUserIds?.includes(id) ?? false;
   }
 
-  /**
-   * The fields of a staged object as they are live, as far as the firewall itself tells. A field that is missing is
-   * not known. A group's live servers are right, but their order may not be: the pending list shows no order.
-   */
-  liveFields(object: WireObject): Properties {
-    const change = this.pendingOf(object.id);
-    if (this.isPartial || change?.isCreate) return {};
-    const listed = change ? change.listedFields : [];
-    if (!listed) return {};
-    // After a failed job the list may lack a field. Under a name that the object does not have, it may hide one.
-    const isListWhole = !this.hasLastJobFailed && listed.every((field) => field in object);
-    const unchanged = isListWhole ? Object.entries(object).filter(([field]) => !listed.includes(field)) : [];
-    return { ...Object.fromEntries(unchanged), ...(change && this.formerFields(object, change)) };
-  }
-
-  /** The objects that are live although their delete is staged, with the fields that the pending list gives. */
+  /** The objects whose delete is pending. They have no fields but their id, name and type. */
   get deletedObjects(): WireObject[] {
-    return this.deletedStubs().map((stub) => ({ ...this.formerFields(stub, this.pendingOf(stub.id)!), ...stub }));
-  }
-
-  private deletedStubs(): WireObject[] {
     const types = [...this.reading.lists.keys()].map(({ type }) => type);
     return this.pending
       .filter(({ isDelete, entityType }) => isDelete && types.includes(entityType))
       .map(({ id, name, entityType }) => ({ id, name, type: entityType, version: "" }));
   }
 
-  private formerFields(object: WireObject, change: PendingChange): Properties {
+  /** The former values that a pending change gives, as far as they are legal. Only `liveValues` may believe them. */
+  formerFields(object: Properties, change: PendingChange): Properties {
     const fields: Properties = {};
     for (const field of change.listedFields ?? []) {
       const hasReferences = [...change.referencesAdded, ...change.referencesDeleted].some((it) => it.field === field);
@@ -103,8 +85,8 @@ export class Snapshot {
   }
 
   /** The staged references, without those that the change adds, and with those that it deletes. */
-  private formerReferences(object: WireObject, field: string, change: PendingChange): unknown {
-    const known = [...this.objects, ...this.deletedStubs()];
+  private formerReferences(object: Properties, field: string, change: PendingChange): unknown {
+    const known = [...this.objects, ...this.deletedObjects];
     const resolve = (references: NamedReference[]): { id: string; type: string; name: string }[] =>
       references
         .filter((reference) => reference.field === field)

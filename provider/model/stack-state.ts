@@ -36,6 +36,20 @@ export const coveredObject = z.object({
   revision: z.string().default(""),
 });
 
+const values = z.object({ fields: z.record(z.string(), z.unknown()), secret: z.string().nullish() });
+
+/** What a run has seen to be live of one object. */
+export const sighting = z.object({
+  id: z.string(),
+  /** The last deployment at the time. The values hold until there is another. */
+  jobId: z.string(),
+  /** Missing if the object was not live. */
+  values: values.optional(),
+  /** The object's version, if those values were also the staged ones. */
+  version: z.string().optional(),
+});
+export type Sighting = z.infer<typeof sighting>;
+
 export const objectStateSchema = z.object({
   /** Tells this resource's claim on the object from any other's. */
   claimId: z.string(),
@@ -55,13 +69,11 @@ export const objectStateSchema = z.object({
   returnedOrders: z.record(z.string(), z.unknown()).optional(),
   /** When the last write was, in epoch milliseconds. */
   writtenAt: z.number().default(0),
-  /** What was live before the last write, as far as it was known, and the job that had made it so. */
-  earlier: z
-    .object({
-      jobId: z.string(),
-      values: z.object({ fields: z.record(z.string(), z.unknown()), secret: z.string().nullish() }).optional(),
-    })
-    .optional(),
+  /**
+   * What a rollback of the last write returns to, as far as that is known. `jobId` is the job that had made those values
+   * live. It is null if they were only staged.
+   */
+  earlier: z.object({ jobId: z.string().nullable(), values: values.optional() }).optional(),
 });
 
 /** What the resource of a server, a group or a setting keeps for itself. */
@@ -94,11 +106,18 @@ export interface Rollback {
   version: string;
 }
 
+/** What a run has learned of other objects than a resource's own, and has left with that resource for the next run. */
+export interface Handover {
+  /** What the run rolled back, if it failed at this resource. Pulumi had saved those objects' own resources by then. */
+  rollbacks: Rollback[];
+  sightings: Sighting[];
+}
+
 /**
  * One resource in an export of the stack. The engine tells each call only of its own resource, so the export is the
  * one way to learn what the others remember.
  */
-export interface StoredResource {
+export interface StoredResource extends Handover {
   urn: string;
   id: string;
   isLookUp: boolean;
@@ -111,6 +130,4 @@ export interface StoredResource {
   /** For a `Deploy`: what it covered, at which revisions. */
   covers: { id: string; revision: string }[];
   hasFailed: boolean;
-  /** What the run that failed at this resource rolled back. Pulumi had saved those objects' own resources by then. */
-  rollbacks: Rollback[];
 }

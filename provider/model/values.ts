@@ -14,9 +14,24 @@ export interface Values {
   fields: Properties;
   /** Null if the object has none; missing if the stack does not know it. */
   secret?: string | null;
-  /** Whether `secret` is only the likeliest one. It is worth going back to, but not worth the loss of the real one. */
-  isGuess?: boolean;
 }
+
+export type NotKnownReason = "may-not-read" | "last-job-failed" | "no-details";
+
+interface KnownLive {
+  isKnown: true;
+  /** Missing if the object is not live at all. */
+  values: Values | undefined;
+  /** The pending list tells which servers a group has live, but not in which order. */
+  isOrderKnown: boolean;
+}
+
+export type Live = (KnownLive | { isKnown: false; reason: NotKnownReason }) & {
+  /** The job that made them live. The live values stay the same for as long as this does. */
+  jobId: string;
+  /** The fields in which the staged object differs from the live one, or may. */
+  changedFields: string[];
+};
 
 /** A field's value without what a reference copies from its target, which changes when that is edited. */
 export function bare(value: unknown): unknown {
@@ -38,10 +53,11 @@ export function hasValues(object: Properties, fields: Properties): boolean {
   return Object.entries(fields).every(([field, value]) => isDeepStrictEqual(bare(object[field]), value));
 }
 
-/** The fields of `to` that `from` does not have the same. A secret that is only a guess counts as different. */
+/** The fields of `to` that `from` does not have the same. A key that is not known counts as different. */
 export function differingFields({ secret }: ObjectType, from: Values, to: Values): string[] {
   const fields = Object.keys(to.fields).filter((field) => !isDeepStrictEqual(from.fields[field], to.fields[field]));
-  return secret && (from.isGuess || from.secret !== to.secret) ? [...fields, secret.wire] : fields;
+  const isSameKey = from.secret !== undefined && from.secret === to.secret;
+  return secret && !isSameKey ? [...fields, secret.wire] : fields;
 }
 
 export function idsIn(references: unknown): string[] {
@@ -50,9 +66,4 @@ export function idsIn(references: unknown): string[] {
 
 export function sameMembers(a: unknown, b: unknown): boolean {
   return Array.isArray(a) && Array.isArray(b) && isDeepStrictEqual(a.toSorted(), b.toSorted());
-}
-
-/** Whether two lists of references have the same members in different orders. */
-export function isReordered(from: unknown, to: unknown): boolean {
-  return sameMembers(idsIn(from), idsIn(to)) && !isDeepStrictEqual(idsIn(from), idsIn(to));
 }

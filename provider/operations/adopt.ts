@@ -33,15 +33,14 @@ export async function checkNewObject(call: Call, type: ObjectType, inputs: Prope
   }
 
   await checkAdoptable(call, type, object, inputs);
-  const comparison = new Comparison(type, ignoredOnAdoption(call, type, object), NEW_STATE);
+  const comparison = new Comparison(ledger, type, ignoredOnAdoption(call, type, object), NEW_STATE);
   const write = adoptionWrite(type, comparison, object, inputs);
   ledger.noteNewResource(metadata.urn, write && { ...write, label }, object.id);
   device.run.stack.replacements.noteNew(metadata.urn);
   if (!type.permanent?.isFree(object)) {
     new Explanation(call, await glance(call), type, NEW_STATE).adoption(object, inputs);
   }
-  const current = ledger.asIntended(object);
-  await requireSafeNever(call, current, comparison.effective(current, inputs), { isReturn: false });
+  await requireSafeNever(call, object, comparison.effective(object, inputs), { hadNever: false });
 }
 
 /** Throws unless a new resource may have `object`. */
@@ -81,7 +80,7 @@ async function checkAdoptable(call: Call, type: ObjectType, object: WireObject, 
   if (!otherUse(call, type, object, inputs)) return requireAdoptable(call, type, object, inputs);
   const { stack } = call.device.run;
   const { urn } = call.metadata;
-  const stored = await stack.storedResources();
+  const stored = await stack.storedResources().catch(() => undefined);
   const target = type.permanent?.uniqueObject(fieldsOf(type, object)).id;
   if (stored && isHeldInState(stored, urn, object.id, target)) stack.replacements.noteOwnObject(urn, object.id);
   const hint =

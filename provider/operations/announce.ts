@@ -1,10 +1,9 @@
 // What a preview says of a deployment: what it will take live, and whose changes are in its way.
 import { listChanges } from "../fdm/pending";
-import { blockingChanges, type Reasons } from "../model/deployment";
-import { sortChanges, type SortedChanges } from "../model/ownership";
+import { blockingChanges, type Reasons, sortChanges, type SortedChanges } from "../model/deployment";
 import type { Policy } from "../model/policy";
 import type { Snapshot } from "../model/snapshot";
-import { describeGoingAlong } from "../report/foreign-changes";
+import { describeGoingAlong, describeUnlisted } from "../report/foreign-changes";
 import type { Call } from "./device";
 import { glance } from "./look";
 import { authorsOf, explainBlocking } from "./publish";
@@ -27,6 +26,8 @@ export async function announceDeployment(call: Call, policy: Policy, reasons: Re
   const { device, ledger, report } = call;
   const snapshot = await glance(call);
   const { ours, logins, allowed, foreign } = await warnOfForeign(call, snapshot, policy);
+  const unlisted = describeUnlisted(ours.filter(({ id }) => !ledger.entry(id).edit)).trim();
+  if (unlisted && !reasons.hasUndeployedWrites) report.warn(unlisted);
   if (!call.isPreview) return;
 
   const writes = ledger.writesAhead();
@@ -34,7 +35,11 @@ export async function announceDeployment(call: Call, policy: Policy, reasons: Re
   const alreadyPending = [...waiting, ...logins, ...allowed, ...(policy.foreignChanges === "deploy" ? foreign : [])];
   const what = `${listChanges([...writes.map(({ label }) => label), ...alreadyPending])} to ${device.address}`;
   const isTriggered = reasons.isTriggered && alreadyPending.length > 0;
-  if (isTriggered || ours.length > 0 || writes.some(({ mayChangeNothing }) => !mayChangeNothing)) {
+  const isCertain = isTriggered || ours.length > 0 || writes.some(({ mayChangeNothing }) => !mayChangeNothing);
+  if (isCertain || writes.length > 0 || snapshot.isPartial || (!isNew && reasons.hasUndeployedWrites)) {
+    report.record({ kind: "will-deploy", address: device.address, purpose: "changes", isCertain });
+  }
+  if (isCertain) {
     report.info(`Will deploy ${what}.`);
   } else if (writes.length > 0) {
     report.info(

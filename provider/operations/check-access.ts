@@ -9,7 +9,6 @@ import { avPairOf, type Role } from "../protocol";
 import { Refusal } from "../refusal";
 import { describeFailures, describeStandby } from "../report/login-advice";
 import type { Call, Turn } from "./device";
-import { concludeFailure, finish } from "./finish";
 import { logIn, logInOnStandby, radiusAccounts } from "./logins";
 import { look, lookAtSameUnit } from "./look";
 import { publish } from "./publish";
@@ -30,7 +29,7 @@ export async function checkAccess(turn: Turn, users: (Credentials & { role?: Rol
 
   const problems: string[] = [];
   if (logins.some(({ verdict }) => verdict !== "in")) {
-    const external = (await radiusAccounts(turn, path, users)).map(({ username }) => username);
+    const external = (await radiusAccounts(turn, users)).map(({ username }) => username);
     problems.push(describeFailures(device.address, path, logins, (username) => !external.includes(username)));
   }
   const userObjects = await readUsers(turn.client);
@@ -45,24 +44,26 @@ export async function checkAccess(turn: Turn, users: (Credentials & { role?: Rol
     );
   }
   if (problems.length > 0) {
-    concludeFailure(turn, await finish(turn, { hasFailed: true, loginDue: "users" }));
+    turn.noteFailure({ areUsersRefused: true });
     throw new Refusal(problems.join(" "));
   }
 
   const listed = verified.map(({ username, role }) => `${quoted(username)} (${printable(role)})`);
   report.info(`Logged in to ${device.address} as ${listed.join(", ")}.`);
-  await publish(turn, await lookAtSameUnit(turn), {
+  const job = await publish(turn, await lookAtSameUnit(turn), {
     policy: policies.current,
     isDue: (changes) => changes.logins.length > 0,
     isLockoutHandled: policies.allowsLockout,
   });
+  // The next run can rely only on what was seen after the last job.
+  if (job) await lookAtSameUnit(turn);
   await warnOfStandby(turn, snapshot, users);
   return verified;
 }
 
 /** Why the HTTPS setting must not be given up, if the program still checks users who log in through it. */
-export async function whySettingIsNeeded(call: Call, snapshot: Snapshot): Promise<string | undefined> {
-  const users = await radiusAccounts(call, loginPath(snapshot), call.ledger.accounts.checkedUsers());
+export async function whySettingIsNeeded(call: Call): Promise<string | undefined> {
+  const users = await radiusAccounts(call, call.ledger.accounts.checkedUsers());
   if (users.length === 0) return undefined;
   const names = users.map(({ username }) => quoted(username)).join(", ");
   return (

@@ -2,14 +2,14 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Properties } from "../arguments/parse";
 import { isHttpsSetting, type WireObject } from "../fdm/objects";
-import { actualValue, Comparison, isAsApplied } from "../model/comparison";
-import { Edit, type StartingPoint } from "../model/edit";
-import { appliedValues, wasRolledBackEarlier, mayBeRolledBack, startingPoint } from "../model/live-values";
-import { EXTRA_FIELDS, fieldOf, type ObjectType, secretIn, withValue } from "../model/object-type";
+import { actualValue, Comparison } from "../model/comparison";
+import { Edit } from "../model/edit";
+import { exactValues, liveValues, startingPoint, wasRolledBackEarlier } from "../model/live-values";
+import { EXTRA_FIELDS, fieldOf, type ObjectType, withValue } from "../model/object-type";
 import { isDiffHidden } from "../model/options";
 import type { Snapshot } from "../model/snapshot";
 import type { ObjectRecord, PriorObject, Wanted } from "../model/stack-state";
-import { bare, hasValues, onlyFields, type Values, valuesIn } from "../model/values";
+import { bare, onlyFields } from "../model/values";
 import { noWrite, SECRET } from "../report/messages";
 import type { Call } from "./device";
 import { Explanation, labelOf, warnOfDoubts } from "./explanation";
@@ -36,27 +36,25 @@ export async function compareObject(
   }
   const record = { type, applied, state, ignored };
   ledger.noteManaged(id, urn, record);
-  const staged = await findObject(call, type, id);
-  if (!staged) {
+  const object = await findObject(call, type, id);
+  if (!object) {
     ledger.noteGone(id, kind);
     await new Explanation(call, await glance(call), type, state).gone(prior);
     return "replace";
   }
   device.run.stack.replacements.noteOwnObject(urn, id);
 
-  const object = ledger.asIntended(staged);
-  const comparison = new Comparison(type, ignored, state);
+  const comparison = new Comparison(ledger, type, ignored, state);
   if (ledger.isInProgram(urn)) {
-    const isReturn = isReturnToNever(call, object, applied);
-    await requireSafeNever(call, object, comparison.effective(object, wanted.inputs), { isReturn });
+    const hadNever = isReturnToNever(call, object, applied);
+    await requireSafeNever(call, object, comparison.effective(object, wanted.inputs), { hadNever });
   }
   const isSent = (name: string): boolean =>
     name in type.fields || name === EXTRA_FIELDS || name === type.secret?.option;
   const needsWrite =
     Object.keys(wanted.unknown).some(isSent) || comparison.needsWrite(object, wanted.inputs, wanted.changed);
-  const isIntact = isAsApplied(object, record);
-  if (isIntact) noteLastWrite(call, object, record);
-  else noteStagedRollback(call, await glance(call), object, record);
+  const isIntact = comparison.matches(object, applied);
+  if (!isIntact) noteStagedRollback(call, await glance(call), object, record);
   const fieldsToWrite = isIntact && !needsWrite ? [] : await explain(call, type, object, prior, wanted);
   await announceSuspension(call, id, fieldsToWrite);
 
@@ -69,16 +67,6 @@ export async function compareObject(
   return needsWrite || state.failedTest ? "update" : "same";
 }
 
-/** The stack's last write may be only staged. Then a `Deploy` of this run tests it, and can roll it back. */
-function noteLastWrite({ ledger }: Call, object: WireObject, record: ObjectRecord): void {
-  const { earlier, secretVersion } = record.state;
-  if (!earlier?.values || (record.type.secret && object.version !== secretVersion)) return;
-  const start: StartingPoint = { old: earlier.values, staged: "old", live: "old", lastDeployedJobId: earlier.jobId };
-  const edit = new Edit(record.type, object, start, lastWritten(object, record));
-  edit.noteWritten("new", object);
-  ledger.noteEarlierEdit(edit, earlier.jobId);
-}
-
 /** The last run's change may be live and its rollback only staged. Then this run must see that rollback through. */
 function noteStagedRollback(
   { ledger, policies }: Call,
@@ -87,17 +75,14 @@ function noteStagedRollback(
   record: ObjectRecord,
 ): void {
   if (!wasRolledBackEarlier(snapshot, ledger, object)) return;
-  const written = lastWritten(object, record);
-  const write = { fields: Object.keys(written.fields), hasDeployAhead: policies.expectsDeploy };
-  const start = startingPoint(snapshot, ledger, record.type, object, write);
-  const live = start.live === "other" ? appliedValues(snapshot, record, written) : undefined;
-  if (live) ledger.noteEdit(new Edit(record.type, object, start, { ...live, secret: written.secret }));
-}
-
-/** The fields of `object` that the stack's last write set, with the key that it sent. */
-function lastWritten(object: WireObject, { type, applied, state }: ObjectRecord): Values {
-  const secret = type.secret && (secretIn(type, applied) ?? null);
-  return onlyFields(valuesIn(type, object, secret), Object.keys(state.earlier?.values?.fields ?? {}));
+  const { type, state } = record;
+  const readable = Object.keys(state.earlier?.values?.fields ?? {});
+  const fields = type.secret ? [...readable, type.secret.wire] : readable;
+  const start = startingPoint(snapshot, ledger, type, object, { fields, hasDeployAhead: policies.expectsDeploy });
+  const live = exactValues(liveValues(snapshot, ledger, object.id));
+  if (start.live !== "other" || !live) return;
+  const edit = new Edit(type, object, { ...start, live: "new" }, onlyFields(live, fields));
+  if (edit.changedFields.length > 0) ledger.noteEdit(edit);
 }
 
 /** Reports drift and the program's changes. Resolves to the fields that a write would change, under FDM's names. */
@@ -116,7 +101,7 @@ async function explain(
   await explanation.drift(object, wanted.inputs, made);
   explanation.changes(object, wanted, made.applied);
 
-  const comparison = new Comparison(type, metadata.ignoreChanges, made.state);
+  const comparison = new Comparison(call.ledger, type, metadata.ignoreChanges, made.state);
   const { secret } = comparison;
   const all = { ...wanted.inputs, ...wanted.unknown };
   const hasNewSecret = secret in all && !comparison.isIgnored(secret) && all[secret] !== made.applied[secret];
@@ -143,7 +128,7 @@ function withoutRolledBackChanges(
   const isCertain = wasRolledBackEarlier(snapshot, ledger, object);
   if (!isCertain && !ledger.entry(object.id).isLastRunUnfinished) return prior;
 
-  const comparison = new Comparison(type, metadata.ignoreChanges, state);
+  const comparison = new Comparison(ledger, type, metadata.ignoreChanges, state);
   const earlier = state.earlier?.values;
   const isBack = (name: string): boolean => {
     const { wire } = fieldOf(type, name);
@@ -153,9 +138,8 @@ function withoutRolledBackChanges(
   const back = comparison.differences(object, applied).filter(isBack);
   const fields = back.reduce((all, name) => withValue(all, name, actualValue(type, object, name)), applied);
 
-  const looksEarlier = earlier && comparison.suspectsSecret(object, applied) && hasValues(object, earlier.fields);
-  if (looksEarlier && (isCertain || mayBeRolledBack(ledger, object))) {
-    const secret = { [comparison.secret]: earlier.secret };
+  if (isCertain && comparison.suspectsSecret(object, applied)) {
+    const secret = { [comparison.secret]: earlier?.secret };
     return { ...prior, applied: { ...fields, ...secret }, state: { ...state, secretVersion: object.version } };
   }
   return back.length > 0 ? { ...prior, applied: fields } : prior;

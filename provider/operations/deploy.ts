@@ -3,20 +3,18 @@ import { JobFailedError } from "../fdm/errors";
 import type { Job } from "../fdm/jobs";
 import { isLocalSource } from "../fdm/objects";
 import { listChanges } from "../fdm/pending";
-import { type DeploymentRequest, needsJob, type Reasons } from "../model/deployment";
+import { type DeploymentRequest, editsLeftStaged, isIntact, needsJob, type Reasons } from "../model/deployment";
+import { liveValues } from "../model/live-values";
 import { obstacleToSuspendingNever } from "../model/lockout";
 import { membersOf } from "../model/login-path";
-import { hasChangedLogins, valuesToDeploy } from "../model/next-step";
-import type { Ending } from "../model/outcome";
-import { isIntact } from "../model/ownership";
+import { type Ending, hasChangedLogins, type Situation, situationOf, valuesToDeploy } from "../model/next-step";
 import type { Policy } from "../model/policy";
-import { type Situation, situationOf } from "../model/situation";
 import type { Snapshot } from "../model/snapshot";
 import type { CoveredObject } from "../protocol";
 import { Refusal } from "../refusal";
 import { describeFailures, describeStandby } from "../report/login-advice";
 import type { Call, Turn } from "./device";
-import { concludeFailure, finish } from "./finish";
+import { finish } from "./finish";
 import { letAdminIn, shutAdminOut } from "./local-admin";
 import { logInAny, logInOnStandby, ownRadiusAccount, radiusAccounts } from "./logins";
 import { look, lookAtSameUnit } from "./look";
@@ -36,7 +34,7 @@ export async function deploy(turn: Turn, deployment: Deployment): Promise<Job | 
   turn.requireRunning();
   const snapshot = await look(turn);
   requireWritesIntact(turn, snapshot, deployment.written);
-  ledger.inheritEditsLeftStaged(snapshot);
+  for (const edit of editsLeftStaged(snapshot, ledger)) ledger.noteEdit(edit);
 
   const job = await runJob(turn, situationOf(snapshot, ledger), deployment);
   ledger.noteNewObjectsLive();
@@ -45,8 +43,8 @@ export async function deploy(turn: Turn, deployment: Deployment): Promise<Job | 
   const ending = await finish(turn, { hasFailed: false, loginDue: job && "own" });
   const failure = failureIn(turn, ending);
   if (failure) {
-    // Otherwise nothing has been rolled back yet, and the caller sees to that.
-    if (ending.cutOff || ending.lostBy || ending.blocked.length > 0) concludeFailure(turn, ending);
+    const hasRolledBack = ending.cutOff || ending.lostBy || ending.blocked.length > 0;
+    turn.noteFailure(hasRolledBack ? { ending } : {});
     throw failure;
   }
   ledger.noteNeverSuspended(false);
@@ -59,8 +57,9 @@ export async function deploy(turn: Turn, deployment: Deployment): Promise<Job | 
 
 /** Throws if one of this run's writes was undone, so that a deployment without it does not pass for success. */
 function requireWritesIntact({ ledger, device }: Call, snapshot: Snapshot, written: CoveredObject[]): void {
-  // An edit that is still pending is someone else's change, and the policy decides on it.
-  const lost = written.find(({ id }) => isIntact(snapshot, ledger, id) === false && !snapshot.pendingOf(id));
+  // An edit that is only staged is someone else's change, and the policy decides on it.
+  const isLive = (id: string): boolean => liveValues(snapshot, ledger, id).changedFields.length === 0;
+  const lost = written.find(({ id }) => isIntact(snapshot, ledger, id) === false && isLive(id));
   if (!lost) return;
   throw new Refusal(
     `A change of a ${ledger.types.get(lost.kind)?.title} on ${device.address} was discarded or overwritten during ` +
@@ -84,9 +83,7 @@ async function runJob(turn: Turn, situation: Situation, { policy, reasons }: Dep
   } catch (error) {
     // A failed job that cannot have cut anybody off leaves its edits staged, for the next run to deploy.
     const mayHaveCutOff = loginEdits.length > 0 && !isLocalSource(oldPath.setting.identitySourceGroup);
-    if (error instanceof JobFailedError && !mayHaveCutOff) {
-      concludeFailure(turn, await finish(turn, { hasFailed: true, keepsEdits: true }));
-    }
+    if (error instanceof JobFailedError) turn.noteFailure({ keepsEdits: !mayHaveCutOff });
     throw error;
   }
 }
@@ -94,7 +91,7 @@ async function runJob(turn: Turn, situation: Situation, { policy, reasons }: Dep
 /** The last word on the staged login path, now that no later write can mend it. */
 async function prepareLoginPath(turn: Turn, situation: Situation, { rollback }: Policy): Promise<void> {
   const { ledger, policies, device } = turn;
-  const { snapshot, path, loginEdits, unproven, useLocal } = situation;
+  const { snapshot, loginEdits, unproven, useLocal } = situation;
   if (rollback && loginEdits.some(({ live }) => live === "old")) await testLoginPath(turn, situation);
   if (!unproven) {
     // Left over from a run that was cut off, and no longer needed.
@@ -103,17 +100,17 @@ async function prepareLoginPath(turn: Turn, situation: Situation, { rollback }: 
   }
   if (!policies.allowsLockout && !obstacleToSuspendingNever(turn)) await letAdminIn(turn);
   // After a failover, a RADIUS account can roll a bad change back only with a login from before it.
-  if (await ownRadiusAccount(turn, path)) await logInOnStandby(turn, snapshot, device.settings);
+  if (await ownRadiusAccount(turn)) await logInOnStandby(turn, snapshot, device.settings);
 }
 
-async function testLoginPath(turn: Turn, { snapshot, path, loginEdits }: Situation): Promise<void> {
+async function testLoginPath(turn: Turn, { snapshot, loginEdits }: Situation): Promise<void> {
   const { ledger } = turn;
   const members = { new: membersOf(snapshot, ledger), old: membersOf(snapshot, ledger, ledger.edits, "old") };
-  const result = await requireNoCutOff(turn, members, await accountsToTest(turn, path));
+  const result = await requireNoCutOff(turn, members, await accountsToTest(turn));
   if (result === "accepted") ledger.noteKnownToWork({ new: true });
   if (result !== "both-refuse" || loginEdits.some(({ wasLive }) => wasLive)) return;
   // Only a login can tell a stale password from a bad change, and a rollback must not bring a dead key back.
-  const logins = await logInAny(turn, snapshot, await radiusAccounts(turn, path, ledger.accounts.checkedUsers()));
+  const logins = await logInAny(turn, snapshot, await radiusAccounts(turn, ledger.accounts.checkedUsers()));
   if (logins.some(({ verdict }) => verdict === "in")) ledger.noteKnownToWork({ old: true });
   else if (logins.length > 0 && logins.every(({ verdict }) => verdict === "refused")) {
     ledger.noteKnownToWork({ old: false });

@@ -7,6 +7,7 @@ import { ReadCache } from "../fdm/read-cache";
 import { readSystemInfo, type SystemInfo } from "../fdm/system";
 import type { Named } from "../model/edit";
 import { Ledger } from "../model/ledger";
+import type { Ending } from "../model/next-step";
 import type { ObjectTypes } from "../model/object-type";
 import { Policies } from "../model/policy";
 import type { Replacements } from "../model/replacements";
@@ -45,8 +46,18 @@ export interface Stack {
   types: ObjectTypes;
   replacements: Replacements;
   pace: RemovalPace;
-  /** The resources in the stack's export. Nothing if it cannot be read. */
-  storedResources(): Promise<StoredResource[] | undefined>;
+  /** The resources in the stack's export, which is read once. It rejects with a `Refusal` if that fails. */
+  storedResources(): Promise<StoredResource[]>;
+}
+
+/** What a failed step can tell the rollback. */
+export interface Failure {
+  /** An `AccessCheck` has found users cut off. */
+  areUsersRefused?: boolean;
+  /** A job has failed that cannot have cut anybody off. The next run repeats it, so its edits stay staged. */
+  keepsEdits?: boolean;
+  /** The steps after a deployment have ended badly, and have done all that a rollback could. */
+  ending?: Ending;
 }
 
 /** One firewall during one run, through whichever account, address or unit it is reached. */
@@ -55,8 +66,12 @@ export class FirewallRun {
   readonly policies = new Policies();
   /** An HA pair has two. */
   readonly serialNumbers = new Set<string>();
-  /** What the run has said of its end, and how many edits it had made by then. */
-  lastWords?: { text: string; editCount: number };
+  /** Resolves once the ledger has the stack's stored state. */
+  recalling?: Promise<void>;
+  /** What the step that failed has found out, for pulumi/failed-run.ts. */
+  failure?: Failure;
+  /** How that file has found the firewall after a failure. A further write makes this out of date. */
+  lastWords?: string;
   private readonly caches: ReadCache[] = [];
   private readonly mentioned = new Set<string>();
   private lastTurn: Promise<unknown> = Promise.resolve();
@@ -194,11 +209,20 @@ class Turn implements Call {
   /** Throws once the run has failed on this firewall. Only a rollback may write then. */
   requireRunning(): void {
     if (!this.ledger.isStopped) return;
+    this.report.record({ kind: "held-back" });
     throw new Refusal(`It is left as it is, since an earlier step on ${this.device.address} has failed.`);
+  }
+
+  /** Call this before the turn ends, so that no write that is waiting gets in before the rollback. */
+  noteFailure(failure: Failure = {}): void {
+    if (this.ledger.isStopped) return;
+    if (this.policies.current.rollback) this.ledger.stop();
+    Object.assign(this.device.run, { failure, lastWords: undefined });
   }
 
   /** Tells `ftd-aaa` of a write before it is sent, so that a killed run still leaves the truth. */
   recordWrite({ entityType, name }: Omit<Named, "id">): void {
+    this.device.run.lastWords = undefined;
     this.report.record({ kind: "write", address: this.device.address, object: { entityType, name } });
   }
 

@@ -6,7 +6,7 @@ import type { LoggedEdit } from "../fdm/audit";
 import { printable, quoted } from "../fdm/device-text";
 import type { WireObject } from "../fdm/objects";
 import { sameUser } from "../fdm/user-names";
-import { actualValue, Comparison } from "../model/comparison";
+import { Comparison } from "../model/comparison";
 import { EXTRA_FIELDS, fieldNames, fieldOf, type ObjectType, valueOf } from "../model/object-type";
 import { isDiffHidden } from "../model/options";
 import type { Snapshot } from "../model/snapshot";
@@ -42,7 +42,7 @@ export class Explanation {
     private readonly type: ObjectType,
     private readonly state: ObjectState,
   ) {
-    this.comparison = new Comparison(type, call.metadata.ignoreChanges, state);
+    this.comparison = new Comparison(call.ledger, type, call.metadata.ignoreChanges, state);
   }
 
   gone(prior: PriorObject): Promise<void> {
@@ -126,7 +126,7 @@ export class Explanation {
     const field = fieldOf(this.type, name);
     const show = (value: unknown): unknown =>
       value === UNKNOWN ? NOT_KNOWN : field.show(value, object[field.wire], this.snapshot);
-    const deviceValue = show(actualValue(this.type, object, name));
+    const deviceValue = show(this.comparison.actual(object, name));
     return { field: name, deviceValue, wantedValue: show(valueOf(inputs, name)) };
   }
 }

@@ -3,16 +3,26 @@
 import { DeploymentError, type FdmError, JobFailedError } from "../fdm/errors";
 import { isLocalSource } from "../fdm/objects";
 import { rewrite } from "../fdm/rewrite";
-import type { Edit, Named, Which } from "../model/edit";
+import type { Edit, Which } from "../model/edit";
+import { stagedValues } from "../model/live-values";
 import { obstacleToSuspendingNever } from "../model/lockout";
 import { needsLogin } from "../model/login-path";
-import { type Facts, hasChangedLogins, type LoginRound, nextStep, type Step, valuesToDeploy } from "../model/next-step";
-import { type Ending, outcomeOf, type RollbackObstacle } from "../model/outcome";
-import { type Situation, situationOf } from "../model/situation";
+import {
+  type Ending,
+  type Facts,
+  hasChangedLogins,
+  type LoginRound,
+  nextStep,
+  type RollbackObstacle,
+  type Situation,
+  situationOf,
+  type Step,
+  valuesToDeploy,
+} from "../model/next-step";
+import type { Snapshot } from "../model/snapshot";
 import { hasValues } from "../model/values";
 import { isExpected, Refusal } from "../refusal";
-import { lastWords } from "../report/last-words";
-import type { Call, Turn } from "./device";
+import type { Turn } from "./device";
 import { keepingSuspension, letAdminIn, reportAdminSpan, shutAdminOut } from "./local-admin";
 import { whoGetsIn } from "./logins";
 import { look } from "./look";
@@ -35,42 +45,6 @@ export async function finish(turn: Turn, occasion: Occasion): Promise<Ending> {
   const ending = await new LastSteps(turn, occasion).takeAll();
   reportAdminSpan(turn);
   return ending;
-}
-
-/** Ends a failed run on this firewall: records how things stand, and keeps the words for its errors to end with. */
-export function concludeFailure({ device, ledger, policies, report }: Call, ending: Ending): string {
-  if (policies.current.rollback) ledger.stop();
-  const outcome = outcomeOf(ledger, ending);
-  const { edits, live, staged, logins, admin, lostBy, next } = outcome;
-  const labels = (objects: Named[]): Omit<Named, "id">[] =>
-    objects.map(({ entityType, name }) => ({ entityType, name }));
-  const loggedIn = logins.filter(({ verdict }) => verdict === "in").map(({ username }) => username);
-  const seen = lostBy ? undefined : { live: labels(live), staged: labels(staged), loggedIn, admin };
-  report.record({ kind: "outcome", address: device.address, edits, seen, next });
-  device.run.lastWords = { text: lastWords(outcome), editCount: ledger.edits.length };
-  return device.run.lastWords.text;
-}
-
-/** One failure fails many resources, and each error ends with the same words until the run writes again. */
-export function isConcluded({ device, ledger }: Call): boolean {
-  return device.run.lastWords?.editCount === ledger.edits.length;
-}
-
-/** Rolls back after `error`, unless that is done already. Resolves to the words that the error should end with. */
-export function rollBack(call: Call, error: unknown): Promise<string> {
-  const { device, ledger, policies } = call;
-  if (policies.current.rollback) ledger.stop();
-  // A write that is under way ends first, and is rolled back too.
-  return device.takeTurn(call, async (turn) => {
-    if (isConcluded(call)) return device.run.lastWords?.text ?? "";
-    const isUntouched = ledger.edits.length === 0 && ledger.undeployed.length === 0 && !ledger.isNeverSuspended;
-    // With nothing to tidy up, a firewall that has failed is not worth another wait.
-    if (isUntouched && isExpected(error) && !(error instanceof Refusal)) return "";
-    if (isJobStillRunning(error)) {
-      return concludeFailure(turn, { lostBy: new Refusal("The job is still running."), blocked: [] });
-    }
-    return concludeFailure(turn, await finish(turn, { hasFailed: true }));
-  });
 }
 
 class LastSteps {
@@ -115,7 +89,7 @@ class LastSteps {
       case "shut-admin-out":
         return shutAdminOut(turn);
       case "stage":
-        return this.stage(turn.ledger.entry(step.id).edit!, step.values, facts);
+        return this.stage(turn.ledger.entry(step.id).edit!, step.values, situation.snapshot, facts);
       case "deploy": {
         const request = { policy: turn.policies.current, isDue: () => true, isLockoutHandled: true };
         this.ending.job = await publish(turn, situation.snapshot, request);
@@ -129,13 +103,14 @@ class LastSteps {
     }
   }
 
-  private async stage(edit: Edit, which: Which, facts: Facts): Promise<RollbackObstacle | void> {
+  private async stage(edit: Edit, which: Which, snapshot: Snapshot, facts: Facts): Promise<RollbackObstacle | void> {
     const { ledger, report } = this.turn;
     // The old host with the program's key could be worse than values that have passed their test.
     const isTestedMove = ledger.entry(edit.id).test !== undefined && needsLogin(edit, ledger);
     if (isTestedMove && edit.valuesOf(which)?.secret === undefined && !valuesToDeploy(facts)) return "key-unknown";
+    if (which !== "new") report.record({ kind: "phase", phase: "rollback" });
     report.progress(which === "new" ? "Making the run's edits again" : "Rolling back the run's edits");
-    return stageValues(this.turn, edit, which);
+    return stageValues(this.turn, snapshot, edit, which);
   }
 
   /** Works out what the logins so far say about what is live now. */
@@ -167,8 +142,8 @@ class LastSteps {
         suspendNever: !policies.allowsLockout && !obstacleToSuspendingNever(turn),
       },
       edits: ledger.edits.map((edit) => {
-        const { id, staged, live, wasLive, mustRestoreColleague } = edit;
-        return { id, staged, live, wasLive, mustRestoreColleague, decidesLogins: situation.loginEdits.includes(edit) };
+        const { id, staged, live, wasLive } = edit;
+        return { id, staged, live, wasLive, decidesLogins: situation.loginEdits.includes(edit) };
       }),
       unproven: situation.unproven,
       isNeverSuspended: ledger.isNeverSuspended,
@@ -191,30 +166,38 @@ class LastSteps {
 }
 
 /** Writes one of an edit's sets of values to its object, the key included. Resolves to what stood in the way. */
-async function stageValues(turn: Turn, edit: Edit, which: Which): Promise<RollbackObstacle | void> {
+async function stageValues(turn: Turn, snapshot: Snapshot, edit: Edit, which: Which): Promise<RollbackObstacle | void> {
   const { client, ledger } = turn;
   const { collection, secret } = edit.type;
   const [values, written] = [edit.valuesOf(which), edit.valuesOf("new")];
   if (!values || !written) return "values-unknown";
   // FDM needs a key with every write. If the old one is not known, the other fields go back with the program's.
+  const key = values.secret === undefined ? written.secret : values.secret;
   const isKeyUnknown = secret !== undefined && values.secret === undefined;
-  if (isKeyUnknown && edit.staged === "new" && hasValues(written.fields, values.fields)) return "key-unknown";
-  const key = secret && { [secret.wire]: isKeyUnknown ? written.secret : values.secret };
+  const isOnlyKeyChanged = edit.staged === "new" && hasValues(written.fields, values.fields);
+  if (isKeyUnknown && (isOnlyKeyChanged || key === undefined)) return "key-unknown";
 
   const object = await client.find(collection, edit.id);
   if (!object) return "deleted";
+  const replaced = stagedValues(snapshot, ledger, edit.type, object);
   let mayHaveColleaguesKey = false;
+  let isPartlyTheirs = false;
   const reply = await rewrite(client, collection, object, async (current, mayBeOurs) => {
     if (!mayBeOurs) edit.noteNotWritten();
     mayHaveColleaguesKey = secret !== undefined && edit.whichIs(current) === undefined;
     if (mayHaveColleaguesKey) return undefined;
+    const fields = { ...edit.fieldsToStage(current, which), ...(secret && { [secret.wire]: key }) };
+    isPartlyTheirs = edit.changedFields.some((field) => !(field in fields));
     edit.noteSending(which);
-    const fields = { ...edit.fieldsToStage(ledger.asIntended(current), which), ...key };
     return keepingSuspension(turn, current, fields, true);
   });
   if (mayHaveColleaguesKey) return "changed-by-another";
+  if (isPartlyTheirs) {
+    edit.noteNotWritten();
+    return "changed-by-another";
+  }
   ledger.noteRestaged(edit, which, reply);
-  if (!edit.whichIs(ledger.asIntended(reply))) return "changed-by-another";
+  ledger.noteLastWrite(edit.id, { version: reply.version, replaced, jobId: snapshot.lastDeployedJobId });
 }
 
 function liveValuesOf({ loginEdits }: Situation): string {
@@ -226,7 +209,7 @@ function momentOf({ snapshot }: Situation): string {
 }
 
 /** Whether a job has outlasted the timeout. */
-function isJobStillRunning(error: unknown): boolean {
+export function isJobStillRunning(error: unknown): boolean {
   return error instanceof DeploymentError && !(error instanceof JobFailedError);
 }
 

@@ -1,13 +1,15 @@
 // useLocal "NEVER" shuts the local admin out. So it is staged only with a login path that a login has proven. For a
 // change that none has, the run suspends "NEVER": it stages "BEFORE", and finish.ts returns to "NEVER" after a login.
+import { isDeepStrictEqual } from "node:util";
 import type { Properties } from "../arguments/parse";
 import { AAA_SETTINGS, type AaaSetting, isHttpsSetting, type WireObject } from "../fdm/objects";
 import { rewrite } from "../fdm/rewrite";
 import { readUsers } from "../fdm/users";
-import { changeOf } from "../model/live-values";
+import { liveValues } from "../model/live-values";
 import { doubtAboutNever, isNeverGuarded, obstacleToSuspendingNever } from "../model/lockout";
 import { loginPath, proofFor } from "../model/login-path";
 import { httpsSettingIn, type Snapshot } from "../model/snapshot";
+import { idsIn } from "../model/values";
 import { Refusal } from "../refusal";
 import {
   ADMIN_MAY_BE_LET_IN,
@@ -21,9 +23,17 @@ import type { Call, Turn } from "./device";
 import { logInOnStandby } from "./logins";
 import { glance, glanceAtPending } from "./look";
 
-/** Stages `"BEFORE"` if `"NEVER"` is staged. */
-export function letAdminIn(turn: Turn): Promise<void> {
-  return switchUseLocal(turn, "NEVER", "BEFORE");
+/**
+ * Stages `"BEFORE"` if `"NEVER"` is staged. The run returns to `"NEVER"` only if that is live, or is the stack's own.
+ * Otherwise it was a colleague's staged edit, which no run of ours may take live.
+ */
+export async function letAdminIn(turn: Turn): Promise<void> {
+  const { ledger } = turn;
+  await switchUseLocal(turn, "NEVER", "BEFORE", ({ id, name }) => {
+    const isOwed = ledger.localAdmin.isNeverLive || ledger.entry(id).record?.applied.useLocal === "NEVER";
+    if (isOwed || ledger.isNeverSuspended) ledger.noteNeverSuspended(true);
+    else ledger.noteReplacedEdit({ id, name, entityType: AAA_SETTINGS.type, values: { useLocal: "NEVER" } });
+  });
 }
 
 export function shutAdminOut(turn: Turn): Promise<void> {
@@ -60,7 +70,11 @@ export function keepingSuspension(turn: Turn, object: WireObject, fields: Proper
   const { ledger, policies } = turn;
   if (!isHttpsSetting(object) || !("useLocal" in fields)) return fields;
   const wantsNever = fields.useLocal === "NEVER" && !policies.allowsLockout;
-  const isNeverStaged = object.useLocal === "NEVER";
+  const keepsGroup = isDeepStrictEqual(
+    idsIn(fields.identitySourceGroup ?? object.identitySourceGroup),
+    idsIn(object.identitySourceGroup),
+  );
+  const isNeverStaged = object.useLocal === "NEVER" && keepsGroup;
   ledger.noteNeverSuspended(wantsNever && (ledger.isNeverSuspended || (isReturn && !isNeverStaged)));
   if (!ledger.isNeverSuspended || isNeverStaged) return fields;
   ledger.noteUseLocalWritten(object.id);
@@ -75,11 +89,12 @@ export async function requireSafeNever(
   call: Call,
   setting: WireObject,
   inputs: Properties,
-  { isReturn, snapshot }: { isReturn: boolean; snapshot?: Snapshot },
+  { hadNever, snapshot }: { hadNever: boolean; snapshot?: Snapshot },
 ): Promise<void> {
   const { device, ledger } = call;
+  const isReturn = hadNever || ledger.isNeverSuspended;
   if (!isHttpsSetting(setting) || inputs.useLocal !== "NEVER" || inputs.allowLockout !== false) return;
-  if (!snapshot && (await isLiveAsWanted(call, setting, inputs))) return;
+  if (!snapshot && (await isUntouchedNever(call, setting, inputs))) return;
 
   const seen = snapshot ?? (await glance(call));
   const { username } = device.settings;
@@ -101,18 +116,19 @@ export async function announceSuspension(call: Call, id: string, fields: string[
   const path = loginPath(snapshot);
   if (!isNeverGuarded(path.setting, ledger, policies) || !path.ids.includes(id) || id === path.setting.id) return;
   // What is staged already, and is not written again, gets no test.
-  const staged = isPending ? (changeOf(snapshot, ledger, id)?.changedFields ?? []) : [];
+  const staged = isPending ? liveValues(snapshot, ledger, id).changedFields : [];
   const untested = staged.filter((field) => !fields.includes(field));
   const proof = proofFor(untested) === "nothing" ? proofFor(fields) : "login";
   if (proof === "nothing") return;
   const obstacle = obstacleToSuspendingNever(call);
-  if (obstacle) report.warn(describeNoWayIn(device.address, obstacle));
-  else if (proof === "login") report.warn(ADMIN_WILL_BE_LET_IN);
+  if (obstacle) return report.warn(describeNoWayIn(device.address, obstacle));
+  report.record({ kind: "will-deploy", address: device.address, purpose: "never", isCertain: proof === "login" });
+  if (proof === "login") report.warn(ADMIN_WILL_BE_LET_IN);
   else report.forewarn(ADMIN_MAY_BE_LET_IN);
 }
 
-/** This spares a clean preview the rest of a snapshot. */
-async function isLiveAsWanted(call: Call, setting: AaaSetting, inputs: Properties): Promise<boolean> {
+/** This spares a clean preview the rest of a snapshot. Before each job, `decideDeployment` asks what is really live. */
+async function isUntouchedNever(call: Call, setting: AaaSetting, inputs: Properties): Promise<boolean> {
   if (setting.useLocal !== "NEVER" || setting.identitySourceGroup.id !== inputs.group) return false;
   return !(await glanceAtPending(call)).some(({ id }) => id === setting.id);
 }
@@ -125,12 +141,17 @@ async function requireStandbyLogin(call: Call, snapshot: Snapshot): Promise<void
   throw new Refusal(`useLocal "NEVER" would lock everybody out after a failover. ${words}`);
 }
 
-async function switchUseLocal(turn: Turn, from: string, to: string): Promise<void> {
+async function switchUseLocal(
+  turn: Turn,
+  from: string,
+  to: string,
+  beforeWrite?: (setting: AaaSetting) => void,
+): Promise<void> {
   const { client, ledger, report } = turn;
   const found = httpsSettingIn(await client.list(AAA_SETTINGS));
   await rewrite(client, AAA_SETTINGS, found, async (setting) => {
     if (setting.useLocal !== from) return undefined;
-    ledger.noteNeverSuspended(true);
+    beforeWrite?.(setting);
     ledger.noteUseLocalWritten(setting.id);
     turn.recordWrite({ entityType: AAA_SETTINGS.type, name: setting.name });
     report.progress(`Staging useLocal "${to}"`);

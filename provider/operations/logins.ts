@@ -8,8 +8,7 @@ import { sameUser } from "../fdm/user-names";
 import { canWrite, readUsers, roleOf } from "../fdm/users";
 import type { Login, Result } from "../model/accounts";
 import { loginPath, type LoginPath } from "../model/login-path";
-import type { LoginRound, Verdict } from "../model/next-step";
-import type { Situation } from "../model/situation";
+import { type LoginRound, mayNeverBeLive, type Situation, type Verdict } from "../model/next-step";
 import type { Snapshot } from "../model/snapshot";
 import type { Call } from "./device";
 
@@ -20,21 +19,17 @@ export const NOT_TRIED_AGAIN: Result = {
 };
 
 /** Those of `accounts` that say something about RADIUS. A local one gets in whatever RADIUS does. */
-export async function radiusAccounts(
-  { device }: Call,
-  path: LoginPath,
-  accounts: Credentials[],
-): Promise<Credentials[]> {
-  if (accounts.length === 0 || path.setting.useLocal === "NEVER") return accounts;
+export async function radiusAccounts({ device, ledger }: Call, accounts: Credentials[]): Promise<Credentials[]> {
+  if (accounts.length === 0 || ledger.localAdmin.isShutOut) return accounts;
   const local = (await readUsers(device.reads)).filter(({ external }) => !external);
   return accounts.filter(({ username }) => !local.some((user) => sameUser(user.username, username)));
 }
 
 /** The provider's own account, if it is a checked one: it logs in through RADIUS, and `allowLockout` is not set. */
-export async function ownRadiusAccount(call: Call, path: LoginPath): Promise<Credentials | undefined> {
+export async function ownRadiusAccount(call: Call): Promise<Credentials | undefined> {
   const { username, password } = call.device.settings;
-  if (call.policies.allowsLockout || isLocalSource(path.setting.identitySourceGroup)) return undefined;
-  const [own] = await radiusAccounts(call, path, [{ username, password }]);
+  if (call.policies.allowsLockout) return undefined;
+  const [own] = await radiusAccounts(call, [{ username, password }]);
   if (own) call.ledger.accounts.noteRightPassword(own);
   return own;
 }
@@ -73,8 +68,9 @@ export async function whoGetsIn(call: Call, situation: Situation, asksUsers: boo
   const standby = needsStandby ? await logInOnStandby(call, snapshot, device.settings) : undefined;
 
   // With its own account out, the run needs the others only to tell whether anybody is left.
-  const needsUsers = isOwnOut ? (useLocal.live ?? useLocal.staged) === "NEVER" : asksUsers && !isOwnInThroughRadius;
-  const users = needsUsers ? await radiusAccounts(call, path, ledger.accounts.checkedUsers()) : [];
+  const isNever = mayNeverBeLive({ useLocal, isNeverSuspended: ledger.isNeverSuspended });
+  const needsUsers = isOwnOut ? isNever : asksUsers && !isOwnInThroughRadius;
+  const users = needsUsers ? await radiusAccounts(call, ledger.accounts.checkedUsers()) : [];
   const otherUsers = users.filter(({ username }) => !own || !sameUser(username, own.username));
   const others = await logInAny(call, snapshot, otherUsers);
   const admitted = others.find(({ verdict }) => verdict === "in");
@@ -96,7 +92,7 @@ async function tryOwnAccount(call: Call, situation: Situation, hasChanged: boole
   const { snapshot, path, loginEdits } = situation;
   const isNever = path.setting.useLocal === "NEVER" || ledger.isNeverSuspended;
   if (policies.allowsLockout || (!hasChanged && !isNever)) return undefined;
-  const isLocal = !(await ownRadiusAccount(call, path));
+  const isLocal = !(await ownRadiusAccount(call));
   if (isLocal) {
     // Only "AFTER" can keep the local admin out, on a device that does not fall back to it.
     const wasAfter = loginEdits.some((edit) => edit.valuesOf("new")?.fields.useLocal === "AFTER");
@@ -129,6 +125,7 @@ async function logInTo(call: Call, unit: FdmReader, snapshot: Snapshot, account:
   if (known) return { username, ...known };
   if (!accounts.mayLogIn(subject, account)) return { username, ...NOT_TRIED_AGAIN };
 
+  call.report.record({ kind: "phase", phase: "login" });
   call.report.progress(`Logging in to ${unit.address} as ${quoted(username)}`);
   // The live path may be longer than the staged one.
   const radiusMs = Math.max(loginPath(snapshot).radiusMs, unit.pace.firstLoginMs);

@@ -8,11 +8,12 @@ import { isAaaChange, isUserChange, PENDING_CHANGES, type PendingChange } from "
 import { ReadCache } from "../fdm/read-cache";
 import { readUsers } from "../fdm/users";
 import type { Ledger } from "../model/ledger";
-import { useLocalIn } from "../model/live-values";
-import { isIntact, isScratch } from "../model/ownership";
+import { type Change, changesIn, exactValues, liveValues, useLocalIn } from "../model/live-values";
 import { Snapshot } from "../model/snapshot";
+import type { StoredResource } from "../model/stack-state";
+import type { Live } from "../model/values";
 import { Refusal } from "../refusal";
-import type { Call, Turn } from "./device";
+import type { Call, Device, Turn } from "./device";
 
 const AAA_COLLECTIONS: Collection[] = [AAA_SETTINGS, GROUPS, SERVERS];
 const MOST_TRIES = 5;
@@ -34,14 +35,22 @@ export async function readSnapshot(lists: Lists, address: string, further: Colle
 
 /** A snapshot for a comparison or a preview. It comes from the lists that they all share, and waits for no job. */
 export async function glance(call: Call): Promise<Snapshot> {
-  const { device, ledger } = call;
-  const snapshot = await readSnapshot(device.reads, (await device.activeUnit()).address, collectionsOf(ledger));
-  if (snapshot.isPartial) warnOfUnchecked(call);
-  if (hasSurprises(snapshot, ledger)) await recallStoredState(call);
-  return snapshot;
+  await recallStoredState(call);
+  return readSharedSnapshot(call);
 }
 
-/** Only the pending list of such a snapshot, which is all that a clean preview needs to read. */
+/**
+ * The changes of these objects that a failed job has taken off the pending list. A clean preview asks this, so the jobs
+ * are read only if one of the objects has a version that was never seen live.
+ */
+export async function glanceAtUnlisted(call: Call, objects: WireObject[]): Promise<Change[]> {
+  const { ledger } = call;
+  if (objects.every(({ id, version }) => ledger.wasVersionLive(id, version))) return [];
+  const changes = changesIn(await readSharedSnapshot(call), ledger);
+  return changes.filter((change) => !change.isListed && objects.some(({ id }) => id === change.id));
+}
+
+/** Only the pending list, which is all that a clean preview needs to read. */
 export async function glanceAtPending(call: Call): Promise<PendingChange[]> {
   const pending = await call.device.reads.list(PENDING_CHANGES).catch(unlessForbidden);
   if (!pending) warnOfUnchecked(call);
@@ -50,6 +59,8 @@ export async function glanceAtPending(call: Call): Promise<PendingChange[]> {
 
 /** A snapshot to write on: of the unit that is active now, with no job running. It brings the ledger up to date. */
 export async function look(turn: Turn): Promise<Snapshot> {
+  // This takes a moment, in which a colleague may stage something. So it comes first.
+  await recallStoredState(turn);
   await turn.findActiveUnit();
   return lookAtSameUnit(turn);
 }
@@ -57,17 +68,15 @@ export async function look(turn: Turn): Promise<Snapshot> {
 export async function lookAtSameUnit(turn: Turn): Promise<Snapshot> {
   const snapshot = await readSteadySnapshot(turn);
   const { ledger } = turn;
-  ledger.noteSeen(snapshot);
+  for (const { id, version } of snapshot.objects) noteIfKnown(ledger, id, version, liveValues(snapshot, ledger, id));
+  for (const edit of ledger.edits) edit.noteSeen(snapshot.staged(edit.id), liveValues(snapshot, ledger, edit.id));
   ledger.localAdmin.noteLook({
     settingId: snapshot.httpsSetting.id,
     useLocal: useLocalIn(snapshot, ledger),
     at: Date.now(),
     isSuspended: ledger.isNeverSuspended,
   });
-  if (ledger.hasStoredState || !hasSurprises(snapshot, ledger)) return snapshot;
-  // Reading the state takes a moment, in which a colleague may stage something.
-  if (!(await recallStoredState(turn))) return snapshot;
-  return lookAtSameUnit(turn);
+  return snapshot;
 }
 
 /** Throws if the account may not read all that a change must be checked against. */
@@ -80,31 +89,51 @@ export function requireWhole(snapshot: Snapshot): void {
 }
 
 /**
- * Gives the ledger what the stack's other resources remember of this firewall. That costs a run of the Pulumi CLI, so
- * it is done only when there is something to explain. Resolves to whether the ledger has it now.
+ * Gives the ledger what the stack's other resources remember of this firewall, once in a run. That costs a run of the
+ * Pulumi CLI, which a clean preview does without.
  */
-export async function recallStoredState({ device, ledger }: Call): Promise<boolean> {
-  const all = ledger.hasStoredState ? undefined : await device.run.stack.storedResources();
-  if (!all || ledger.hasStoredState) return ledger.hasStoredState;
+function recallStoredState({ device, ledger, report }: Call): Promise<void> {
+  const warn = (error: Error): void =>
+    report.warn(
+      `${error.message} So this run may take an earlier run's rollback for drift, or its leftovers for foreign changes.`,
+    );
+  const recall = (all: StoredResource[]): void => ledger.noteStoredState(resourcesOn(device, all));
+  return (device.run.recalling ??= device.run.stack.storedResources().then(recall, warn));
+}
+
+function resourcesOn(device: Device, all: StoredResource[]): StoredResource[] {
   // A resource whose secrets could not be opened does not tell its firewall. Its id does, unless that is the id of an
   // AAA setting, which all firewalls have in common.
   const isShared = (id: string): boolean => all.filter((it) => it.id === id).length > 1;
-  const own = all.flatMap((resource) => {
+  return all.flatMap((resource) => {
     if (resource.firewall) return device.isKnownAs(resource.firewall) ? [resource] : [];
     if (isShared(resource.id)) return [];
-    const covers = resource.covers.filter(({ id }) => !isShared(id));
-    return [{ ...resource, covers }];
+    return [{ ...resource, covers: resource.covers.filter(({ id }) => !isShared(id)) }];
   });
-  ledger.noteStoredState(own);
-  return true;
+}
+
+function noteIfKnown(ledger: Ledger, id: string, stagedVersion: string, live: Live): void {
+  if (!live.isKnown || !live.isOrderKnown || exactValues(live) !== live.values) return;
+  const version = live.changedFields.length === 0 ? stagedVersion : undefined;
+  ledger.noteSighting({ id, jobId: live.jobId, values: live.values, version });
+}
+
+async function readSharedSnapshot(call: Call): Promise<Snapshot> {
+  const { device, ledger } = call;
+  const snapshot = await readSnapshot(device.reads, (await device.activeUnit()).address, collectionsOf(ledger));
+  if (snapshot.isPartial) warnOfUnchecked(call);
+  return snapshot;
 }
 
 /** Lists from both sides of a colleague's job, discard or edit would contradict each other, so those are read again. */
-async function readSteadySnapshot({ client, ledger, policies, report }: Turn): Promise<Snapshot> {
+async function readSteadySnapshot({ client, device, ledger, policies, report }: Turn): Promise<Snapshot> {
   const collections = collectionsOf(ledger);
   const matters = (change: PendingChange): boolean =>
     isAaaChange(change) || isUserChange(change) || collections.some(({ type }) => type === change.entityType);
-  const jobs = new Jobs(client, policies.current.timeout, report.progress);
+  const jobs = new Jobs(client, policies.current.timeout, (text) => {
+    report.record({ kind: "phase", phase: "waiting" });
+    report.progress(text);
+  });
   for (let tries = 0; tries < MOST_TRIES;) {
     const lists = new ReadCache(client);
     const before = await client.list(PENDING_CHANGES);
@@ -113,8 +142,11 @@ async function readSteadySnapshot({ client, ledger, policies, report }: Turn): P
     const snapshot = await readSnapshot(lists, client.address, collections);
     requireWhole(snapshot);
     const running = runningJob(snapshot.jobs);
+    // A job that fails between two of the lists may leave no trace in the pending one.
+    const hasNewFailure = snapshot.hasLastJobFailed && device.run.isFirstMention(`job ${snapshot.jobs.at(-1)?.id}`);
+    const isSteady = !hasNewFailure && isDeepStrictEqual(before.filter(matters), snapshot.pending.filter(matters));
     if (running) await jobs.waitOut(running);
-    else if (isDeepStrictEqual(before.filter(matters), snapshot.pending.filter(matters))) return snapshot;
+    else if (isSteady) return snapshot;
     else tries++;
   }
   throw new Refusal(`Someone keeps changing or deploying ${client.address}.`);
@@ -131,16 +163,6 @@ async function usersMadeByLogins(lists: Lists, pending: PendingChange[]): Promis
     return sourceId !== undefined && !locals.some((local) => local.id === sourceId);
   };
   return changes.filter(isExternal).map(({ id }) => id);
-}
-
-/** Whether an object is not as its own resource has left it, or is pending without any resource that knows of it. */
-function hasSurprises(snapshot: Snapshot, ledger: Ledger): boolean {
-  const isAltered = ({ id }: WireObject): boolean => !ledger.entry(id).edit && isIntact(snapshot, ledger, id) === false;
-  const isUnexplained = (change: PendingChange): boolean => {
-    const { isManaged, isRemoved, isUseLocalWritten } = ledger.entry(change.id);
-    return isAaaChange(change) && !isManaged && !isRemoved && !isUseLocalWritten && !isScratch(change);
-  };
-  return snapshot.objects.some(isAltered) || snapshot.pending.some(isUnexplained);
 }
 
 function collectionsOf({ types }: Ledger): Collection[] {

@@ -3,12 +3,14 @@ import { printable } from "../fdm/device-text";
 import { type Job, Jobs } from "../fdm/jobs";
 import { listChanges, MAX_LISTED, type PendingChange } from "../fdm/pending";
 import { retrying } from "../fdm/retry";
+import { isLocalAdmin } from "../fdm/user-names";
 import {
   changesBlockingWrite,
   decideDeployment,
   type DeploymentDecision,
   type DeploymentRequest,
 } from "../model/deployment";
+import type { Change } from "../model/live-values";
 import { earlyPolicies, type Policy, strictest } from "../model/policy";
 import type { Snapshot } from "../model/snapshot";
 import { Refusal } from "../refusal";
@@ -38,7 +40,9 @@ export async function publish(turn: Turn, snapshot: Snapshot, request: Deploymen
     return jobs.start(jobName(metadata.urn));
   });
   if (!started) return undefined;
+  report.record({ kind: "phase", phase: "deploying" });
   const job = await jobs.finish(started);
+  turn.ledger.noteDeployed(snapshot, job.id);
   reportDeployment(turn, job, changes, (Date.now() - startedAt) / 1000);
   return job;
 }
@@ -53,7 +57,7 @@ export async function requireDeployable(call: Call, snapshot: Snapshot): Promise
 }
 
 /** The words for foreign changes that `policy` does not let through, with their authors. */
-export async function explainBlocking(call: Call, foreign: PendingChange[], policy: Policy): Promise<string> {
+export async function explainBlocking(call: Call, foreign: Change[], policy: Policy): Promise<string> {
   const { address } = await call.device.activeUnit();
   return describeBlocking(address, foreign, await authorsOf(call, foreign), policy);
 }
@@ -75,10 +79,13 @@ async function changesToPublish(
   snapshot: Snapshot,
   request: DeploymentRequest,
 ): Promise<PendingChange[] | undefined> {
-  let decision = decideDeployment(snapshot, turn.ledger, request);
+  const needsLocalAdmin = isLocalAdmin(turn.device.settings.username) && !turn.policies.allowsLockout;
+  const decide = (seen: Snapshot): DeploymentDecision =>
+    decideDeployment(seen, turn.ledger, { ...request, needsLocalAdmin });
+  let decision = decide(snapshot);
   if (decision.kind === "delete-scratch-first") {
     await deleteScratchCopies(turn);
-    decision = decideDeployment(await lookAtSameUnit(turn), turn.ledger, request);
+    decision = decide(await lookAtSameUnit(turn));
   }
   switch (decision.kind) {
     case "nothing-to-do":
@@ -106,6 +113,11 @@ export async function explainRefusal(
         `${listChanges(changes)} failed its test, so nothing is deployed to ${address}. Fix it and run pulumi up, or ` +
         "discard it in FDM."
       );
+    case "shuts-stack-out":
+      return (
+        `useLocal "NEVER" is staged on ${address}. A deployment would disable the local admin, which is this stack's ` +
+        'account. Set useLocal to "BEFORE" in FDM, or give ftd:username and ftd:password a RADIUS account.'
+      );
     case "unproven-under-never":
       return (
         `Someone has just changed ${listChanges(changes)} on ${address}, and no login has tried that change. Since ` +
@@ -128,6 +140,6 @@ function reportDeployment({ device, client, report }: Turn, job: Job, changes: P
     nowRefersTo,
   }));
   report.record({ kind: "deployment", address: device.address, jobId: job.id, objects, seconds });
-  const what = listChanges(changes) || "the changes that the last job did not deploy";
+  const what = listChanges(changes) || "what was staged";
   report.info(deployed(what, client.address, printable(job.id), seconds));
 }

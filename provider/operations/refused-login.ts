@@ -14,7 +14,7 @@ export async function wayInAfterRefusedLogin(call: Call, error: unknown): Promis
 
 /** The state shows what is live only while it has a `Deploy` of the setting, and no run has failed since. */
 async function hasStackSetNever({ device }: Call): Promise<boolean> {
-  const all = (await device.run.stack.storedResources()) ?? [];
+  const all = await device.run.stack.storedResources().catch(() => []);
   const own = all.filter(({ firewall }) => firewall && device.isKnownAs(firewall));
   const setting = own.find(({ record }) => record?.type.permanent?.name === "HTTPS");
   if (setting?.record?.applied.useLocal !== "NEVER" || own.some(({ hasFailed }) => hasFailed)) return false;

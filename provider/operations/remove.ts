@@ -6,10 +6,9 @@ import { ApiError } from "../fdm/errors";
 import { GROUPS, isHttpsSetting, type WireObject } from "../fdm/objects";
 import { listChanges } from "../fdm/pending";
 import { rewrite } from "../fdm/rewrite";
-import { changesBlockingRemoval, type DeploymentRequest } from "../model/deployment";
+import { changesBlockingRemoval, type DeploymentRequest, usersOf } from "../model/deployment";
 import type { Named } from "../model/edit";
 import type { ObjectType } from "../model/object-type";
-import { usersOf } from "../model/ownership";
 import { type Policy, policyFrom } from "../model/policy";
 import type { Snapshot } from "../model/snapshot";
 import type { PriorObject } from "../model/stack-state";
@@ -46,10 +45,10 @@ export async function removeObject(call: Call, type: ObjectType, prior: PriorObj
     device.takeTurn(call, async (turn) => stageRemoval(turn, await look(turn), removal)),
   );
   if (staging === "left-alone") return;
-  ledger.noteRemoved(id);
+  ledger.noteRemoved(removal);
   // The Deploy is still to come.
   if (isDeletedFirst && policies.expectsDeploy) return;
-  if (deploysRemoval(call)) return batch.deploy(removal, staging);
+  if (deploysRemoval(call)) return batch.deploy(removal);
   if (staging === "gone" && !(await glanceAtPending(call)).some((change) => change.id === id)) return;
   report.warn(
     `The removal is staged on ${device.address}, but not deployed. Deploy in FDM, or set deployOnDelete ` +
@@ -114,7 +113,7 @@ async function giveBack(turn: Turn, snapshot: Snapshot, removal: Removal, object
       staging = fields === "done" ? "gone" : fields;
       return undefined;
     }
-    const need = isHttpsSetting(current) ? await whySettingIsNeeded(turn, snapshot) : undefined;
+    const need = isHttpsSetting(current) ? await whySettingIsNeeded(turn) : undefined;
     if (need) throw new Refusal(need);
     await checkRemoval(turn, snapshot, removal);
     staging = "staged";
@@ -165,7 +164,7 @@ interface Waiter {
 class Batch {
   private static readonly byRun = new WeakMap<FirewallRun, Batch>();
   private waiters: Waiter[] = [];
-  private removals: (Removal & { staging: Staging })[] = [];
+  private removals: Removal[] = [];
   private readonly arrivedIds = new Set<string>();
   private beingStaged = 0;
   private lastStagedAt = 0;
@@ -190,8 +189,8 @@ class Batch {
     }
   }
 
-  deploy(removal: Removal, staging: Staging): Promise<void> {
-    this.removals.push({ ...removal, staging });
+  deploy(removal: Removal): Promise<void> {
+    this.removals.push(removal);
     return new Promise((resolve, reject) => {
       this.waiters.push({ resolve, reject });
       if (this.waiters.length === 1) void this.gatherAndDeploy(removal.call);
@@ -231,13 +230,11 @@ class Batch {
 }
 
 /** A discard or a failover takes a staged removal away, so each is checked afterwards, and staged again if need be. */
-async function deployRemovals(call: Call, removals: (Removal & { staging: Staging })[]): Promise<void> {
+async function deployRemovals(call: Call, removals: Removal[]): Promise<void> {
   const { device, policies } = call;
-  const isRerun = removals.some(({ staging }) => staging === "gone");
   const request: DeploymentRequest = {
     policy: policyFor(call),
-    isDue: ({ ours }, { hasLastJobFailed }) =>
-      ours.some((change) => removals.some(({ id }) => id === change.id)) || (isRerun && hasLastJobFailed),
+    isDue: ({ ours }) => ours.some((change) => removals.some(({ id }) => id === change.id)),
     isLockoutHandled: policies.allowsLockout,
   };
   for (let attempt = 0; attempt < MOST_DISCARDS; attempt++) {

@@ -10,20 +10,20 @@ import { deletedMeanwhile, rewrite } from "../fdm/rewrite";
 import type { Credentials } from "../fdm/tokens";
 import { actualValue, Comparison, fieldsOf } from "../model/comparison";
 import { Edit, type StartingPoint } from "../model/edit";
-import { startingPoint } from "../model/live-values";
+import { liveValues, stagedValues, startingPoint } from "../model/live-values";
 import { fieldNames, fieldOf, isExtra, type ObjectType, secretIn, valueOf } from "../model/object-type";
 import type { Snapshot } from "../model/snapshot";
 import { NEW_STATE, type ObjectState, type PriorObject, type Wanted } from "../model/stack-state";
 import { onlyFields, sameMembers, type Values, valuesIn } from "../model/values";
 import { Refusal } from "../refusal";
+import { KEY_DRIFT, SECRET } from "../report/messages";
 import { existing, ignoredOnAdoption, nameTaken, requireAdoptable } from "./adopt";
 import type { Turn } from "./device";
 import { labelOf } from "./explanation";
 import { isReturnToNever, keepingSuspension, letAdminIn, requireSafeNever, resumeSuspension } from "./local-admin";
 import { look, lookAtSameUnit } from "./look";
 import { requireDeployable } from "./publish";
-import { requireTestUser } from "./server-tests";
-import { tryEdit } from "./try-edit";
+import { requireTestUser, tryEdit } from "./server-tests";
 
 export interface Saved {
   object: WireObject;
@@ -38,6 +38,9 @@ interface Write {
   before: WireObject;
   sent: WireObject;
   start: StartingPoint;
+  /** All staged values that it replaces, and those of them that are someone else's edit. */
+  replaced: Values;
+  theirs: Properties;
   /** The readable fields that it sets, under FDM's names, and the key that it sends. */
   fields: string[];
   secret: Values["secret"];
@@ -51,7 +54,7 @@ export async function saveObject(
   wanted: Wanted<Properties>,
   prior: PriorObject | undefined,
 ): Promise<Saved> {
-  const { ledger, policies, metadata } = turn;
+  const { ledger, metadata } = turn;
   let hasFailed = true;
   try {
     const saved = await new Save(turn, type, wanted, prior).run();
@@ -68,8 +71,7 @@ export async function saveObject(
     hasFailed = failure !== undefined;
     return { ...saved, state, failure };
   } finally {
-    // Before the turn ends, so that no write that is waiting gets in.
-    if (hasFailed && policies.current.rollback) ledger.stop();
+    if (hasFailed) turn.noteFailure();
   }
 }
 
@@ -87,11 +89,6 @@ async function testSaved(
     () => undefined,
     (error: Error) => error,
   );
-}
-
-/** The next run takes what is stored for a fact, so a secret that was only guessed is stored as not known. */
-function withoutGuess({ fields, secret, isGuess }: Values): Values {
-  return { fields, secret: isGuess ? undefined : secret };
 }
 
 class Save {
@@ -125,7 +122,7 @@ class Save {
   }
 
   private get comparison(): Comparison {
-    return new Comparison(this.type, this.ignored, this.state);
+    return new Comparison(this.turn.ledger, this.type, this.ignored, this.state);
   }
 
   private async createOrAdopt(first: Snapshot): Promise<Saved> {
@@ -166,7 +163,7 @@ class Save {
 
   private async update(first: Snapshot, object: WireObject): Promise<Saved> {
     const { turn, type, inputs, comparison } = this;
-    const { client, ledger } = turn;
+    const { client } = turn;
     const isReturn = isReturnToNever(turn, object, this.prior?.applied);
     if (isReturn) resumeSuspension(turn, object, inputs);
 
@@ -174,27 +171,26 @@ class Save {
     // After a conflict, `rewrite` asks again with the newer object. The conflict may be with our own write.
     const fieldsToSend = async (staged: WireObject, mayBeOurs: boolean): Promise<Properties | undefined> => {
       if (!mayBeOurs) write = undefined;
-      const current = ledger.asIntended(staged);
-      if (!comparison.needsWrite(current, inputs, this.wanted.changed)) return undefined;
+      if (!comparison.needsWrite(staged, inputs, this.wanted.changed)) return undefined;
       if (!write) turn.requireRunning();
       const snapshot = staged === object ? first : await lookAtSameUnit(turn);
-      await requireSafeNever(turn, current, comparison.effective(current, inputs), { isReturn, snapshot });
+      await requireSafeNever(turn, staged, comparison.effective(staged, inputs), { hadNever: isReturn, snapshot });
       const fields = this.toWire(snapshot, comparison.managedFields(inputs));
-      write ??= await this.checkWrite(snapshot, current, fields);
+      write ??= await this.checkWrite(snapshot, staged, fields);
       return keepingSuspension(turn, staged, fields, isReturn);
     };
     const reply = await rewrite(client, type.collection, object, fieldsToSend).catch((error: unknown) => {
       if (write && mayHaveTakenEffect(error)) this.noteWithoutReply(write);
       throw error;
     });
-    if (!write) return { object: ledger.asIntended(reply), state: this.state, wasSent: false };
+    if (!write) return { object: reply, state: this.state, wasSent: false };
 
     // The write is made. Nothing from here on may throw, or the state would not have it.
-    const after = ledger.asIntended(await this.withListedOrder(reply));
-    const old = this.noteReply(write, after);
+    const after = await this.withListedOrder(reply);
+    const { old, isOldLive, jobId } = this.noteReply(write, after);
     const saved = this.readBack(after, {
       revision: after.version === write.before.version ? this.state.revision : after.version,
-      earlier: { jobId: write.start.lastDeployedJobId, values: old && withoutGuess(old) },
+      earlier: { jobId: isOldLive ? jobId : null, values: old },
     });
     // A colleague's discard between "BEFORE" and this write has taken only the first away.
     const lateFailure = write.isAdminLetIn ? await letAdminIn(turn).catch((error: Error) => error) : undefined;
@@ -215,37 +211,67 @@ class Save {
     const readable = Object.keys(fields).filter((field) => field in before);
     const hasDeployAhead = turn.policies.expectsDeploy;
     const start = startingPoint(snapshot, turn.ledger, type, before, { fields: readable, hasDeployAhead });
-    const write = { before, sent: { ...before, ...fields }, start, fields: readable, secret, isAdminLetIn: false };
+    const replaced = stagedValues(snapshot, turn.ledger, type, before);
+    const theirs = start.staged === "other" ? this.theirValues(snapshot, before, replaced) : {};
+    const sent = { ...before, ...fields };
+    const write = { before, sent, start, replaced, theirs, fields: readable, secret, isAdminLetIn: false };
     const testUser = this.inputs.testUser as Credentials | undefined;
-    write.isAdminLetIn = await tryEdit(turn, snapshot, this.editOf(write, write.sent), { sent: write.sent, testUser });
+    write.isAdminLetIn = await tryEdit(turn, snapshot, this.editOf(write, sent), { replaced, sent, testUser });
     turn.recordWrite({ entityType: type.collection.type, name: write.sent.name });
     return write;
   }
 
-  private editOf({ before, start, fields, secret }: Write, after: WireObject): Edit {
-    const written = onlyFields(valuesIn(this.type, after, secret), fields);
+  /** The values that someone else has staged and that the write replaces, as a message shows them. */
+  private theirValues(snapshot: Snapshot, before: WireObject, { secret }: Values): Properties {
+    const { turn, type, inputs, prior, comparison } = this;
+    const { changedFields } = liveValues(snapshot, turn.ledger, before.id);
+    const notOurs = comparison.differences(before, prior?.applied ?? inputs);
+    const theirs: Properties = {};
+    for (const name of comparison.differences(before, inputs).filter((it) => notOurs.includes(it))) {
+      const field = fieldOf(type, name);
+      if (!changedFields.includes(field.wire)) continue;
+      const isSecret = turn.metadata.secrets?.includes(name.split(".")[0] ?? "");
+      theirs[name] = isSecret ? SECRET : field.show(comparison.actual(before, name), before[field.wire], snapshot);
+    }
+    const mayHaveTheirKey = type.secret && secret === undefined && changedFields.includes(type.secret.wire);
+    return mayHaveTheirKey ? { ...theirs, [KEY_DRIFT.field]: KEY_DRIFT.deviceValue } : theirs;
+  }
+
+  /** Its new values are as the firewall spells them, and have the program's `useLocal` even if that is put off. */
+  private editOf({ before, sent, start, fields, secret }: Write, after: WireObject): Edit {
+    const written = onlyFields(valuesIn(this.type, { ...after, useLocal: sent.useLocal }, secret), fields);
     return new Edit(this.type, { ...before, name: after.name }, start, written);
   }
 
   private noteWithoutReply(write: Write): void {
     const edit = this.editOf(write, write.sent);
     edit.noteSending("new");
-    this.turn.ledger.noteEdit(edit);
+    this.noteEdit(edit, write);
   }
 
-  /** Returns what was live before the write, as far as that is known. */
-  private noteReply(write: Write, after: WireObject): Values | undefined {
-    const { before, start, fields, secret } = write;
+  /** Returns where the write has started from. */
+  private noteReply(write: Write, after: WireObject): StartingPoint {
+    const { before, replaced, secret } = write;
+    let { start } = write;
     // A write that changed nothing shows that the key was the program's all along.
-    const hadSameKey = this.type.secret !== undefined && after.version === before.version;
-    if (hadSameKey && start.staged === "old") return onlyFields(valuesIn(this.type, before, secret), fields);
-    const edit = this.editOf(
-      hadSameKey ? { ...write, start: { ...start, colleague: undefined, staged: "other" } } : write,
-      after,
-    );
+    if (after.version === before.version && start.staged === "old" && start.old) {
+      start = { ...start, old: { ...start.old, secret } };
+    }
+    const edit = this.editOf({ ...write, start }, after);
     edit.noteWritten("new", after);
-    this.turn.ledger.noteEdit(edit);
-    return start.old;
+    this.noteEdit(edit, write);
+    if (after.version !== before.version) {
+      this.turn.ledger.noteLastWrite(after.id, { version: after.version, replaced, jobId: start.jobId });
+    }
+    return start;
+  }
+
+  /** A write of the very values that a rollback would return to leaves nothing to roll back. */
+  private noteEdit(edit: Edit, { theirs }: Write): void {
+    const { ledger } = this.turn;
+    const { id, entityType, name } = edit;
+    if (edit.changedFields.length > 0) ledger.noteEdit(edit);
+    if (Object.keys(theirs).length > 0) ledger.noteReplacedEdit({ id, entityType, name, values: theirs });
   }
 
   private toWire(snapshot: Snapshot, names: string[]): Properties {
@@ -289,7 +315,7 @@ class Save {
       respelled: {},
     };
     const dropped: string[] = [];
-    for (const name of new Comparison(type, this.ignored, state).differences(object, inputs)) {
+    for (const name of new Comparison(turn.ledger, type, this.ignored, state).differences(object, inputs)) {
       const [stored, sent] = [actualValue(type, object, name), valueOf(inputs, name)];
       if (isExtra(name)) {
         const returned = `returns ${name} as ${quoted(stored)}, not ${quoted(sent)}`;

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { setting, type Sources } from "../arguments/connection-settings";
+import { type ResourceInState, setting, type Sources } from "../arguments/connection-settings";
 import type { Properties } from "../arguments/parse";
 import { UntrustedCertificateError } from "../fdm/errors";
 import { DEVICE_FIELDS, variableOf } from "../protocol";
@@ -44,7 +44,7 @@ export class StackConfig implements Sources {
 
   readonly configAdvice = (): string | undefined => (fieldsIn(this.config).length > 0 ? this.doubt : NO_CONFIG);
 
-  readonly storedResources = async (): Promise<unknown[]> => {
+  readonly storedResources = async (): Promise<ResourceInState[]> => {
     const command = this.findCommand();
     if (!command) throw new Error("The engine's command line cannot be read.");
     return new PulumiCli(command, this.env).resources();

@@ -45,6 +45,7 @@ export async function diff(
       // A refresh moves nothing, so it compares the resource where it is.
       call = { ...(await operation.onStoredDevice(prior)), covers: named.covers };
     }
+    call.ledger.noteHandover(prior.handover);
     const verdict = await resource.diff(call, prior, wanted);
     if (verdict === "replace") return REPLACE;
     explainOptions(operation, prior, wanted);

@@ -16,7 +16,8 @@ export class FleetRun {
     this.hasStarted = true;
   }
 
-  noteDeclared(report: Report, address: string, inputs: Properties): void {
-    if (this.key) report.record({ kind: "declared", digest: planDigest(this.key, address, inputs) });
+  noteDeclared(report: Report, address: string, inputs: Properties, awaits?: string[]): void {
+    const name = typeof inputs.name === "string" ? inputs.name : undefined;
+    if (this.key) report.record({ kind: "declared", digest: planDigest(this.key, address, inputs), name, awaits });
   }
 }

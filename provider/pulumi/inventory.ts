@@ -14,6 +14,7 @@ import type { ObjectTypes, UniqueObject } from "../model/object-type";
 import { Replacements } from "../model/replacements";
 import type { FirewallRecord, StoredResource } from "../model/stack-state";
 import { Device, FirewallRun, type RemovalPace, type Stack } from "../operations/device";
+import { Refusal } from "../refusal";
 import type { Secrets } from "../report/secrets";
 import { objectTypes } from "../resources/shared/catalog";
 import { parseStoredResources } from "./stored-resources";
@@ -22,7 +23,7 @@ import { parseStoredResources } from "./stored-resources";
 export class Inventory {
   readonly connections: Connections;
   private readonly stack: Stack;
-  private exported?: Promise<StoredResource[] | undefined>;
+  private exported?: Promise<StoredResource[]>;
   private readonly bySettings = new Map<string, Device>();
   private readonly runsByAddress = new Map<string, FirewallRun>();
   private readonly inProgram = new Set<Device>();
@@ -36,7 +37,12 @@ export class Inventory {
   ) {
     const types = objectTypes();
     this.connections = new Connections(sources.env, secrets, pace);
-    this.stack = { types, pace, replacements: new Replacements(), storedResources: () => this.storedResources(types) };
+    this.stack = {
+      types,
+      pace,
+      replacements: new Replacements(),
+      storedResources: () => (this.exported ??= this.readExport(types)),
+    };
   }
 
   /** The device that an argument names now. Nothing is sent until it is used. */
@@ -95,16 +101,14 @@ export class Inventory {
     return this.former.has(device);
   }
 
-  /** The export is read once. A failure is not kept, so that a later need tries again. */
-  private storedResources(types: ObjectTypes): Promise<StoredResource[] | undefined> {
-    const read = async (): Promise<StoredResource[] | undefined> => {
-      const resources = await this.sources.storedResources?.().catch(() => undefined);
-      if (!resources) this.exported = undefined;
-      const stored = resources && parseStoredResources(resources, types);
-      this.secrets.addFieldsOf(stored?.map(({ record }) => [record?.applied, record?.state]));
-      return stored;
-    };
-    return (this.exported ??= read());
+  private async readExport(types: ObjectTypes): Promise<StoredResource[]> {
+    const resources = await this.sources.storedResources?.().catch((error: unknown) => {
+      // Any other error may quote the export, and so its secrets.
+      throw error instanceof Refusal ? error : new Refusal("pulumi stack export has failed.");
+    });
+    const stored = parseStoredResources(resources ?? [], types);
+    this.secrets.addFieldsOf(stored.map(({ record, sightings }) => [record?.applied, record?.state, sightings]));
+    return stored;
   }
 
   private open(settings: Settings): Device {

@@ -5,7 +5,7 @@ import { quoted } from "../fdm/device-text";
 import { FdmError, LoginRefusedError } from "../fdm/errors";
 import { type Endpoints, logicalName, type Metadata } from "../protocol";
 import { Refusal } from "../refusal";
-import type { FirewallRecord, Prior, Wanted } from "../model/stack-state";
+import type { FirewallRecord, Handover, Prior, Wanted } from "../model/stack-state";
 import type { Call, Device } from "../operations/device";
 import type { Concealment } from "../report/concealment";
 import { LIST_PENDING, sentence } from "../report/messages";
@@ -13,10 +13,10 @@ import type { Report } from "../report/report";
 import type { Resource } from "../resources/shared/resource";
 import type { Inventory } from "./inventory";
 import type { ProgramFacts } from "./program-facts";
-import { parseMetadata, parseRecord, plain } from "./state";
+import { parseMetadata, parseRecord, parseRollbacks, plain } from "./state";
 
 export type Arguments = Properties & { device?: DeviceArgument };
-export type Stored = Prior<Arguments, unknown> & { firewall: FirewallRecord };
+export type Stored = Prior<Arguments, unknown> & { firewall: FirewallRecord; handover: Handover };
 
 /** The steps that all of the engine's calls share, for one resource. */
 export class Operation {
@@ -64,8 +64,8 @@ export class Operation {
   }
 
   stored(id: string, outputs: Properties): Stored {
-    const { firewall, applied, state } = parseRecord(outputs);
-    this.concealment.credentials.addFieldsOf([applied, state]);
+    const { firewall, applied, state, sightings = [] } = parseRecord(outputs);
+    this.concealment.credentials.addFieldsOf([applied, state, sightings]);
     this.concealment.noteArguments(this.metadata.urn, parseMetadata(outputs).secrets, applied);
     // An argument that is newer than the state had its default all along.
     const defaults = parseInputs(this.resource.inputs, {}).known;
@@ -73,6 +73,7 @@ export class Operation {
       id,
       outputs,
       firewall,
+      handover: { rollbacks: parseRollbacks(outputs), sightings },
       applied: plain({ ...defaults, ...applied }),
       state: this.resource.state.read(state),
     };
@@ -111,6 +112,7 @@ export class Operation {
       prior.applied.device,
       this.resource.uniqueObject?.(prior),
     );
+    device.run.ledger.noteHandover(prior.handover);
     return this.call(device, false);
   }
 

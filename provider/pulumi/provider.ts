@@ -33,6 +33,7 @@ import {
   recordOutputs,
   STATE_FORMAT,
   unchangedOutputs,
+  withHandover,
 } from "./state";
 import { warnOfUnseenVariables } from "./unseen-variables";
 
@@ -79,7 +80,7 @@ export class Provider {
         };
       }
       const call = "device" in unknown ? undefined : operation.on(known.device);
-      this.fleetRun.noteDeclared(operation.report, call?.device.address ?? "", known);
+      this.fleetRun.noteDeclared(operation.report, call?.device.address ?? "", known, operation.metadata.run?.awaits);
       if (call) {
         this.inventory.prefer(call.device);
         this.program.announce(call, olds);
@@ -157,7 +158,10 @@ export class Provider {
     const firewall = await call.device.record();
     await this.otherStacks.claim(call, wanted.inputs);
     const { id, outputs, state, failure } = await operation.resource.apply(call, wanted, prior);
-    const record = recordOutputs({ firewall, applied: wanted.inputs, state: operation.resource.state.write(state) });
+    const { objectType, state: privateState } = operation.resource;
+    // Only a Deploy and an AccessCheck come after a job, and so can tell the next run what is live.
+    const sightings = objectType ? undefined : call.ledger.handover.sightings;
+    const record = recordOutputs({ firewall, applied: wanted.inputs, state: privateState.write(state), sightings });
     const outs = plain({ ...wanted.inputs, ...outputs, ...record, __ftd: news.__ftd, __format: STATE_FORMAT });
     if (failure) throw new HalfDone(failure, id, { ...outs, __provider: news.__provider });
     return { id, outs };
@@ -214,10 +218,9 @@ export class Provider {
         throw this.concealed(failure);
       }
       const closing = await this.failedRun.closingWords(call, failure.cause);
-      const rollbacks = call?.ledger.rollbacks ?? [];
-      if (rollbacks.length > 0 && old && !failure.id) failure.save(old.id, unchangedOutputs(old.olds, props));
       // Pulumi has saved the rolled-back objects' own resources already. Only this one can still tell the next run.
-      if (rollbacks.length > 0 && failure.properties) failure.properties.__putBack ??= rollbacks;
+      if (call?.ledger.rollbacks.length && old && !failure.id) failure.save(old.id, unchangedOutputs(old.olds, props));
+      if (call && failure.properties) failure.properties = withHandover(failure.properties, call.ledger.handover);
       failure.append(closing);
       throw this.concealed(failure);
     } finally {

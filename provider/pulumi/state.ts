@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import type { Properties } from "../arguments/parse";
-import { coveredObject, type FirewallRecord } from "../model/stack-state";
+import { coveredObject, type FirewallRecord, type Handover, type Sighting, sighting } from "../model/stack-state";
 import type { Metadata, Plan } from "../protocol";
 import { Refusal } from "../refusal";
 import { parseStored } from "../resources/shared/private-state";
@@ -10,9 +10,9 @@ import { parseStored } from "../resources/shared/private-state";
 /**
  * The format of the outputs. Formats 2 and 3 add fields to the private state of objects and of `Deploy`, whose schemas
  * give them defaults. Format 2 adds the argument `rollback`, which `Operation.stored` fills in. Format 3 holds the plan
- * as text.
+ * as text. Format 4 adds the sightings, without which less is known to be live, and allows `earlier.jobId` to be null.
  */
-export const STATE_FORMAT = 3;
+export const STATE_FORMAT = 4;
 
 /** A look-up keeps nothing of its own, and a new number would make a refresh show it as changed. */
 export const LOOK_UP_FORMAT = 1;
@@ -54,6 +54,7 @@ const metadata: z.ZodType<Metadata> = z.object({
       variables: z.array(z.string()).optional(),
       isPlanCertain: z.boolean().optional(),
       earlyArguments: z.string().optional().catch(undefined),
+      awaits: z.array(z.string()).optional().catch(undefined),
     })
     .optional(),
   skipped: z.array(z.string()).optional(),
@@ -75,7 +76,10 @@ const storedRecord = z.object({
   }),
   applied: z.record(z.string(), z.unknown()),
   notes: z.unknown(),
+  sightings: z.array(sighting).optional(),
 });
+
+const rollbacks = z.array(z.object({ id: z.string(), version: z.string() })).catch([]);
 
 /** What the provider keeps of a resource in the hidden output `__memo`, which is always secret. */
 export interface ResourceRecord {
@@ -83,6 +87,7 @@ export interface ResourceRecord {
   applied: Properties;
   /** The resource's private state, as stored. */
   state: unknown;
+  sightings?: Sighting[];
 }
 
 function requireKnownFormat(outputs: Properties): void {
@@ -103,12 +108,22 @@ export function parseMetadata(properties: Properties): Metadata {
 
 export function parseRecord(outputs: Properties): ResourceRecord {
   requireKnownFormat(outputs);
-  const { home: firewall, applied, notes: state } = parseStored(storedRecord, outputs.__memo);
-  return { firewall, applied, state };
+  const { home: firewall, applied, notes: state, sightings } = parseStored(storedRecord, outputs.__memo);
+  return { firewall, applied, state, sightings };
 }
 
-export function recordOutputs({ firewall, applied, state }: ResourceRecord): Properties {
-  return { __memo: { home: firewall, applied, notes: state } satisfies z.infer<typeof storedRecord> };
+export function recordOutputs({ firewall, applied, state, sightings }: ResourceRecord): Properties {
+  return { __memo: { home: firewall, applied, notes: state, sightings } satisfies z.infer<typeof storedRecord> };
+}
+
+/** The rollbacks are not secret, so that they can be read from an export whose secrets stay sealed. */
+export function parseRollbacks(outputs: Properties): Handover["rollbacks"] {
+  return rollbacks.parse(outputs.__putBack);
+}
+
+/** The outputs of a resource that has failed, with what the next run must know. */
+export function withHandover(outputs: Properties, { rollbacks, sightings }: Handover): Properties {
+  return plain({ ...outputs, ...recordOutputs({ ...parseRecord(outputs), sightings }), __putBack: rollbacks });
 }
 
 /**
@@ -118,8 +133,7 @@ export function recordOutputs({ firewall, applied, state }: ResourceRecord): Pro
 export function unchangedOutputs(olds: Properties, news: Properties): Properties {
   const isKept = ([name, value]: [string, unknown]): boolean =>
     name.startsWith("__") || name === "version" || isDeepStrictEqual(value, news[name]);
-  const { __putBack, ...kept } = Object.fromEntries(Object.entries(olds).filter(isKept));
-  return kept;
+  return Object.fromEntries(Object.entries(olds).filter(isKept));
 }
 
 /** Drops `undefined`, which the engine's wire format cannot carry. */

@@ -1,36 +1,26 @@
 // Reads this package's resources out of an export of a stack, for the ledger.
 import { z } from "zod";
+import type { ResourceInState } from "../arguments/connection-settings";
 import type { ObjectTypes } from "../model/object-type";
 import type { StoredResource } from "../model/stack-state";
 import { Refusal } from "../refusal";
 import { deployState } from "../resources/deploy";
 import { objectState } from "../resources/shared/managed-object";
-import { parseMetadata, parseRecord } from "./state";
+import { parseMetadata, parseRecord, parseRollbacks } from "./state";
 
-const exported = z.object({
-  urn: z.string(),
-  id: z.string(),
-  external: z.boolean().optional(),
-  initErrors: z.array(z.unknown()).nullish(),
-  outputs: z.looseObject({
-    __ftd: z.looseObject({ covers: z.array(z.looseObject({ id: z.string(), revision: z.string() })).catch([]) }),
-    __revision: z.string().catch(""),
-    __putBack: z.array(z.object({ id: z.string(), version: z.string() })).catch([]),
-  }),
+/** The outputs that are never secret. Other providers' resources lack them. */
+const openOutputs = z.object({
+  __ftd: z.object({ covers: z.array(z.object({ id: z.string(), revision: z.string() })).catch([]) }),
+  __revision: z.string().catch(""),
 });
 
-/** Other providers' resources are left out. */
-export function parseStoredResources(resources: unknown[], types: ObjectTypes): StoredResource[] {
-  return resources.flatMap((resource) => {
-    const found = exported.safeParse(resource).data;
+export function parseStoredResources(resources: ResourceInState[], types: ObjectTypes): StoredResource[] {
+  return resources.flatMap(({ urn, id, external: isLookUp = false, initErrors, outputs }) => {
+    const found = openOutputs.safeParse(outputs).data;
     if (!found) return [];
-    const { urn, id, external = false, initErrors, outputs } = found;
-    const { __ftd, __revision: revision, __putBack: rollbacks } = outputs;
-    const hasFailed = Boolean(initErrors?.length);
-    return withSecretPart(
-      { urn, id, isLookUp: external, outputs, revision, covers: __ftd.covers, hasFailed, rollbacks },
-      types,
-    );
+    const progress = { revision: found.__revision, covers: found.__ftd.covers, hasFailed: Boolean(initErrors?.length) };
+    const handover = { rollbacks: parseRollbacks(outputs), sightings: [] };
+    return withSecretPart({ urn, id, isLookUp, outputs, ...progress, ...handover }, types);
   });
 }
 
@@ -38,12 +28,13 @@ export function parseStoredResources(resources: unknown[], types: ObjectTypes): 
 function withSecretPart(resource: StoredResource, types: ObjectTypes): StoredResource {
   try {
     const { kind, ignoreChanges: ignored = [] } = parseMetadata(resource.outputs);
-    const { firewall, applied, state } = parseRecord(resource.outputs);
+    const { firewall, applied, state, sightings = [] } = parseRecord(resource.outputs);
+    const opened = { ...resource, firewall, sightings };
     const type = types.get(kind);
-    if (type) return { ...resource, firewall, record: { type, applied, ignored, state: objectState.read(state) } };
-    if (kind !== "deploy") return { ...resource, firewall };
-    const { covers, retry, putBack } = deployState.read(state);
-    return { ...resource, firewall, covers, hasFailed: resource.hasFailed || retry !== null, rollbacks: putBack };
+    if (type) return { ...opened, record: { type, applied, ignored, state: objectState.read(state) } };
+    if (kind !== "deploy") return opened;
+    const { covers, retry, putBack = resource.rollbacks } = deployState.read(state);
+    return { ...opened, covers, hasFailed: resource.hasFailed || retry !== null, rollbacks: putBack };
   } catch (error) {
     if (error instanceof Refusal) return resource;
     throw error;

@@ -12,7 +12,18 @@ import { HIDDEN, Secrets } from "./secrets";
 /** Of these arguments only the passwords are hidden in other text. A report needs their addresses and names. */
 const MIXED = ["device", "testUser", "users", "triggers"];
 
-const OWN_WORDS = ["kind", "edits", "field", "entityType", "nowRefersTo", "digest", "changedAt"];
+const OWN_WORDS = [
+  "kind",
+  "edits",
+  "field",
+  "entityType",
+  "nowRefersTo",
+  "digest",
+  "changedAt",
+  "awaits",
+  "purpose",
+  "phase",
+];
 
 export class Concealment {
   /** Passwords, keys and tokens. */

@@ -2,21 +2,30 @@
 import { byWhom, type LoggedEdit } from "../fdm/audit";
 import { quoted } from "../fdm/device-text";
 import { isAaaChange, listChanges, type PendingChange } from "../fdm/pending";
+import type { Change } from "../model/live-values";
 import type { Policy } from "../model/policy";
 
 /** The audit log's last entry for each change, where it names somebody. */
 export type Authors = Map<PendingChange, LoggedEdit>;
 
 /** Why `policy` forbids a deployment, and the ways out. */
-export function describeBlocking(address: string, foreign: PendingChange[], authors: Authors, policy: Policy): string {
+export function describeBlocking(address: string, foreign: Change[], authors: Authors, policy: Policy): string {
   const [count, them] =
     foreign.length === 1 ? ["1 pending change", "it"] : [`${foreign.length} pending changes`, "them"];
   // Of a resource that is not in the program, the provider hears only when it is deleted, or refreshed.
   const hint = foreign.some(isAaaChange) ? " If a failed run of this stack left one, add --refresh." : "";
   return (
     `${address} has ${count} that this stack did not make: ${listChanges(foreign)}. A deployment would make ${them} ` +
-    `live too. Deploy or discard ${them} in FDM, or ${allowance(foreign, authors, policy)}${hint}${byLine(authors)}`
+    `live too. Deploy or discard ${them} in FDM, or ${allowance(foreign, authors, policy)}${hint}` +
+    `${describeUnlisted(foreign)}${byLine(authors)}`
   );
+}
+
+/** A sentence with its leading space, or nothing. */
+export function describeUnlisted(changes: Change[]): string {
+  const unlisted = changes.filter(({ isListed }) => !isListed);
+  if (unlisted.length === 0) return "";
+  return ` The last deployment has failed, so ${listChanges(unlisted)} may not be live, although FDM lists no such change.`;
 }
 
 /** For a policy that lets them through. */

@@ -8,7 +8,7 @@ export function describeUnsafeNever(address: string, doubt: Doubt, username: str
     "group-not-live": "HTTPS logins do not use this group yet",
     "not-through-group": `Pulumi's own account ${quoted(username)} does not log in through this setting's RADIUS group`,
     "cannot-write": `the account ${quoted(username)} has no role that can write`,
-    "last-job-failed": "the last deployment did not succeed, so no login has tried what is staged",
+    "live-not-known": "the staged setting, group and servers are not known to be live, as after a failed deployment",
     "path-changed": "the group or one of its servers has changes that no login has tried yet",
   };
   return (

@@ -37,7 +37,25 @@ const fact = z.discriminatedUnion("kind", [
   /** The provider has had its first call. */
   z.object({ kind: z.literal("started") }),
   /** The program has declared the resource. `digest` differs whenever its arguments do. */
-  z.object({ kind: z.literal("declared"), digest: z.string() }),
+  z.object({
+    kind: z.literal("declared"),
+    digest: z.string(),
+    /** That of its object on the firewall. */
+    name: z.string().optional(),
+    /** The URNs of the resources that it names, in their order, whose ids this preview does not know. */
+    awaits: z.array(z.string()).optional(),
+  }),
+  /** A preview expects a deployment: of the stack's changes, or of the return to `useLocal: "NEVER"` after them. */
+  z.object({
+    kind: z.literal("will-deploy"),
+    address: z.string(),
+    purpose: z.enum(["changes", "never"]),
+    isCertain: z.boolean(),
+  }),
+  /** The run begins something that can take long. */
+  z.object({ kind: z.literal("phase"), phase: z.enum(["waiting", "testing", "deploying", "login", "rollback"]) }),
+  /** The resource fails only because an earlier step on its firewall has failed. */
+  z.object({ kind: z.literal("held-back") }),
   drift.extend({ kind: z.literal("drift") }),
   change.extend({ kind: z.literal("change") }),
   /** The resource is updated, but the firewall gets no write. */

@@ -41,8 +41,8 @@ const accessCheck: Resource<{ deploy: string; users: z.infer<typeof user>[] }, {
         : (prior?.outputs.verified as Verified[]);
       return { id, outputs: { verified }, state: { deployRevision } };
     } catch (error) {
-      // Only a resource that fails can tell the next run what was rolled back, so a new one is saved all the same.
-      if (ledger.rollbacks.length === 0) throw error;
+      // Only a resource that fails can tell the next run what is rolled back, so a new one is saved all the same.
+      if (ledger.edits.length === 0) throw error;
       return { id, outputs: { verified: [] }, state: { deployRevision: "" }, failure: error as Error };
     }
   },

@@ -3,17 +3,17 @@ import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import { filledText, list, UNKNOWN } from "../arguments/schemas";
 import { DeploymentError } from "../fdm/errors";
-import { decideDeployment, type Reasons } from "../model/deployment";
+import type { WireObject } from "../fdm/objects";
+import { decideDeployment, isScratch, type Reasons } from "../model/deployment";
 import { hasNewDeleteTimeout } from "../model/options";
-import { isScratch } from "../model/ownership";
 import { DEFAULT_POLICY, type Policy, POLICY_INPUTS } from "../model/policy";
 import { coveredObject } from "../model/stack-state";
 import { announceDeployment, warnOfForeign, warnOfShortTimeout } from "../operations/announce";
 import { whySettingIsNeeded } from "../operations/check-access";
+import { findObject } from "../operations/compare";
 import { deploy } from "../operations/deploy";
 import type { Call } from "../operations/device";
-import { rollBack } from "../operations/finish";
-import { glance, glanceAtPending, requireWhole } from "../operations/look";
+import { glance, glanceAtPending, glanceAtUnlisted, requireWhole } from "../operations/look";
 import { explainRefusal } from "../operations/publish";
 import type { CoveredObject } from "../protocol";
 import { Refusal } from "../refusal";
@@ -33,10 +33,8 @@ const stateSchema = z.object({
   dropped: z.array(coveredObject),
   /** Why the last attempt was made, if it failed. */
   retry: z.enum(["changes", "triggers"]).nullable(),
-  /** What the attempts since the last success have rolled back. */
-  putBack: z.array(z.object({ id: z.string(), version: z.string() })).default([]),
-  /** The keys of covered servers. A server that the program drops does not tell its key before the deployment. */
-  secrets: z.array(z.object({ id: z.string(), secret: z.string() })).default([]),
+  /** What failed attempts had rolled back. Only format 2 needs it: later ones have that in the output `__putBack`. */
+  putBack: z.array(z.object({ id: z.string(), version: z.string() })).optional(),
 });
 type State = z.infer<typeof stateSchema>;
 
@@ -104,19 +102,16 @@ const deployResource: Resource<Inputs, State> = {
       };
       // After a job, only what was dropped in this very run can still have its removal ahead.
       const removed = job && old && !old.retry ? old.dropped : [];
-      const secrets = secretsOf(call, covers);
-      return { id, outputs, state: { covers, dropped: without(dropped, removed), retry: null, putBack: [], secrets } };
+      return { id, outputs, state: { covers, dropped: without(dropped, removed), retry: null } };
     } catch (error) {
-      await rollBack(call, error);
-      const putBack = [...ledger.rollbacks, ...without(old?.putBack ?? [], ledger.rollbacks)];
       const retry = reasons.isTriggered ? "triggers" : "changes";
       return {
         id,
-        outputs: { jobId, deployedAt, __round: round, __putBack: putBack },
-        state: { covers, dropped, retry, putBack, secrets: secretsOf(call, [...covers, ...dropped]) },
+        outputs: { jobId, deployedAt, __round: round },
+        state: { covers, dropped, retry },
         failure:
           error instanceof DeploymentError
-            ? new Refusal(`${error.message} The next pulumi up tries again.`)
+            ? new Refusal(`${error.message} The next pulumi up tries again.`, { cause: error })
             : (error as Error),
       };
     }
@@ -150,8 +145,8 @@ function noteCoverage({ ledger, covers }: Call, old?: State): CoveredObject[] {
   const dropped = old ? without([...old.covers, ...old.dropped], covers) : [];
   // What a failed attempt left pending is still ours, even if the program has dropped it since.
   for (const { id, revision } of [...dropped, ...covers]) ledger.noteCovered(id, revision);
-  for (const { id, kind } of dropped) ledger.noteDropped(id, kind, old?.secrets.find((it) => it.id === id)?.secret);
-  ledger.noteEarlierRollbacks(old?.putBack ?? []);
+  for (const { id, kind } of dropped) ledger.noteDropped(id, kind);
+  if (old && !old.retry) for (const { id, revision } of old.covers) ledger.noteDeployedEarlier(id, revision);
   return dropped;
 }
 
@@ -170,26 +165,26 @@ function written({ covers }: Call, old?: State): CoveredObject[] {
   return covers.filter((it) => it.revision !== "" && it.revision !== UNKNOWN && !isDeployed(it));
 }
 
-/** Whether a covered object is about to be written or is pending already, or a test has left a change behind. */
+/** Whether a covered object is about to be written or is only staged, or a test has left a change behind. */
 async function hasChangesAhead(call: Call): Promise<boolean> {
   const pending = await glanceAtPending(call);
   const isAhead = ({ id }: CoveredObject): boolean =>
     id === UNKNOWN || call.ledger.entry(id).willBeUpdated || pending.some((change) => change.id === id);
-  return pending.some(isScratch) || call.covers.some(isAhead);
+  if (pending.some(isScratch) || call.covers.some(isAhead)) return true;
+  const objects: WireObject[] = [];
+  for (const { id, kind } of call.covers) {
+    const type = call.ledger.types.get(kind);
+    const object = type && (await findObject(call, type, id));
+    if (object) objects.push(object);
+  }
+  return (await glanceAtUnlisted(call, objects)).length > 0;
 }
 
 /** Only the delete itself can refuse, since the setting may be retained, or still be in the program. */
 async function warnIfSettingIsNeeded(call: Call): Promise<void> {
   if (call.policies.programObjects().some(isHttpsSetting)) return;
-  const need = await whySettingIsNeeded(call, await glance(call));
+  const need = await whySettingIsNeeded(call);
   if (need) call.report.warn(`${need} Its delete will be refused.`);
-}
-
-function secretsOf({ ledger }: Call, objects: CoveredObject[]): State["secrets"] {
-  return objects.flatMap(({ id }) => {
-    const secret = ledger.lastSecretOf(id);
-    return secret ? [{ id, secret }] : [];
-  });
 }
 
 function isHttpsSetting({ kind }: { kind: string }): boolean {

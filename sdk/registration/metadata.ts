@@ -44,6 +44,7 @@ export async function metadataOf(resource: RegisteredResource): Promise<{ [Key i
     variables: DEVICE_FIELDS.map(variableOf).filter((variable) => process.env[variable]),
     isPlanCertain,
     earlyArguments: earlyArguments && pulumi.secret(earlyArguments),
+    awaits: isPreview && isObject ? await withoutId(named) : undefined,
   };
   return {
     kind,
@@ -53,7 +54,7 @@ export async function metadataOf(resource: RegisteredResource): Promise<{ [Key i
     run: opts.id === undefined ? run : undefined,
     secrets,
     plan: plan && JSON.stringify(plan),
-    skipped: isPreview || kind === "deploy" ? undefined : await skippedAmong(named),
+    skipped: isPreview || kind === "deploy" ? undefined : await withoutId(named),
     named: elsewhere.length > 0 ? elsewhere.map(endpointsOf) : undefined,
     covers: covered?.map((node) => ({
       id: node.resource.id,
@@ -72,8 +73,8 @@ async function urnOf(type: string, name: string, parent: pulumi.Resource | undef
   return (await valueIfKnown(pulumi.createUrn(name, type, parent)))?.value;
 }
 
-/** In an update, a resource is left without an id only if its creation was skipped. */
-async function skippedAmong(named: Node[]): Promise<unknown[] | undefined> {
+/** In a preview, these are still to be made. In an update, their creation was skipped. */
+async function withoutId(named: Node[]): Promise<unknown[] | undefined> {
   const urns: unknown[] = [];
   for (const { resource } of named) {
     if (!(await valueIfKnown(resource.id))) urns.push((await valueIfKnown(resource.urn))?.value);

@@ -63,7 +63,7 @@ describe("AccessCheck", () => {
     expect(await failure(stack.up(program))).toMatch(expected);
     expect(passwordLogins(device)).toEqual(["admin", RW_USER.username, user.username]);
     expect(device.logins).toEqual([]);
-    expect(await stack.preview(program)).toEqual({ check: "create" });
+    expect(await stack.preview(program)).toEqual({ check: "update" });
   });
 
   test("names the key when nobody gets in, and the setting when RADIUS is not in use", async () => {

@@ -1,17 +1,12 @@
 // The pure decisions, as tables. next-step.test.ts has those of a run's last steps.
 import { PENDING_CHANGES } from "../../provider/fdm/pending";
 import { Accounts } from "../../provider/model/accounts";
-import { decideDeployment } from "../../provider/model/deployment";
-import { changeOf, liveUseLocal, valuesOf } from "../../provider/model/live-values";
+import { decideDeployment, sortChanges } from "../../provider/model/deployment";
 import { doubtAboutNever } from "../../provider/model/lockout";
-import { sortChanges } from "../../provider/model/ownership";
 import { DEFAULT_POLICY } from "../../provider/model/policy";
-import { creation, emptyLedger, type Firewall, ledgerOf, SERVER_TYPE, snapshotOf, update } from "../support/snapshots";
+import { creation, type Firewall, ledgerOf, snapshotOf, update } from "../support/snapshots";
 
 const THEIRS = { version: "theirs" };
-/** The stack's last write came after the first job, and changed the timeout and the key. */
-const LAST_WRITE = { earlier: { jobId: "job-1", values: { fields: { timeout: 5 }, secret: "old-key" } } };
-const TWO_JOBS = ["DEPLOYED", "DEPLOYED"];
 
 test.each<[string, object, string[] | undefined]>([
   ["no list at all", {}, undefined],
@@ -21,51 +16,6 @@ test.each<[string, object, string[] | undefined]>([
   ["a list that this release does not know", { valuesUpdated: [], mapsUpdated: [{ fieldName: "host" }] }, ["host"]],
 ])("the listed fields of a pending update with %s", (_, lists, fields) => {
   expect(PENDING_CHANGES.item.parse({ ...update("s1"), ...lists }).listedFields).toEqual(fields);
-});
-
-test.each<[string, Firewall, number | undefined]>([
-  ["nothing is pending", {}, 10],
-  ["the list gives the former value", { pending: [update("s1", { timeout: 5 })] }, 5],
-  ["it gives that value as text", { pending: [update("s1", { timeout: "5" })] }, 5],
-  ["it gives something that is no timeout", { pending: [update("s1", { timeout: "five" })] }, undefined],
-  ["it lists another field", { pending: [update("s1", { host: "192.0.2.9" })] }, 10],
-  ["it lists a field that the object lacks", { pending: [update("s1", { settings: "x" })] }, undefined],
-  ["it has no details", { pending: [update("s1")] }, undefined],
-  ["a failed job may have emptied it", { jobs: ["DEPLOYED", "DEPLOY_FAILED"] }, undefined],
-  ["the account may not read it", { pending: null }, undefined],
-])("the live timeout that a firewall tells when %s", (_, firewall, timeout) => {
-  const snapshot = snapshotOf(firewall);
-  expect(snapshot.liveFields(snapshot.staged("s1")!).timeout).toBe(timeout);
-});
-
-test.each<[string, Firewall, { timeout: number; secret?: string }]>([
-  ["the last write was deployed", { jobs: TWO_JOBS }, { timeout: 10, secret: "new-key" }],
-  ["it is only staged", { pending: [update("s1")] }, { timeout: 5, secret: "old-key" }],
-  ["its job failed and emptied the list", { jobs: ["DEPLOYED", "DEPLOY_FAILED"] }, { timeout: 5, secret: "old-key" }],
-  ["it was rolled back", { s1: { timeout: 5, ...THEIRS } }, { timeout: 5, secret: "old-key" }],
-  [
-    "a colleague has staged an edit since its deployment",
-    { s1: { timeout: 99, ...THEIRS }, pending: [update("s1")], jobs: TWO_JOBS },
-    { timeout: 10, secret: undefined },
-  ],
-])("a server's live values, with the ledger, when %s", (_, firewall, expected) => {
-  const snapshot = snapshotOf(firewall);
-  const { live } = valuesOf(snapshot, ledgerOf(LAST_WRITE), SERVER_TYPE, snapshot.staged("s1")!);
-  expect({ timeout: live.fields.timeout, secret: live.secret }).toEqual(expected);
-});
-
-test("without details, useLocal is live as the run last saw it, until the next job", () => {
-  const staged = { https: { useLocal: "NEVER" }, pending: [update("https")] };
-  const ledger = emptyLedger();
-  expect(liveUseLocal(snapshotOf(staged), ledger)).toBeUndefined();
-  ledger.noteSeen(snapshotOf());
-  expect(liveUseLocal(snapshotOf(staged), ledger)).toBe("BEFORE");
-  expect(liveUseLocal(snapshotOf({ ...staged, jobs: TWO_JOBS }), ledger)).toBeUndefined();
-});
-
-test("without details, every field of an object that the stack does not know may have changed", () => {
-  const change = changeOf(snapshotOf({ pending: [update("s1")] }), emptyLedger(), "s1");
-  expect(change).toMatchObject({ isUndone: false, changedFields: expect.arrayContaining(["host", "serverSecretKey"]) });
 });
 
 test.each<[string, Firewall, string]>([
@@ -81,7 +31,7 @@ test.each<[string, Firewall, string]>([
   ["a type in allowPending", { pending: [creation("sruversion", "rules")] }, "allowed"],
 ])("whose pending change is %s", (_, firewall, owner) => {
   const ledger = ledgerOf();
-  ledger.noteEarlierRollbacks([{ id: "s1", version: "rolled-back" }]);
+  ledger.noteHandover({ rollbacks: [{ id: "s1", version: "rolled-back" }], sightings: [] });
   const sorted = sortChanges(snapshotOf(firewall), ledger, { ...DEFAULT_POLICY, allowPending: ["sruversion"] });
   expect(sorted).toMatchObject({ [owner]: [expect.anything()] });
 });
@@ -95,6 +45,7 @@ describe("whether a job may start", () => {
     s1: THEIRS,
     pending: [update("s1", { host: "192.0.2.9" })],
   };
+  const NEW_NEVER = { https: { useLocal: "NEVER" }, pending: [update("https", { useLocal: "BEFORE" })] };
   const ALL = { policy: { ...DEFAULT_POLICY, foreignChanges: "deploy" } };
 
   test.each<[string, Firewall, object, object]>([
@@ -102,8 +53,14 @@ describe("whether a job may start", () => {
     ["a colleague's rule is too", { pending: [OURS, RULE] }, {}, { kind: "refuse", why: "foreign" }],
     ["the policy lets that through", { pending: [OURS, RULE] }, ALL, { kind: "deploy" }],
     ["no job is due", { pending: [RULE] }, { isDue: () => false }, { kind: "nothing-to-do" }],
-    ["a scratch copy is left", { pending: [OURS, SCRATCH] }, {}, { kind: "delete-scratch-first" }],
+    [
+      "a scratch copy is left",
+      { pending: [OURS, SCRATCH], s2: { name: SCRATCH.entityName } },
+      {},
+      { kind: "delete-scratch-first" },
+    ],
     ["their new host would go live under NEVER", NEW_HOST_UNDER_NEVER, ALL, { why: "unproven-under-never" }],
+    ["NEVER would shut the stack out", NEW_NEVER, { ...ALL, needsLocalAdmin: true }, { why: "shuts-stack-out" }],
     ["the caller checks a login then", NEW_HOST_UNDER_NEVER, { ...ALL, isLockoutHandled: true }, { kind: "deploy" }],
   ])("when %s", (_, firewall, request, decision) => {
     const usual = { policy: DEFAULT_POLICY, isDue: () => true, isLockoutHandled: false };
@@ -124,9 +81,9 @@ test.each<[string, Firewall, object, string | undefined]>([
   ["the program wants another group", {}, { groupId: "other" }, "group-not-live"],
   ["the account is local", {}, { users: [{ ...KIM, sourceId: "local", external: false }] }, "not-through-group"],
   ["it is read-only", {}, { users: [{ ...KIM, role: "read-only" }] }, "cannot-write"],
-  ["the last job failed", { jobs: ["DEPLOY_FAILED"] }, {}, "last-job-failed"],
+  ["the last job failed", { jobs: ["DEPLOY_FAILED"] }, {}, "live-not-known"],
   ["a server has a staged change", { pending: [update("s1", { host: "192.0.2.9" })] }, {}, "path-changed"],
-  ["it may have one", { s1: THEIRS, pending: [update("s1")] }, {}, "path-changed"],
+  ["it may have one", { s1: THEIRS, pending: [update("s1")] }, {}, "live-not-known"],
   ["a login is still to come", { pending: [update("s1", { host: "192.0.2.9" })] }, { isReturn: true }, undefined],
 ])('the doubt about "NEVER" when %s', (_, firewall, request, doubt) => {
   const snapshot = snapshotOf(firewall);

@@ -143,10 +143,10 @@ test.each([
 
 test("state of a newer format is refused before any request", async () => {
   const { device, stack } = await deployed();
-  expect(stack.state.map(({ outputs }) => outputs.__format)).toEqual([3, 3, 3, 3]);
-  for (const { outputs } of stack.state) outputs.__format = 4;
+  expect(stack.state.map(({ outputs }) => outputs.__format)).toEqual([4, 4, 4, 4]);
+  for (const { outputs } of stack.state) outputs.__format = 5;
   for (const run of [() => stack.preview(aaa()), () => stack.refresh(), () => stack.destroy()]) {
-    expect(await failure(run())).toMatch(/format 4, from a newer pulumi-ftd-aaa.*Upgrade the package/);
+    expect(await failure(run())).toMatch(/format 5, from a newer pulumi-ftd-aaa.*Upgrade the package/);
   }
   expect(device.requests).toEqual([]);
 });

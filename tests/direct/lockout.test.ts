@@ -69,7 +69,7 @@ describe("NEVER is refused before any write", () => {
     use(stack, ADMIN_USER);
     device.planJob({ state: "DEPLOY_FAILED" });
     await failure(stack.up(aaa(UNGUARDED_TYPO)));
-    expect(await failure(stack.up(never(UNGUARDED_TYPO)))).toMatch(/the last deployment did not succeed/);
+    expect(await failure(stack.up(never(UNGUARDED_TYPO)))).toMatch(/has changes that no login has tried/);
     expect(device.staged("HTTPS")!.useLocal).toBe("BEFORE");
   });
 

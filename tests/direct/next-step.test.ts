@@ -5,7 +5,7 @@ const OUT = { verdict: "refused", isAnyoneIn: false, isProof: false } as const;
 const BUSY = { ...OUT, verdict: "no-verdict" } as const;
 const MAY = { rollBack: true, deploy: true, letAdminIn: true, suspendNever: true };
 const edit = (staged: string, live: string, more = {}): any => [
-  { id: "s1", staged, live, wasLive: live !== "old", decidesLogins: true, mustRestoreColleague: false, ...more },
+  { id: "s1", staged, live, wasLive: live !== "old", decidesLogins: true, ...more },
 ];
 const BACK = edit("old", "old", { wasLive: true });
 const local = (staged: string, live = staged) => ({ useLocal: { staged, live }, isNeverSuspended: true });
@@ -48,11 +48,7 @@ test.each<[string, Partial<Facts>, string | object]>([
     },
     "let-admin-in",
   ],
-  [
-    "a colleague's values were overwritten",
-    { hasFailed: true, edits: edit("old", "old", { mustRestoreColleague: true }) },
-    stage("colleague"),
-  ],
+  ["it is not known whether an edit is live", { hasFailed: true, edits: edit("new", "unknown") }, "log-in"],
   ["a change has cut the account off", cutOff, stage("old")],
   ["the put-back is staged", { ...cutOff, edits: edit("old", "new") }, "deploy"],
   ["the put-back is live", { ...cutOff, edits: BACK, logins: undefined }, "log-in"],
@@ -74,6 +70,11 @@ test.each<[string, Partial<Facts>, string | object]>([
     "done",
   ],
   ["nobody gets in under NEVER", { useLocal: { staged: "NEVER", live: "NEVER" }, logins: OUT }, "let-admin-in"],
+  [
+    "it is not known whether NEVER is live",
+    { ...local("BEFORE"), useLocal: { staged: "BEFORE" }, logins: OUT },
+    "deploy",
+  ],
   ["BEFORE is staged for them", { ...local("BEFORE", "NEVER"), logins: OUT }, "deploy"],
   [
     "allowLockout is set",

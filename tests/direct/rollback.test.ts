@@ -357,11 +357,13 @@ describe("after the deployment", () => {
     expect([keys(device), device.pending]).toEqual([[KEY, KEY], []]);
   });
 
-  test("a colleague's staged edit that the run overwrote is staged again, and does not go live with the rollback", async () => {
+  test("a colleague's staged edit that the run replaced is named with its values, and is not staged again", async () => {
     const { device, stack } = await deployed(checked(KEY), BLIND_FIREWALL);
     device.edit("group", { maxFailedAttempts: 5 });
-    await ends("taken-back", stack, checked("typo"));
-    expect([device.staged("group")!.maxFailedAttempts, device.running("group")!.maxFailedAttempts]).toEqual([5, 3]);
+    expect(await ends("taken-back", stack, checked("typo"))).toContain(
+      `This run replaced someone else's edit of RADIUS server group "group", which had maxFailedAttempts 5.`,
+    );
+    expect(both(device, "group", "maxFailedAttempts")).toEqual([3, 3]);
   });
 
   test.each([
@@ -534,7 +536,7 @@ describe("a failed run", () => {
     },
   );
 
-  test.each([/^GET .*groups\/./, /^PUT .*groups/, /^PUT .*aaasettings/])(
+  test.each([/^GET .*groups\/./, /^PUT .*aaasettings/])(
     "keeps the deadTime that a colleague stages at %s",
     async (request) => {
       const { device, stack } = await deployed();
@@ -544,6 +546,15 @@ describe("a failed run", () => {
       expect(device.staged("group")).toMatchObject({ deadTime: 5, maxFailedAttempts: 3 });
     },
   );
+
+  test("names the deadTime that a colleague stages just before its write", async () => {
+    const { device, stack } = await deployed();
+    once(device, /^PUT .*groups/, () => device.edit("group", { deadTime: 5 }));
+    once(device, /^PUT .*aaasettings/, () => 422);
+    const program = aaa({ group: { maxFailedAttempts: 1 }, https: { useLocal: "AFTER" } });
+    expect(await ends("taken-back", stack, program)).toContain("which had deadTime 5.");
+    expect(device.staged("group")).toMatchObject({ deadTime: 10, maxFailedAttempts: 3 });
+  });
 
   test("is followed by a preview of its change, and a later edit by hand is drift again", async () => {
     const users = [RW_USER];

@@ -1,7 +1,7 @@
 // A change that can decide a login is tried through the firewall before it is written.
 import * as ftd from "../../sdk";
 import { deployed, ends, failure, fresh, underNever } from "../support/direct-stack";
-import { BLIND, DEAD, keys, story, two, TYPO, useLocal } from "../support/login-path";
+import { BLIND, DEAD, keys, secondRadius, story, two, TYPO, useLocal } from "../support/login-path";
 import { aaa, never } from "../support/programs";
 import { ADMIN_USER, HOST, KEY, membersOf, namesOf, NO_LOGIN, roleOf, RW_USER, SECOND_HOST } from "../support/site";
 
@@ -135,4 +135,71 @@ test("a local VPN user with the checked account's name does not let a mistyped k
   device.deploy();
   expect(await failure(stack.up(aaa({ ...TYPO, users: [RW_USER] })))).toContain("no server would let");
   expect(keys(device)).toEqual([KEY, KEY]);
+});
+
+describe("a test that the firewall answers with an error is no verdict", () => {
+  const answerTestsWith = (device: any, reply: any) =>
+    device.intercept(({ path }: any) => (path === "action/testidentitysource" ? reply : undefined));
+  const REPLIES = [400, 403, 404, 405, 500, 501, 503, { status: 200, body: "<html>" }];
+
+  test.each(REPLIES)("so a first up and a new key both go through (%j)", async (reply) => {
+    const { device, radius, stack } = await fresh();
+    answerTestsWith(device, reply);
+    await stack.up(aaa(two({}, {}, { users: [RW_USER] })));
+    radius.secret = "next";
+    await stack.up(aaa(two({ secretKey: "next" }, { secretKey: "next" }, { users: [RW_USER] })));
+    expect(keys(device)).toEqual(["next", "next"]);
+    expect(stack.warnings).toEqual([]);
+  });
+
+  test("so the login after the deployment decides, with the local admin enabled meanwhile", async () => {
+    const { device, stack } = await underNever();
+    answerTestsWith(device, 500);
+    await ends("taken-back", stack, never(TYPO));
+    expect(story(device)).toEqual(["BEFORE", "s1", "deploy", "s1", "deploy", "NEVER", "deploy"]);
+  });
+
+  test("also where it refuses the test's scratch copy", async () => {
+    const { device, stack } = await deployed(aaa({ users: [RW_USER] }));
+    device.intercept(({ body }: any) => (body?.name?.startsWith("pulumi-scratch") ? 400 : undefined));
+    await stack.up(aaa({ servers: { s1: { timeout: 5 } }, users: [RW_USER] }));
+    expect(device.running("s1")).toMatchObject({ timeout: 5 });
+  });
+
+  test("but a testUser must pass", async () => {
+    const { device, stack } = await deployed();
+    answerTestsWith(device, 500);
+    const message = await ends("none", stack, aaa({ servers: { s1: { timeout: 5, testUser: RW_USER } } }));
+    expect(message).toContain("the firewall answers the test with HTTP 500");
+  });
+});
+
+describe("a dead server that someone has edited, so that its key is not known", () => {
+  const afterEdits = async (edited: string[]) => {
+    const made = await underNever(two());
+    await secondRadius(made.device);
+    made.device.radiusHosts.delete(HOST);
+    for (const name of edited) made.device.edit(name, { timeout: 5 }, "bob");
+    made.device.edit("HTTPS", { useLocal: "BEFORE" }, "bob");
+    made.device.deploy();
+    return made;
+  };
+
+  test.each([{ edited: ["s1"] }, { edited: ["s1", "s2"] }])(
+    "only gets a warning while another passes its test (edited: $edited)",
+    async ({ edited }) => {
+      const { device, stack } = await afterEdits(edited);
+      await stack.up(never(two()));
+      expect(stack.warnings).toContainEqual(expect.stringContaining('RADIUS server "s1" does not accept'));
+      expect(device.running("s1")).toMatchObject({ timeout: 10 });
+      expect(useLocal(device)).toEqual(["NEVER", "NEVER"]);
+    },
+  );
+
+  test("keeps its key if no other server passes", async () => {
+    const { device, stack } = await afterEdits(["s1"]);
+    device.behaviour.testIsBlind = true;
+    expect(await failure(stack.up(never(two())))).toContain("That key is therefore not overwritten");
+    expect(device.staged("s1")).toMatchObject({ timeout: 5 });
+  });
 });

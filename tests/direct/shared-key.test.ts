@@ -150,8 +150,7 @@ describe("two servers share a key that is mistyped", () => {
         'FDM still lists RADIUS server "s1" as pending, but deploying that would change nothing',
       );
       expect(await roleOf(device, RW_USER)).toBe("ROLE_READ_WRITE");
-      const warnings = details === "none" ? [expect.stringContaining("does not tell this account which values")] : [];
-      expect((await verify(stack)).first).toMatchObject({ status: "ok", warnings });
+      expect((await verify(stack)).first).toMatchObject({ status: "ok", warnings: [] });
 
       await stack.up(program(KEY));
       expect(drift(stack)).toEqual([]);

@@ -1,4 +1,7 @@
 import { parseExport } from "../../provider/pulumi/stack-export";
+import { deployed } from "../support/direct-stack";
+import { aaa } from "../support/programs";
+import { writes } from "../support/site";
 
 const SIGNATURE = { "4dabf18193072939515e22adb298388d": "1b47061264138c4ac30d75fd1eb44270" };
 const secret = (value: unknown) => ({ ...SIGNATURE, plaintext: JSON.stringify(value) });
@@ -38,4 +41,33 @@ test.each([
 ])("a pending operation %s %s means that a run was cut off: %s", (type, urn, isCutOff) => {
   const deployment = { resources: [{ urn: "a" }], pending_operations: [{ type, resource: { urn } }] };
   expect(parseExport({ deployment }).isCutOff).toBe(isCutOff);
+});
+
+describe("a run", () => {
+  const changed = aaa({ group: { deadTime: 1 }, https: { useLocal: "AFTER" } });
+
+  test("that writes reads the state once, before its first write", async () => {
+    const { device, stack } = await deployed();
+    const writesAtEachRead: number[] = [];
+    stack.beforeExport = () => void writesAtEachRead.push(writes(device).length);
+    await stack.up(changed);
+    expect(writesAtEachRead).toEqual([0]);
+  });
+
+  test("that finds nothing to do does not read it", async () => {
+    const { stack } = await deployed();
+    stack.beforeExport = jest.fn();
+    await stack.preview(aaa());
+    await stack.up(aaa());
+    expect(stack.beforeExport).not.toHaveBeenCalled();
+  });
+
+  test("that cannot read it says so, without quoting it, and goes on", async () => {
+    const { device, stack } = await deployed();
+    stack.beforeExport = () => JSON.parse("hunter2");
+    await stack.up(changed);
+    expect(stack.warnings).toContainEqual(expect.stringContaining("pulumi stack export has failed."));
+    expect(stack.warnings.join()).not.toContain("hunter2");
+    expect(device.running("group")).toMatchObject({ deadTime: 1 });
+  });
 });

@@ -37,11 +37,11 @@ describe("a colleague's staged edit hides only its own fields", () => {
     await ends("taken-back", stack, bad);
     device.edit("group", { deadTime: 5 }, "bob");
     device.requests.length = 0;
-    await ends("taken-back", stack, bad);
-    expect([story(device), both(device, "group", "deadTime")]).toEqual([
-      [...ROLLED_BACK, "group"],
-      [5, 10],
-    ]);
+    expect(await ends("taken-back", stack, bad)).toContain(
+      'edit of RADIUS server group "group", which had deadTime 5.',
+    );
+    expect(story(device)).toEqual(ROLLED_BACK);
+    expect(both(device, "group", "deadTime")).toEqual([10, 10]);
     expect(await roleOf(device, ADMIN_USER)).toBe("ROLE_ADMIN");
   });
 
@@ -56,22 +56,19 @@ describe("a colleague's staged edit hides only its own fields", () => {
     expect(await ends("none", stack, never(spec))).toMatch(/no server would let/);
   });
 
-  test.each([1, 2])(
-    "so a server's key is put back, and their timeout is staged again (attempt %i)",
-    async (attempt) => {
-      const { device, stack } = await underNever();
-      await readOnlyAtSecondHost(device);
-      if (attempt === 2) await ends("taken-back", stack, never(MOVED));
-      device.edit("s1", { timeout: 5 }, "bob");
-      await ends("taken-back", stack, never(MOVED));
-      expect([both(device, "s1", "timeout"), both(device, "s1", "host"), keys(device), useLocal(device)]).toEqual([
-        [5, 10],
-        [HOST, HOST],
-        [KEY, KEY],
-        ["NEVER", "NEVER"],
-      ]);
-    },
-  );
+  test.each([1, 2])("so a server's key is put back, and their timeout is named (attempt %i)", async (attempt) => {
+    const { device, stack } = await underNever();
+    await readOnlyAtSecondHost(device);
+    if (attempt === 2) await ends("taken-back", stack, never(MOVED));
+    device.edit("s1", { timeout: 5 }, "bob");
+    expect(await ends("taken-back", stack, never(MOVED))).toContain('RADIUS server "s1", which had timeout 5.');
+    expect([both(device, "s1", "timeout"), both(device, "s1", "host"), keys(device), useLocal(device)]).toEqual([
+      [10, 10],
+      [HOST, HOST],
+      [KEY, KEY],
+      ["NEVER", "NEVER"],
+    ]);
+  });
 });
 
 describe("a new order of servers, which the pending list does not show", () => {
@@ -107,14 +104,15 @@ describe("a new order of servers, which the pending list does not show", () => {
     expect(story(device)).toEqual(["BEFORE", "deploy", "NEVER", "deploy"]);
   });
 
-  test("is staged again for the colleague after a rollback", async () => {
+  test("is named, and is not what a rollback returns to", async () => {
     const spec = { servers: { ...two().servers, s3: DEAD }, users: [RW_USER] };
     const { device, stack } = await deployed(aaa({ ...spec, members: ["s1", "s2"] }), { behaviour: BLIND });
     swapByHand(device);
-    await ends("taken-back", stack, aaa({ ...spec, members: ["s3"] }));
+    expect(await ends("taken-back", stack, aaa({ ...spec, members: ["s3"] }))).toContain(
+      'which had servers ["s2","s1"]',
+    );
     expect(membersOf(device, "group")).toEqual(["s1", "s2"]);
-    device.deploy();
-    expect(membersOf(device, "group")).toEqual(["s2", "s1"]);
+    expect(device.pending).toEqual([]);
   });
 });
 
@@ -157,7 +155,10 @@ describe("what an earlier run has left staged", () => {
     expect([keys(device), useLocal(device), stack.outcome.seen.staged]).toEqual([
       ["typo", KEY],
       ["BEFORE", "NEVER"],
-      [{ entityType: "radiusidentitysource", name: "s1" }],
+      [
+        { entityType: "aaasetting", name: "HTTPS" },
+        { entityType: "radiusidentitysource", name: "s1" },
+      ],
     ]);
   });
 
@@ -206,11 +207,39 @@ describe("on a firewall whose pending list has no details", () => {
     expect(await roleOf(device, adminOf(device))).toBe("ROLE_ADMIN");
   });
 
-  test("verify tests the live key, and says that it had to rely on the stack", async () => {
+  test("verify tests the values that the stack saw deployed", async () => {
     const { device, stack } = await deployed(aaa({ users: [RW_USER] }), { behaviour: BARE });
+    device.edit("s1", DEAD);
+    const { first } = await verify(stack);
+    expect(first.firewalls[0].servers).toMatchObject([{ host: HOST, result: "accepted" }]);
+    expect(first.warnings).toEqual([expect.stringContaining("are staged")]);
+  });
+
+  test("after someone else's deployment, verify says that the live values are not known", async () => {
+    const { device, stack } = await deployed(aaa({ users: [RW_USER] }), { behaviour: BARE });
+    device.deploy();
     device.edit("s1", DEAD);
     const { first } = await verify(stack);
     expect(first.firewalls[0].servers).toMatchObject([{ host: HOST, result: "accepted" }]);
     expect(first.warnings).toContainEqual(expect.stringContaining("which values are live"));
   });
+
+  test("a live value that is not known is not rolled back to", async () => {
+    const { device, stack } = await deployed(aaa(), { behaviour: BARE });
+    device.edit("group", { deadTime: 7 }, "bob");
+    device.deploy();
+    device.edit("group", { deadTime: 5 }, "bob");
+    once(device, /^PUT .*aaasettings/, () => 422);
+    const message = await ends("kept", stack, aaa({ group: { deadTime: 1 }, https: { useLocal: "AFTER" } }));
+    expect(message).toContain('Not rolled back: RADIUS server group "group", since the stack does not know what was');
+    expect(both(device, "group", "deadTime")).toEqual([1, 7]);
+  });
+});
+
+test("a write that undoes a colleague's staged edit does not put an untested key back on the path", async () => {
+  const { device, stack } = await underNever(two({}, DEAD));
+  device.edit("group", { radiusIdentitySources: device.staged("group")!.radiusIdentitySources.slice(1) }, "bob");
+  expect(await failure(stack.up(never(two({ secretKey: "typo" }, DEAD))))).toContain("no server would let");
+  expect(story(device)).not.toContain("group");
+  expect(keys(device)).toEqual([KEY, KEY]);
 });

@@ -19,6 +19,8 @@ export class DirectStack {
   messages: Message[] = [];
   records: any[] = [];
   outputs: any;
+  /** Runs whenever the provider asks for the stack's export. */
+  beforeExport?: () => void;
 
   constructor(
     public env: Record<string, string | undefined> = {},
@@ -71,7 +73,7 @@ export class DirectStack {
     const sources = {
       config: (key: string) => this.config[key],
       env: this.env,
-      storedResources: async () => this.state,
+      storedResources: async () => (this.beforeExport?.(), this.state),
     };
     const records: any[] = (this.records = []);
     const toFile = fileRecorder(this.env);

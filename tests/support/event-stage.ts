@@ -31,7 +31,12 @@ export interface Setup {
 export type Stage = Awaited<ReturnType<typeof makeStage>>;
 
 export async function makeStage({ change, guard, isPair, ...behaviour }: Setup) {
-  const options = { behaviour, deploymentMs: 60_000, radiusWaitMs: 40 };
+  // No job of the stack's own fails here, so this switch only decides what a colleague's failed job does.
+  const options = {
+    behaviour: { ...behaviour, failedDeploymentKeepsPending: false },
+    deploymentMs: 60_000,
+    radiusWaitMs: 40,
+  };
   const units = isPair ? await FdmSimulator.startPair(options) : [await FdmSimulator.start(options)];
   const radius = new Map<string, RadiusSimulator>();
   for (const host of [HOST, SECOND_HOST, THIRD_HOST]) radius.set(host, await RadiusSimulator.start(SAMPLE_RADIUS));

@@ -2,9 +2,20 @@
 import type { FdmSimulator, LoggedRequest } from "../../simulator";
 import { runCleanups } from "./cleanup";
 import { CHANGES, makeStage, type Setup, type Stage } from "./event-stage";
-import { ADMIN_USER, namesOf, SERVERS, sourceOf } from "./site";
+import { ADMIN_USER, namesOf, refTo, SERVERS, sourceOf } from "./site";
 
-export const EVENTS = ["deploy", "discard", "edit", "stage", "failover", "evict", "kill"] as const;
+/** A colleague's failed job empties the pending list. In `failed-setting`, they have just edited the HTTPS setting. */
+export const EVENTS = [
+  "deploy",
+  "discard",
+  "edit",
+  "stage",
+  "failed-job",
+  "failed-setting",
+  "failover",
+  "evict",
+  "kill",
+] as const;
 type Event = (typeof EVENTS)[number];
 
 /** What the colleague changes. No argument manages it, so no run has a right to overwrite it. */
@@ -12,6 +23,11 @@ const THEIRS: Record<string, Record<string, unknown>> = {
   s1: { useRoutingToSelectInterface: false },
   group: { enableDynamicAuthorization: true },
 };
+/** Under "NEVER" the colleague chooses the local source. Otherwise they choose "NEVER", which shuts the stack out. */
+const theirSetting = (unit: FdmSimulator, { guard }: Pick<Setup, "guard">): Record<string, unknown> =>
+  guard === "NEVER"
+    ? { identitySourceGroup: refTo(unit.staged("LocalIdentitySource")), useLocal: "NOT_APPLICABLE" }
+    : { useLocal: "NEVER" };
 const MANAGED = ["host", "serverSecretKey", "radiusIdentitySources", "identitySourceGroup", "useLocal"];
 
 /** How the firewall lists its pending changes. */
@@ -81,17 +97,29 @@ async function play(
   const shutOut: number[] = [];
   let stateAtKill: string | undefined;
   let isEdited = false;
+  let theirs: Record<string, unknown> | undefined;
+  let isTheirsLive = false;
+  const hasTheirs = (which: "running" | "staged") => !!theirs && active()[which]("HTTPS")!.useLocal === theirs.useLocal;
   const look = () => {
     const hasWayIn = (which: "running" | "staged") =>
       [stage.admin, ADMIN_USER].some((account) => stage.roleOf(active(), which, account) === "admin");
-    if (!hasWayIn("running")) throw new Error("Nobody can log in.");
-    if (!hasWayIn("staged")) shutOut.push(requests.length - 1);
+    isTheirsLive ||= hasTheirs("running");
+    // What the colleague's own "NEVER" does is not the run's fault. Whether it may be live is checked below.
+    if (!hasWayIn("running") && !hasTheirs("running")) throw new Error("Nobody can log in.");
+    if (!hasWayIn("staged") && !hasTheirs("staged")) shutOut.push(requests.length - 1);
   };
   const happen = (unit: FdmSimulator) => {
     if (event === "deploy") unit.deploy();
     if (event === "discard") unit.discard();
     if (event === "edit" && (isEdited = !!unit.staged(target))) unit.edit(target, THEIRS[target], "colleague");
     if (event === "stage") unit.add("accessrule", { name: "half-made" }, "colleague");
+    if (event === "failed-job" || event === "failed-setting") {
+      unit.finishJob();
+      const hasGroup = unit.staged("HTTPS")!.useLocal !== "NOT_APPLICABLE";
+      if (event === "failed-setting" && hasGroup) unit.edit("HTTPS", (theirs = theirSetting(unit, setup)), "colleague");
+      unit.startJob({ state: "DEPLOY_FAILED" });
+      unit.finishJob();
+    }
     if (event === "failover") {
       unit.finishJob();
       units[1].becomeActive();
@@ -133,6 +161,12 @@ async function play(
   const unit = active();
   const later = requests.slice(at);
   const isAtJobStart = event !== undefined && describe(requests[at]) === "POST operational/deploy";
+  // A destroy returns the setting to the local source too.
+  const isAlsoOurs = !to && setup.guard === "NEVER";
+  if (isTheirsLive && !isAlsoOurs) {
+    expect(describe(requests[at])).toBe("POST operational/deploy");
+    tally.stagedAtJobStart++;
+  }
   if (event === "stage") {
     const shipped = namesOf(unit, "accessrule");
     expect([namesOf(unit, "accessrule", "staged"), isAtJobStart ? [] : shipped]).toEqual([["half-made"], []]);
@@ -156,7 +190,13 @@ async function play(
   }
 
   const isSeen = requests.findLastIndex(({ path }) => path.endsWith("ha/status/default")) >= at;
-  if (event !== "kill" && isSeen) expectTrueOutcome(stage, setup, error, isEdited);
+  if (event !== "kill" && isSeen && !isTheirsLive) expectTrueOutcome(stage, setup, error, isEdited, !!theirs);
+  // No run takes a colleague's setting back that is live, or that a destroy has left alone. So they do that themselves.
+  if (theirs && !isAlsoOurs && (hasTheirs("running") || (!to && hasTheirs("staged")))) {
+    const { identitySourceGroup } = stage.start.entities.find(({ name }) => name === "HTTPS")!;
+    unit.edit("HTTPS", { identitySourceGroup: refTo(identitySourceGroup), useLocal: "BEFORE" });
+    unit.deploy();
+  }
   const story = JSON.stringify([sketch(stage), error.replace(/[\da-f-]{36}|[\da-f]{8}/g, "")]);
   // Most events leave the same behind as at the request before, and the same run would mend it in the same way.
   if (!mended.has(story)) await expectMended(stage, setup, tally);
@@ -194,7 +234,13 @@ function sketch({ units, stack }: Stage) {
   );
 }
 
-function expectTrueOutcome(stage: Stage, setup: Omit<Setup, "isPair">, error: string, isEdited: boolean) {
+function expectTrueOutcome(
+  stage: Stage,
+  setup: Omit<Setup, "isPair">,
+  error: string,
+  isEdited: boolean,
+  isSettingEdited: boolean,
+) {
   const { stack, start } = stage;
   const unit = stage.active();
   const { to, target, isBad } = CHANGES[setup.change];
@@ -206,12 +252,16 @@ function expectTrueOutcome(stage: Stage, setup: Omit<Setup, "isPair">, error: st
   }
   const { outcome } = stack;
   const changed = (which: "running" | "staged") =>
-    start.entities.filter((it) => isAaa(it) && valuesOf(unit[which](it.id)) !== valuesOf(it)).map(({ name }) => name);
+    start.entities
+      .filter((it) => isAaa(it) && valuesOf(unit[which](it.id)) !== valuesOf(it))
+      .map(({ name }) => name)
+      .filter((name) => !(isSettingEdited && which === "staged" && name === "HTTPS"));
   // A delete says for itself what it leaves staged.
   if (!outcome)
     return expect(/Cannot delete/.test(error) || [...changed("running"), ...changed("staged")].length === 0).toBe(true);
   if (outcome.edits !== "kept") expect([changed("running"), changed("staged")]).toEqual([[], []]);
-  if (!outcome.seen) return expect(outcome.edits).toBe("kept");
+  // After the colleague's failed job, a run may know that its own edits are out, and not know what else is live.
+  if (!outcome.seen) return expect(outcome.edits === "kept" || isSettingEdited).toBe(true);
 
   const names = (objects: any[]) => objects.map(({ name }) => name).sort();
   const differing = unit

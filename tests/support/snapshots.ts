@@ -7,10 +7,17 @@ import { NEW_STATE } from "../../provider/model/stack-state";
 import { objectTypes } from "../../provider/resources/shared/catalog";
 
 const TYPES = objectTypes();
-export const SERVER_TYPE = TYPES.get("radius-server")!;
+const SERVER_TYPE = TYPES.get("radius-server")!;
 const named = (id: string, type: string) => ({ id, type, name: id, version: "ours" });
 
-const SERVER = { ...named("s1", SERVERS.type), host: "192.0.2.1", timeout: 10, serverSecretKey: "*****" };
+const SERVER = {
+  ...named("s1", SERVERS.type),
+  host: "192.0.2.1",
+  serverAuthenticationPort: 1812,
+  timeout: 10,
+  description: null,
+  serverSecretKey: "*****",
+};
 const GROUP = { ...named("group", GROUPS.type), deadTime: 10, radiusIdentitySources: [named("s1", SERVERS.type)] };
 const HTTPS = {
   ...named("https", AAA_SETTINGS.type),
@@ -23,6 +30,8 @@ export interface Firewall {
   /** Fields that differ from the usual ones. */
   s1?: object;
   https?: object;
+  /** A second server, which no group has. */
+  s2?: object;
   /** Items as FDM sends them. Null if the account may not read them. */
   pending?: object[] | null;
   /** The state of each job, oldest first. Their ids are "job-1" and so on. */
@@ -31,11 +40,11 @@ export interface Firewall {
 }
 
 /** A firewall with the server "s1" in the group "group", which the setting "https" points at. */
-export function snapshotOf({ s1, https, pending = [], jobs = ["DEPLOYED"], loginUserIds }: Firewall = {}) {
+export function snapshotOf({ s1, s2, https, pending = [], jobs = ["DEPLOYED"], loginUserIds }: Firewall = {}) {
   return new Snapshot({
     address: "fw",
     lists: new Map<any, any>([
-      [SERVERS, [{ ...SERVER, ...s1 }]],
+      [SERVERS, [{ ...SERVER, ...s1 }, ...(s2 ? [{ ...SERVER, id: "s2", ...s2 }] : [])]],
       [GROUPS, [GROUP]],
       [AAA_SETTINGS, [{ ...HTTPS, ...https }]],
     ]),

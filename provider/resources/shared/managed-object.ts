@@ -3,9 +3,9 @@ import type { Properties } from "../../arguments/parse";
 import { flag } from "../../arguments/schemas";
 import type { WireObject } from "../../fdm/objects";
 import type { Credentials } from "../../fdm/tokens";
-import { fieldsOf } from "../../model/comparison";
+import { Comparison } from "../../model/comparison";
 import { EXTRA_FIELDS, objectNamed, type ObjectType } from "../../model/object-type";
-import { type ObjectState, objectStateSchema } from "../../model/stack-state";
+import { NEW_STATE, type ObjectState, objectStateSchema } from "../../model/stack-state";
 import { checkNewObject } from "../../operations/adopt";
 import { compareObject, findObject } from "../../operations/compare";
 import type { Call } from "../../operations/device";
@@ -50,24 +50,25 @@ export function managedObject<Fields, Options, Wire extends WireObject>(
       call.device.takeTurn(call, async (turn) => {
         turn.device.run.stack.replacements.noteCreated(turn.metadata.urn);
         const { object, state, failure } = await saveObject(turn, type, wanted, prior);
-        const outputs = { ...outputsOf(type, object, wanted.inputs), __revision: state.revision };
+        const outputs = { ...outputsOf(turn, type, object, wanted.inputs), __revision: state.revision };
         return { id: object.id, state, failure, outputs };
       }),
 
     async read(call, { id, applied }) {
       const object = await findObject(call, type, id);
-      return object && outputsOf(type, object, applied);
+      return object && outputsOf(call, type, object, applied);
     },
 
     remove: (call, prior) => removeObject(call, type, prior),
 
-    async lookUp({ device, ledger, metadata }, nameOrId, isRefresh) {
+    async lookUp(call, nameOrId, isRefresh) {
+      const { device, ledger, metadata } = call;
       const objects = await device.reads.list(type.collection);
       const object = objects.find(({ id }) => id === nameOrId) ?? objectNamed(type, objects, nameOrId);
       if (!object) return undefined;
       // A resource that the program now only looks up is deleted afterwards, and must leave its object.
       if (!isRefresh) ledger.claim(object.id, metadata.urn, metadata.urn);
-      return { ...outputsOf(type, object, {}), __objectId: object.id };
+      return { ...outputsOf(call, type, object, {}), __objectId: object.id };
     },
   };
 }
@@ -79,8 +80,12 @@ function declare(call: Call, name: string | undefined): Promise<void> {
   return requireDistinctNames(call, ledger.declaredObjects);
 }
 
-function outputsOf(type: ObjectType, object: WireObject, inputs: Properties): Properties {
+function outputsOf({ ledger }: Call, type: ObjectType, object: WireObject, inputs: Properties): Properties {
   const extras = Object.keys(inputs[EXTRA_FIELDS] ?? {}).map((name) => [name, object[name] ?? null]);
   const extraFields = extras.length > 0 ? { [EXTRA_FIELDS]: Object.fromEntries(extras) as Properties } : {};
-  return { ...fieldsOf(type, object), ...extraFields, version: object.version };
+  return {
+    ...new Comparison(ledger, type, [], NEW_STATE).actualFields(object),
+    ...extraFields,
+    version: object.version,
+  };
 }
