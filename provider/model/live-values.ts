@@ -35,43 +35,65 @@ const WHOLE_OBJECT = ["id"];
  */
 export function liveValues(snapshot: Snapshot, ledger: Ledger, id: string): Live {
   const jobId = snapshot.lastDeployedJobId;
-  const object = snapshot.staged(id);
-  const type = object && ledger.typeOf(object);
-  const known = (values: Values | undefined, changedFields: string[], isOrderKnown = true): Live => {
-    return { isKnown: true, values, isOrderKnown, jobId, changedFields };
-  };
-  const notKnown = (changedFields: string[]): Live => {
-    return { isKnown: false, reason: whyNotKnown(snapshot) ?? "no-details", jobId, changedFields };
-  };
-  if (snapshot.isPartial) return notKnown(Object.keys(object ?? { id }));
+  const found = snapshot.isPartial
+    ? undefined
+    : (toldByFirewall(snapshot, ledger, id) ?? seenByStack(snapshot, ledger, id));
+  if (found) return { isKnown: true, isOrderKnown: true, jobId, ...found };
+  const changedFields = Object.keys(snapshot.staged(id) ?? { id });
+  return { isKnown: false, reason: whyNotKnown(snapshot) ?? "no-details", jobId, changedFields };
+}
 
+interface Found {
+  values: Values | undefined;
+  changedFields: string[];
+  isOrderKnown?: boolean;
+}
+
+/** The pending list gives no key, no order and not every id. What the stack has seen adds those, where it agrees. */
+function toldByFirewall(snapshot: Snapshot, ledger: Ledger, id: string): Found | undefined {
   const change = snapshot.pendingOf(id);
-  if (change?.isCreate) return known(undefined, WHOLE_OBJECT);
-  const seen = sightingThatHolds(snapshot, ledger, id);
-  if (!object || !type) {
-    const told = deletedValues(snapshot, change) ?? seen;
-    return told ? known(told.values, told.values ? WHOLE_OBJECT : []) : notKnown(WHOLE_OBJECT);
-  }
+  if (change?.isCreate) return { values: undefined, changedFields: WHOLE_OBJECT };
+  const listed = change ? change.listedFields : [];
+  if (snapshot.hasLastJobFailed || !listed) return undefined;
+  const object = snapshot.staged(id);
+  const former = change ? snapshot.formerFields(object ?? {}, change) : {};
+  const type = object && ledger.typeOf(object);
+  if (!type)
+    return change
+      ? { values: { fields: former }, changedFields: WHOLE_OBJECT }
+      : { values: undefined, changedFields: [] };
 
   const staged = valuesIn(type, object, ledger.keyOf(type, object));
-  const listed = listedFields(snapshot, object);
-  const told = listed && formerValues(snapshot, object, staged, listed);
-  const remembered = seen?.values && (!told || agrees(told, seen.values)) ? seen.values : undefined;
-  if (listed && (told || isComplete(type, remembered))) {
-    const isKeyStagedAsLive = !type.secret || !listed.includes(type.secret.wire);
-    const secret = isKeyStagedAsLive && staged.secret !== undefined ? staged.secret : remembered?.secret;
-    const values = { fields: change ? { ...told?.fields, ...remembered?.fields } : staged.fields, secret };
-    const members = idsIn(values.fields[MEMBERS]);
-    const isOrderKnown = !change || members.length < 2 || MEMBERS in (remembered?.fields ?? {});
-    const isOrderAsStaged = isOrderKnown && isDeepStrictEqual(members, idsIn(staged.fields[MEMBERS]));
-    return known(values, isOrderAsStaged ? listed : [...new Set([...listed, MEMBERS])], isOrderKnown);
-  }
+  const changesKey = listed.some((field) => field === type.secret?.wire);
+  if (!listed.every((field) => field === type.secret?.wire || (field in former && field in object))) return undefined;
+  const told = { ...staged.fields, ...former };
+  const seen = sightingThatHolds(snapshot, ledger, id)?.values;
+  const remembered = seen && agrees(told, seen.fields) ? seen : undefined;
+  const secret = changesKey || staged.secret === undefined ? remembered?.secret : staged.secret;
+  if (!change) return { values: { fields: told, secret }, changedFields: [] };
 
+  const fields = { ...told, ...remembered?.fields };
+  const members = idsIn(fields[MEMBERS]);
+  const isOrderKnown = members.length < 2 || remembered?.fields[MEMBERS] !== undefined;
+  const isOrderAsStaged = isOrderKnown && isDeepStrictEqual(members, idsIn(staged.fields[MEMBERS]));
+  const changedFields = isOrderAsStaged ? listed : [...new Set([...listed, MEMBERS])];
+  return { values: { fields, secret }, changedFields, isOrderKnown };
+}
+
+function seenByStack(snapshot: Snapshot, ledger: Ledger, id: string): Found | undefined {
+  const object = snapshot.staged(id);
+  const type = object && ledger.typeOf(object);
+  const staged = type && valuesIn(type, object, ledger.keyOf(type, object));
   // Any edit makes a new version. So a version that was live once is live for as long as it is staged.
-  if (ledger.wasVersionLive(id, object.version)) return known(staged, []);
-  if (seen && !seen.values) return known(undefined, WHOLE_OBJECT);
-  if (!remembered || !isComplete(type, remembered)) return notKnown(Object.keys(object));
-  return known(remembered, differingFields(type, staged, remembered));
+  if (object && ledger.wasVersionLive(id, object.version)) return { values: staged, changedFields: [] };
+
+  const seen = sightingThatHolds(snapshot, ledger, id);
+  if (!seen) return undefined;
+  const { values } = seen;
+  if (!type || !staged || !values) return { values, changedFields: staged || values ? WHOLE_OBJECT : [] };
+  // An object's own record has only the fields that the stack writes, which under `ignoreChanges` are not all.
+  const isComplete = Object.values(type.fields).every(({ wire }) => wire in values.fields);
+  return isComplete ? { values, changedFields: differingFields(type, staged, values) } : undefined;
 }
 
 /** Why the firewall's own word does not tell what is live, for any of its objects. */
@@ -203,41 +225,12 @@ function sightingThatHolds(snapshot: Snapshot, ledger: Ledger, id: string): Pick
   return isStillPending && lastWrite.jobId !== snapshot.lastDeployedJobId ? { values: lastWrite.replaced } : undefined;
 }
 
-/** The fields that the firewall says differ from the live ones. Nothing if it does not say, or cannot be believed. */
-function listedFields(snapshot: Snapshot, object: WireObject): string[] | undefined {
-  if (snapshot.hasLastJobFailed) return undefined;
-  const change = snapshot.pendingOf(object.id);
-  const listed = change ? change.listedFields : [];
-  // A name that the object does not have may hide any of its fields.
-  return listed?.every((field) => field in object) ? listed : undefined;
-}
-
-/** The staged fields, with the former value of each one that is listed. Nothing if one of those is missing or illegal. */
-function formerValues(snapshot: Snapshot, object: WireObject, staged: Values, listed: string[]): Values | undefined {
-  const change = snapshot.pendingOf(object.id);
-  const changed = listed.filter((field) => field in staged.fields);
-  const former = change ? snapshot.formerFields(object, change) : {};
-  return changed.every((field) => field in former) ? { fields: { ...staged.fields, ...former } } : undefined;
-}
-
-/** What the firewall says of an object that is not staged. */
-function deletedValues(snapshot: Snapshot, change: PendingChange | undefined): Pick<Sighting, "values"> | undefined {
-  if (snapshot.hasLastJobFailed) return undefined;
-  if (!change) return { values: undefined };
-  return change.listedFields && { values: { fields: snapshot.formerFields({}, change) } };
-}
-
 /** Whether both tell of the same values. The pending list gives no order, and no id for the local source. */
-function agrees(told: Values, remembered: Values): boolean {
+function agrees(told: Properties, remembered: Properties): boolean {
   const typesIn = (value: unknown): string[] => referencesIn(value).map(({ type }) => type.toLowerCase());
-  return Object.entries(remembered.fields).every(([field, value]) => {
-    const toldValue = told.fields[field];
+  return Object.entries(remembered).every(([field, value]) => {
+    const toldValue = told[field];
     if (idsIn(toldValue).includes("")) return isDeepStrictEqual(typesIn(toldValue), typesIn(value));
     return field === MEMBERS ? sameMembers(idsIn(toldValue), idsIn(value)) : isDeepStrictEqual(toldValue, value);
   });
-}
-
-/** An object's own record has only the fields that the stack writes, which under `ignoreChanges` are not all. */
-function isComplete(type: ObjectType, values: { fields: Properties } | undefined): boolean {
-  return values !== undefined && Object.values(type.fields).every(({ wire }) => wire in values.fields);
 }
