@@ -19,6 +19,11 @@ const INSECURE = finding(
   "Pin its fingerprint.",
 );
 
+const WHY_NOT_KNOWN = {
+  "last-job-failed": "The last deployment has failed or is still running",
+  "no-details": "The firewall lists its pending changes without their details",
+};
+
 const WHY_INCOMPLETE = {
   "partly-read": "The audit log is longer than a report reads, or has changed meanwhile.",
   "no-clock": "The firewall does not tell its time, so the dates in its audit log cannot be checked.",
@@ -52,7 +57,7 @@ function onDrift(drift: NonNullable<Readings["drift"]>, target: Target, unfinish
 function onStaged({ readings: { stagedChanges }, servers }: Facts): Finding[] {
   if (!stagedChanges?.length) return [];
   const isUntested = servers.some(({ result }) => result === "deleted");
-  const cause = `Staged, and waiting for a deployment: ${stagedChanges.join(", ")}.`;
+  const cause = `Changes are staged, and wait for a deployment: ${stagedChanges.join(", ")}.`;
   return [finding("staged", "staged", isUntested ? `${cause} A server that is to be removed was not tested.` : cause)];
 }
 
@@ -124,7 +129,10 @@ export function findingsOnFirewall(facts: Facts, target: Target, unfinished: str
     ...(auditLog ? onAuditLog(auditLog, drift, target) : []),
     ...unread.map((cause) => finding("unread-part", "gap", cause)),
   ];
-  if (whyLiveIsUnknown) found.push(finding("live-not-known", "gap", whyLiveIsUnknown));
+  if (whyLiveIsUnknown && whyLiveIsUnknown !== "may-not-read") {
+    const cause = `${WHY_NOT_KNOWN[whyLiveIsUnknown]}, so it is not known which values are live.`;
+    found.push(finding("live-not-known", "gap", `${cause} The servers were tested as they were last seen.`));
+  }
   if (forbidden.length > 0) {
     const cause = `The stack's account may not ${inProse(forbidden, "disjunction")}, so that was left out.`;
     found.push(finding("role-too-low", "gap", cause, "For a whole check, give it the admin role."));

@@ -5,7 +5,6 @@ import {
   type FdmClient,
   FdmError,
   isLocalAdmin,
-  isLocalSource,
   readHaState,
   readUsers,
   roleOf,
@@ -46,7 +45,7 @@ export class LoginCheck {
     facts.isNever = setting.useLocal === "NEVER";
     const accounts = this.accounts(servers.map(({ id }) => id));
     if (!accounts.some(({ provesRadius }) => provesRadius)) facts.nothingToTry = "no-account";
-    else if (isLocalSource(setting.identitySourceGroup)) facts.nothingToTry = "radius-off";
+    else if (objects.isRadiusKnownToBeOff) facts.nothingToTry = "radius-off";
     if (facts.nothingToTry) return;
 
     const admitted = new Map<Checked, LoginFact>();
@@ -136,7 +135,7 @@ export class LoginCheck {
     this.facts.servers = [];
     for (const server of objects.loginPath.servers) {
       const held = this.target.servers.find(({ id }) => id === server.id);
-      const key = held?.holdsKey ? objects.liveKeyOf(server.id) : undefined;
+      const key = held?.holdsKey ? objects.keyToTry(server.id) : undefined;
       const isDeleted = objects.isDeleted(server.id);
       this.facts.servers.push(await testServer(tester, server, { key, testUser: held?.testUser, isDeleted }));
     }

@@ -13,26 +13,11 @@ import {
   type WireObject,
 } from "../../provider/doors/firewall";
 import { listChanges } from "../../provider/doors/records";
-import {
-  changesThatMayMatter,
-  isLiveOrderKnown,
-  type Ledger,
-  likeliestLiveObjects,
-  likeliestLiveSecret,
-  type LoginPath,
-  loginPathIn,
-  valuesOf,
-} from "../../provider/doors/state";
-import type { LoginRule, LoginSetting, UnmanagedObject } from "./facts";
+import { changesIn, type Ledger, type Live, liveValues, type LoginPath, pathToTry } from "../../provider/doors/state";
+import type { Facts, LoginRule, LoginSetting, UnmanagedObject } from "./facts";
 
-type Fields = Record<string, unknown>;
-
-/** The firewall's objects, either as they are live or as they are staged. */
-interface Configuration {
-  /** A field that is missing is not known. */
-  fieldsOf(id: string): Fields;
-  isOrderKnown(groupId: string, serverIds: string[]): boolean;
-}
+/** An object's fields, either as they are live or as they are staged. A field that is missing is not known. */
+type FieldsOf = (id: string) => Record<string, unknown>;
 
 const LOCAL_ADMIN = new Map<unknown, LoginRule["localAdmin"]>([
   ["BEFORE", "first"],
@@ -41,28 +26,31 @@ const LOCAL_ADMIN = new Map<unknown, LoginRule["localAdmin"]>([
 ]);
 
 export class AaaObjects {
-  /** The HTTPS setting, its group and its servers. Where a live value is not known, the staged one stands in for it. */
+  /** The HTTPS setting, its group and its servers, to try logins on. They may not all be known to be live. */
   readonly loginPath: LoginPath;
 
   constructor(
     private readonly snapshot: Snapshot,
     private readonly ledger: Ledger,
   ) {
-    this.loginPath = loginPathIn(likeliestLiveObjects(snapshot, ledger));
+    this.loginPath = pathToTry(snapshot, ledger);
   }
 
-  get whyLiveIsUnknown(): string | undefined {
-    const { snapshot, loginPath } = this;
-    if (snapshot.hasLastJobFailed) {
-      return "The last deployment has failed or is still running, so it is not known whether the saved settings are live.";
-    }
-    const changes = loginPath.ids.flatMap((id) => snapshot.pendingOf(id) ?? []);
-    if (changes.every(({ listedFields }) => listedFields)) return undefined;
-    return "The firewall does not tell this account which values are live, so the likeliest ones were tested.";
+  /** Why the live values of a setting, or of the login path, are not known. */
+  get whyLiveIsUnknown(): Facts["whyLiveIsUnknown"] {
+    const ids = [...this.loginPath.ids, ...this.snapshot.list(AAA_SETTINGS).map(({ id }) => id)];
+    return ids.map((id) => this.live(id)).find((live) => !live.isKnown)?.reason;
   }
 
-  liveKeyOf(serverId: string): string | undefined {
-    return likeliestLiveSecret(this.snapshot, this.ledger, serverId);
+  get isRadiusKnownToBeOff(): boolean {
+    const { id, identitySourceGroup } = this.loginPath.setting;
+    return this.live(id).isKnown && isLocalSource(identitySourceGroup);
+  }
+
+  /** The live key if that is known, or else the last one that the stack has sent. */
+  keyToTry(serverId: string): string | undefined {
+    const live = this.live(serverId);
+    return (live.isKnown ? live.values?.secret : undefined) ?? this.ledger.lastSecretOf(serverId);
   }
 
   /** Whether the object's delete is staged. */
@@ -73,16 +61,16 @@ export class AaaObjects {
   setting(protocol: string): LoginSetting | null {
     const setting = this.snapshot.list(AAA_SETTINGS).find((it) => it.protocolType.toUpperCase() === protocol);
     if (!setting) return null;
-    const live = this.snapshot.isPartial || this.snapshot.hasLastJobFailed ? null : this.rule(setting, this.live());
-    const staged = this.rule(setting, this.staged());
+    const live = this.live(setting.id).isKnown ? this.rule(setting, this.liveFields) : null;
+    const staged = this.rule(setting, this.stagedFields);
     return { live, staged: isDeepStrictEqual(live, staged) ? null : staged };
   }
 
   /** Null if the account may not see them. `hide` takes secrets out of a name, before it is put into quotes. */
   stagedChanges(hide: (text: string) => string): string[] | null {
-    if (this.snapshot.isPartial) return null;
-    return changesThatMayMatter(this.snapshot, this.ledger)
-      .filter(isAaaChange)
+    if (this.whyLiveIsUnknown === "may-not-read") return null;
+    return changesIn(this.snapshot, this.ledger)
+      .filter((change) => isAaaChange(change) && !change.isUndone && !change.isUnsure)
       .map((change) => listChanges([{ ...change, name: hide(change.name) }]));
   }
 
@@ -91,9 +79,10 @@ export class AaaObjects {
     const { snapshot } = this;
     const objects = [...snapshot.objects, ...snapshot.deletedObjects];
     const idsUsedBy = (id: string): string[] =>
-      [this.staged(), this.live()]
-        .flatMap((configuration) => Object.values(configuration.fieldsOf(id)).flatMap(referencesIn))
-        .map((reference) => reference.id);
+      [this.stagedFields(id), this.liveFields(id)]
+        .flatMap(Object.values)
+        .flatMap(referencesIn)
+        .map((it) => it.id);
     const uses = (user: WireObject, id: string): boolean =>
       idsUsedBy(user.id).some((used) => used === id || idsUsedBy(used).includes(id));
     const held = objects.filter(({ id }) => heldIds.includes(id));
@@ -107,61 +96,56 @@ export class AaaObjects {
       }));
   }
 
-  private staged(): Configuration {
-    return { fieldsOf: (id) => this.snapshot.staged(id) ?? {}, isOrderKnown: () => true };
+  private live(id: string): Live {
+    return liveValues(this.snapshot, this.ledger, id);
   }
 
-  private live(): Configuration {
-    const { snapshot, ledger } = this;
-    return {
-      fieldsOf(id) {
-        const object = snapshot.staged(id);
-        if (!object) return snapshot.deletedObjects.find((deleted) => deleted.id === id) ?? {};
-        const type = ledger.typeOf(object);
-        return type ? valuesOf(snapshot, ledger, type, object).live.fields : snapshot.liveFields(object);
-      },
-      isOrderKnown: (groupId, serverIds) => isLiveOrderKnown(snapshot, ledger, groupId, serverIds),
-    };
-  }
+  private readonly stagedFields: FieldsOf = (id) => this.snapshot.staged(id) ?? {};
 
-  private rule(setting: WireObject, configuration: Configuration): LoginRule {
-    const { identitySourceGroup, useLocal } = configuration.fieldsOf(setting.id);
+  private readonly liveFields: FieldsOf = (id) => {
+    const live = this.live(id);
+    return (live.isKnown && live.values?.fields) || {};
+  };
+
+  private rule(setting: WireObject, fieldsOf: FieldsOf): LoginRule {
+    const { identitySourceGroup, useLocal } = fieldsOf(setting.id);
     const [source] = referencesIn(identitySourceGroup);
     if (source && isLocalSource(source)) return { source: "", servers: [], isOrderKnown: true, localAdmin: "only" };
 
     const localAdmin = LOCAL_ADMIN.get(useLocal) ?? null;
     if (!source) return { source: null, servers: null, isOrderKnown: true, localAdmin };
-    const members = this.membersOf(source, configuration);
+    const members = this.membersOf(source, fieldsOf);
+    const liveSource = this.live(source.id);
     return {
-      source: this.nameOf(source, configuration, setting.identitySourceGroup),
-      servers: members?.map((member) => this.server(member, configuration)) ?? null,
-      isOrderKnown: configuration.isOrderKnown(source.id, members?.map(({ id }) => id) ?? []),
+      source: this.nameOf(source, fieldsOf, setting.identitySourceGroup),
+      servers: members?.map((member) => this.server(member, fieldsOf)) ?? null,
+      isOrderKnown: fieldsOf === this.stagedFields || !liveSource.isKnown || liveSource.isOrderKnown,
       localAdmin,
     };
   }
 
   /** A setting can point at a group, straight at a server, or at a source that is not RADIUS, such as LDAP. */
-  private membersOf(source: Reference, configuration: Configuration): Reference[] | undefined {
+  private membersOf(source: Reference, fieldsOf: FieldsOf): Reference[] | undefined {
     const type = source.type.toLowerCase();
     if (type === SERVERS.type) return [source];
     if (type !== GROUPS.type) return [];
-    const { radiusIdentitySources } = configuration.fieldsOf(source.id);
+    const { radiusIdentitySources } = fieldsOf(source.id);
     return radiusIdentitySources === undefined ? undefined : referencesIn(radiusIdentitySources);
   }
 
-  private server(reference: Reference, configuration: Configuration): NonNullable<LoginRule["servers"]>[number] {
-    const { host, serverAuthenticationPort: port } = configuration.fieldsOf(reference.id);
+  private server(reference: Reference, fieldsOf: FieldsOf): NonNullable<LoginRule["servers"]>[number] {
+    const { host, serverAuthenticationPort: port } = fieldsOf(reference.id);
     return {
-      name: this.nameOf(reference, configuration),
+      name: this.nameOf(reference, fieldsOf),
       host: typeof host === "string" ? host : null,
       port: Number(port) || null,
     };
   }
 
   /** A snapshot has only RADIUS objects. For any other, a `stagedReference` to it gives the name, or else its type does. */
-  private nameOf({ id, name, type }: Reference, configuration: Configuration, stagedReference?: unknown): string {
+  private nameOf({ id, name, type }: Reference, fieldsOf: FieldsOf, stagedReference?: unknown): string {
     const referredName = referencesIn(stagedReference).find((reference) => reference.id === id)?.name;
-    const names = [configuration.fieldsOf(id).name, this.snapshot.staged(id)?.name, name, referredName];
+    const names = [fieldsOf(id).name, this.snapshot.staged(id)?.name, name, referredName];
     return names.find((it) => typeof it === "string") ?? type;
   }
 }

@@ -71,7 +71,7 @@ const NOTHING_READ: Readings = {
 
 /** The fields that hold our own words or a time, which a secret may happen to match. Drift hides its secrets itself. */
 const OUR_FIELDS =
-  /^(result|role|wantedRole|localAdmin|kind|action|time|\w+At|reachesBackTo|whyIncomplete|nothingToTry|drift)$/;
+  /^(result|role|wantedRole|localAdmin|kind|action|time|\w+At|reachesBackTo|why\w+|nothingToTry|drift)$/;
 
 function withoutSecrets<T>(value: T, stack: Pick<StoredStack, "secrets">): T {
   if (typeof value === "string") return inert(stack.secrets.hide(value)) as T;
@@ -163,8 +163,8 @@ class Inspection {
     const { facts, target, context } = this;
     const { readings } = facts;
     readings.stagedChanges = objects.stagedChanges(this.hide);
-    if (readings.stagedChanges) facts.whyLiveIsUnknown = objects.whyLiveIsUnknown;
-    else facts.forbidden.push("see which values are live");
+    facts.whyLiveIsUnknown = objects.whyLiveIsUnknown;
+    if (facts.whyLiveIsUnknown === "may-not-read") facts.forbidden.push("see which values are live");
     if (!context.parts.settings) return;
     readings.device = { ...system, haState };
     readings.https = objects.setting("HTTPS");

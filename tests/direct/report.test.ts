@@ -94,8 +94,8 @@ describe("what is only staged is shown apart from what is live", () => {
     const { device, stack } = await firewall({}, { behaviour: { pendingDetails: "none" } });
     device.edit("SSH", { identitySourceGroup: refTo(device.staged("group")), useLocal: "AFTER" }, "kim");
     const { first, as } = await report(stack);
-    expect(first.ssh).toMatchObject({ live: { servers: null, localAdmin: null }, staged: { localAdmin: "last" } });
-    expect(as("table")).toMatch(/SSH +not known +not known +not known/);
+    expect(first.ssh).toMatchObject({ live: null, staged: { localAdmin: "last" } });
+    expect(as("table")).toContain("not known (saved: tried last)");
   });
 
   test("a new order of the servers is staged, and the stack knows the live one", async () => {
@@ -106,13 +106,14 @@ describe("what is only staged is shown apart from what is live", () => {
     expect(live.isOrderKnown ? live.servers : SERVERS).toEqual(SERVERS);
   });
 
-  test("after a failed deployment, nothing is called live", async () => {
+  test("after a failed deployment, only what the stack has seen deployed is called live", async () => {
     const { device, stack } = await firewall();
-    device.edit("s1", { timeout: 30 });
+    device.edit("HTTPS", { useLocal: "NEVER" });
     device.startJob({ state: "DEPLOY_FAILED" });
     device.finishJob();
     const { first } = await report(stack);
-    expect(first.https).toMatchObject({ live: null, staged: { localAdmin: "first" } });
+    expect(first.https).toMatchObject({ live: LIVE, staged: { localAdmin: "never" } });
+    expect(first.ssh).toMatchObject({ live: null, staged: LOCAL_ONLY });
     expect(first.concerns).toContainEqual(concern("gap", /last deployment has failed/));
   });
 });

@@ -180,7 +180,8 @@ function historyTables(readings: Readings): Block[] {
 
 function detailsOf(firewall: FirewallSurvey): Block {
   const { name, findings, readings } = firewall;
-  const stagedTitle = readings.https?.live ? "Staged, and not live" : "Saved in FDM, and perhaps not live";
+  const stagedTitle =
+    readings.https?.live && readings.ssh?.live ? "Staged, and not live" : "Saved in FDM, and perhaps not live";
   const unmanaged = readings.unmanagedObjects?.map((it) => [it.kind, it.name, it.host ?? "", words.useWords(it)]);
   return section(
     [{ names: [name] }, ": ", { status: statusOf(findings) }],
