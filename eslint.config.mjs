@@ -39,7 +39,7 @@ const CLI_ZONES = [
 ];
 
 export default defineConfig(
-  { ignores: ["dist/", "coverage/"] },
+  { ignores: ["dist/", "coverage/", "examples/*/bin/"] },
   js.configs.recommended,
   ts.configs.recommended,
   {

@@ -1,5 +1,6 @@
 // What a survey saw of one firewall. The JSON of `verify` and `report` has these fields as they are, so none may be
 // renamed. Times are in ISO 8601, by this machine's clock. Null means "not known".
+import type { NotKnownReason } from "../../provider/doors/state";
 import type { StackDrift } from "../project/differences";
 import type { Verdict } from "./visit";
 
@@ -33,8 +34,7 @@ export interface Facts {
   lacksPeer?: boolean;
   /** Why the unit of a pair that is not in use could not be tried. */
   peerFault?: string;
-  /** Why the firewall does not tell which values are live, unless the account's role is the reason. */
-  whyLiveIsUnknown?: string;
+  whyLiveIsUnknown?: NotKnownReason;
   /** What the role of the account that read does not allow, such as "read the audit log". */
   forbidden: string[];
   /** A sentence on each part that failed, while the survey went on. */
@@ -73,7 +73,7 @@ export interface ServerFact {
 
 /** The AAA setting of HTTPS or of SSH. */
 export interface LoginSetting {
-  /** Null if the firewall does not tell what is live. */
+  /** Null if it is not known what is live. */
   live: LoginRule | null;
   /** What FDM has saved, and the next deployment makes live. Null if that is known to be the same as `live`. */
   staged: LoginRule | null;

@@ -151,8 +151,7 @@ describe("two servers share a key that is mistyped", () => {
         'FDM still lists RADIUS server "s1" as pending, but deploying that would change nothing',
       );
       expect(await roleOf(device, RW_USER)).toBe("ROLE_READ_WRITE");
-      const warnings = details === "none" ? [expect.stringContaining("does not tell this account which values")] : [];
-      expect((await verify(stack)).first).toMatchObject({ status: "ok", warnings });
+      expect((await verify(stack)).first).toMatchObject({ status: "ok", warnings: [] });
 
       await stack.up(program(KEY));
       expect(drift(stack)).toEqual([]);
@@ -164,6 +163,6 @@ describe("two servers share a key that is mistyped", () => {
   test.each(DETAILS)("verify still warns of a colleague's new order of them (details: %s)", async (details) => {
     const { device, stack } = await deployed(program(KEY), { behaviour: { pendingDetails: details } });
     device.edit("group", { radiusIdentitySources: ["s2", "s1"].map((name) => refTo(device.staged(name))) });
-    expect((await verify(stack)).first.warnings).toContainEqual(expect.stringContaining("Staged, and waiting"));
+    expect((await verify(stack)).first.warnings).toContainEqual(expect.stringContaining("are staged"));
   });
 });

@@ -151,7 +151,7 @@ test("what a colleague has only staged is not what is tested", async () => {
   });
   second.isAnswering = false;
   const { first } = await verify(stack);
-  expect(first).toMatchObject({ status: "degraded", warnings: said(/^Staged, and waiting for a deployment: .*"s1"/) });
+  expect(first).toMatchObject({ status: "degraded", warnings: said(/are staged, and wait for a deployment: .*"s1"/) });
   expect(first.firewalls[0].servers).toMatchObject([
     { host: HOST, port: 1812, result: "accepted" },
     { host: SECOND_HOST, result: "silent" },

@@ -147,7 +147,11 @@ function checkTable({ logins, servers }: FirewallSurvey): Block[] {
     words.accountWords(login.username, login.isOwn),
     words.loginResultWords(login),
   ]);
-  const ofServers = servers.map((it) => ["Server", `${it.name} (${it.host})`, words.serverResultWords(it)]);
+  const ofServers = servers.map((it) => [
+    "Server",
+    it.name.includes(it.host) ? it.name : `${it.name} (${it.host})`,
+    words.serverResultWords(it),
+  ]);
   return titled("Login check", ["Kind", "Name", "Result"], [...ofLogins, ...ofServers]);
 }
 
@@ -176,7 +180,8 @@ function historyTables(readings: Readings): Block[] {
 
 function detailsOf(firewall: FirewallSurvey): Block {
   const { name, findings, readings } = firewall;
-  const stagedTitle = readings.https?.live ? "Staged, and not live" : "Saved in FDM, and perhaps not live";
+  const stagedTitle =
+    readings.https?.live && readings.ssh?.live ? "Staged, and not live" : "Saved in FDM, and perhaps not live";
   const unmanaged = readings.unmanagedObjects?.map((it) => [it.kind, it.name, it.host ?? "", words.useWords(it)]);
   return section(
     [{ names: [name] }, ": ", { status: statusOf(findings) }],
