@@ -6,6 +6,7 @@ import { z } from "zod";
 import { parseJson } from "../fleet/json-values";
 import { NO_PULUMI, QUICK_START } from "../fleet/pulumi-command";
 import { type Listed, packagesToInstall } from "./dependencies";
+import { allowInstallFromGit } from "./npm-settings";
 import {
   gitignore,
   isInTheWay,
@@ -129,7 +130,8 @@ export function init(language: Language): void {
   const files = templateFiles(language, projectName);
   requireRoomFor(files);
   const nodeMajor = Number(process.versions.node.split(".")[0]);
-  const packages = packagesToInstall(language, nodeMajor, listedIn(requireManifest(language)));
+  const found = requireManifest(language);
+  const packages = packagesToInstall(language, nodeMajor, listedIn(found));
   if (!run(["pulumi", "version"]).isDone) {
     if (language !== "typescript")
       throw new Error(`${NO_PULUMI} A project in ${language} cannot be set up without it.`);
@@ -141,6 +143,7 @@ export function init(language: Language): void {
     console.error("Your .gitignore stays as it is. Keep node_modules/ and any table with passwords out of git.");
   } else files.push(ignored);
   write(files);
+  allowInstallFromGit({ ...found.dependencies, ...found.devDependencies }["pulumi-ftd-aaa"]);
   runAll(stepsFor(language, packages));
   console.log(nextCommands(language, projectName));
 }

@@ -37,7 +37,8 @@ jobs:
           node-version: 24
       # Without a command, this only installs the CLI.
       - uses: pulumi/actions@v7
-      - run: npm ci
+      # npm 12 installs nothing from git without this option.
+      - run: npm ci --allow-git=root
 
       # If the package is not installed, --no keeps npx from fetching someone else's package of that name.
       - name: Preview

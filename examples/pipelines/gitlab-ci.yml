@@ -14,7 +14,8 @@
       - SHARD: ["1", "2"]
   resource_group: firewalls-$SHARD
   before_script:
-    - npm ci
+    # npm 12 installs nothing from git without this option.
+    - npm ci --allow-git=root
 
 preview:
   extends: .firewalls
@@ -35,7 +36,7 @@ apply:
   before_script:
     - git fetch origin "$CI_DEFAULT_BRANCH"
     - git checkout --force --detach FETCH_HEAD
-    - npm ci
+    - npm ci --allow-git=root
   script:
     - npx --no ftd-aaa rollout --shard "$SHARD/2" --yes --canary 1 --parallel 8 --max-failures 2
 

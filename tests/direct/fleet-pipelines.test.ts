@@ -76,7 +76,7 @@ test("on GitLab, the job of an older commit applies the newest one", () => {
     "git clone origin job",
     commit("newer"),
     "cd job",
-    ...gitlab.apply.before_script.filter((line: string) => line !== "npm ci"),
+    ...gitlab.apply.before_script.filter((line: string) => !line.startsWith("npm ci")),
   ];
   const env = { PATH: process.env.PATH, HOME: cwd, CI_DEFAULT_BRANCH: "main" };
   execFileSync("sh", ["-ec", script.join("\n")], { cwd, env, stdio: "ignore" });

@@ -64,6 +64,31 @@ test("the user's .gitignore stays, with advice", async () => {
   expect(contents()[".gitignore"]).toBe("mine");
 });
 
+describe("with the package from git", () => {
+  const fromGit = (source = "git+https://git.example.net/pulumi-ftd-aaa.git") => ({
+    "package.json": JSON.stringify({ dependencies: { ...INSTALLED, "pulumi-ftd-aaa": source } }),
+  });
+
+  test.each([undefined, "github:example/pulumi-ftd-aaa"])("npm is allowed to fetch it, once (%s)", async (source) => {
+    const { init, contents } = folderWith(fromGit(source));
+    expect((await init()).stderr).toContain("Added allow-git=root to .npmrc");
+    await init();
+    expect(contents()[".npmrc"]).toMatch(/^#.*\nallow-git=root\n$/);
+  });
+
+  test("the user's lines in .npmrc stay, also without a last line end", async () => {
+    const { init, contents } = folderWith({ ...fromGit(), ".npmrc": "; mine\r\nfund=false" });
+    await init();
+    expect(contents()[".npmrc"]).toMatch(/^; mine\r\nfund=false\n#.*\nallow-git=root\n$/);
+  });
+
+  test("the user's own choice about git stays", async () => {
+    const { init, contents } = folderWith({ ...fromGit(), ".npmrc": "allow-git = none\n" });
+    await init();
+    expect(contents()[".npmrc"]).toBe("allow-git = none\n");
+  });
+});
+
 test("after a failed installation, it prints the command that finishes the project", async () => {
   const { init } = folderWith({ "package.json": "{}" });
   const advice = /finish the project with:\n {2}npm install --save-exact .*typescript@5\.9/;

@@ -3,6 +3,7 @@ import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import * as path from "node:path";
 import { ROOT } from "../../tools/sandbox";
+import { gitAddressOfCheckout } from "../support/git-repository";
 import { manualPages } from "../support/manual";
 import { DESTROY, project, start, succeeds, UP, USUAL_TSCONFIG } from "../support/project";
 import { ADMIN_USER, KEY, site, sourceOf } from "../support/site";
@@ -28,12 +29,7 @@ beforeAll(async () => {
   scratch = fs.mkdtempSync(`${tmpdir()}/ftd-aaa-package-`);
   const packed = await succeeds(start("npm", ["pack", "--silent", "--pack-destination", scratch]));
   sources.tarball = `${scratch}/${packed.trim()}`;
-  // A repository of the files as they are now, committed or not.
-  const git = (...args: string[]) => succeeds(start("git", ["--git-dir", `${scratch}/repo.git`, ...args]));
-  await git("init", "--bare");
-  await git("--work-tree", ROOT, "add", "--all");
-  await git("--work-tree", ROOT, "-c", "user.name=test", "-c", "user.email=test@example.net", "commit", "-m", "test");
-  sources.git = `git+file://${scratch}/repo.git#${(await git("rev-parse", "HEAD")).trim()}`;
+  sources.git = await gitAddressOfCheckout(scratch);
 });
 
 afterAll(() => fs.rmSync(scratch, { recursive: true }));
@@ -100,9 +96,9 @@ test("as a transitive dependency under pnpm, it says in one line to make it a di
   expect(device.staged("s1")).toMatchObject({ host: "192.0.2.1" });
 });
 
+// from-git.test.ts has npm with git, and new-project.test.ts has npm with TypeScript on the oldest Node.
 test.each([
-  { manager: "npm", source: "tarball", language: "TypeScript" },
-  { manager: "npm", source: "git", language: "an ES module" },
+  { manager: "npm", source: "tarball", language: "an ES module" },
   { manager: "pnpm", source: "tarball", language: "an ES module" },
   { manager: "pnpm", source: "git", language: "TypeScript" },
   { manager: "npm", source: "tarball", language: "TypeScript", node: "24" },
