@@ -129,3 +129,13 @@ test('a move under NEVER that --target stops half way has "BEFORE" staged, says 
   ]);
   await stack.preview(at(SECOND_HOST), { expectNoChanges: true });
 });
+
+test("the next preview does not call a rollback drift, even if the stack has an output named plaintext", async () => {
+  const withOutput = (secretKey: string) => () => ({ ...program("BEFORE", secretKey)(), plaintext: "hello" });
+  const { device, stack } = await deployedEngine(withOutput(KEY));
+  device.behaviour.testIsBlind = true;
+  await failure(stack.up(withOutput("mistyped")));
+  await stack.preview(withOutput("mistyped"));
+  expect(stack.said("warning")).toEqual([]);
+  expect(stack.said("info")).toContainEqual(expect.stringMatching(/^s1: Changes secretKey/));
+});

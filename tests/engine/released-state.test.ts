@@ -18,7 +18,7 @@ async function record(folder: string) {
   fs.writeFileSync(`${folder}/stack.json`, `${JSON.stringify(exported, withoutPaths, 2)}\n`);
   fs.writeFileSync(
     `${folder}/firewall.json`,
-    `${JSON.stringify({ serialNumber: device.serialNumber, entities: device.export() }, null, 2)}\n`,
+    `${JSON.stringify({ serialNumber: device.serialNumber, entities: device.export(), jobs: device.jobs }, null, 2)}\n`,
   );
 }
 
