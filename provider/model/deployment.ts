@@ -6,9 +6,9 @@ import { isAaaChange, isReset, type PendingChange } from "../fdm/pending";
 import type { DeclaredObject } from "../protocol";
 import { Comparison } from "./comparison";
 import { Edit } from "./edit";
-import type { Entry, Ledger } from "./ledger";
+import type { Ledger } from "./ledger";
 import { type Change, changesIn, stagedValues, startingPoint, useLocalIn } from "./live-values";
-import { isRisky, loginPath } from "./login-path";
+import { isRisky, loginPath, proofFor } from "./login-path";
 import { objectNamed } from "./object-type";
 import type { Policy } from "./policy";
 import type { Snapshot } from "./snapshot";
@@ -48,7 +48,9 @@ export function decideDeployment(snapshot: Snapshot, ledger: Ledger, request: De
   if (disablesLocalAdmin && request.needsLocalAdmin) return { kind: "refuse", why: "shuts-stack-out", changes: [] };
 
   const path = loginPath(snapshot);
-  const risky = [...allowed, ...foreign].filter((change) => isRisky(change, path));
+  const changesWhoDecides = ({ id, changedFields }: Change): boolean =>
+    id === path.setting.id && proofFor(changedFields) !== "nothing";
+  const risky = [...allowed, ...foreign].filter((change) => isRisky(change, path) || changesWhoDecides(change));
   if (risky.length > 0 && path.setting.useLocal === "NEVER" && !request.isLockoutHandled) {
     return { kind: "refuse", why: "unproven-under-never", changes: risky };
   }
@@ -162,8 +164,8 @@ function isOurs(change: Change, snapshot: Snapshot, ledger: Ledger): boolean {
   const entry = ledger.entry(change.id);
   const object = snapshot.staged(change.id);
   if (entry.removed || isScratch(change)) return true;
-  if (object && entry.isUseLocalWritten && isOnlyUseLocal(change, object)) return true;
-  if (object && isAsRestaged(entry, object)) return true;
+  if (object && hasOurUseLocal(ledger, object) && change.changedFields.every((it) => it === "useLocal")) return true;
+  if (object && isAsRestaged(ledger, object)) return true;
   if (object && entry.rolledBackVersions.includes(object.version)) return true;
   if (change.isUndone && (entry.isManaged || entry.isCovered)) return true;
   // A resource's own comparison is the last word: anything else about its object is a colleague's edit.
@@ -176,21 +178,19 @@ function isOurs(change: Change, snapshot: Snapshot, ledger: Ledger): boolean {
   return entry.droppedKind !== undefined && isRemoval(change, object);
 }
 
-/** Whether all that is pending is that the local admin is let in, or shut out again. */
-function isOnlyUseLocal({ changedFields }: Change, setting: WireObject): boolean {
-  return changedFields.every((field) => field === "useLocal") && isBeforeOrNever(setting);
+/** Whether this run has let the local admin in, or has staged the `"NEVER"` that it owes for that. */
+function hasOurUseLocal(ledger: Ledger, { id, useLocal }: WireObject): boolean {
+  if (!ledger.entry(id).isUseLocalWritten) return false;
+  return useLocal === "BEFORE" || (useLocal === "NEVER" && ledger.isNeverSuspended);
 }
 
 /** Whether a rollback of this run has written the object, and nobody has since. */
-function isAsRestaged({ edit, restaged, isUseLocalWritten }: Entry, object: WireObject): boolean {
+function isAsRestaged(ledger: Ledger, object: WireObject): boolean {
+  const { edit, restaged } = ledger.entry(object.id);
   const values = restaged && edit?.valuesOf(restaged);
   if (!values || edit?.whichIs(object) !== restaged) return false;
   const { useLocal, ...others } = values.fields;
-  return hasValues(object, isUseLocalWritten && isBeforeOrNever(object) ? others : values.fields);
-}
-
-function isBeforeOrNever({ useLocal }: WireObject): boolean {
-  return useLocal === "BEFORE" || useLocal === "NEVER";
+  return hasValues(object, hasOurUseLocal(ledger, object) ? others : values.fields);
 }
 
 /** Whether the change deletes an object, or returns an AAA setting to the local source. */

@@ -93,6 +93,7 @@ export class Ledger {
   private readonly removedComponentNames = new Set<string>();
   private readonly run = {
     isNeverSuspended: false,
+    hasStartedJob: false,
     isDeployDone: false,
     isStopped: false,
     knownToWork: {} as KnownToWork,
@@ -351,6 +352,14 @@ export class Ledger {
 
   noteNewObjectsLive(): void {
     for (const entry of this.entries.values()) entry.created = undefined;
+  }
+
+  noteJobStarting(): void {
+    this.run.hasStartedJob = true;
+  }
+
+  get hasStartedJob(): boolean {
+    return this.run.hasStartedJob;
   }
 
   noteDeployDone(): void {

@@ -64,19 +64,29 @@ function toldByFirewall(snapshot: Snapshot, ledger: Ledger, id: string): Found |
       : { values: undefined, changedFields: [] };
 
   const staged = valuesIn(type, object, ledger.keyOf(type, object));
-  const changesKey = listed.some((field) => field === type.secret?.wire);
-  if (!listed.every((field) => field === type.secret?.wire || (field in former && field in object))) return undefined;
+  const keyField = type.secret?.wire ?? "";
+  if (!listed.every((field) => (type.secret && field === keyField) || (field in former && field in object)))
+    return undefined;
   const told = { ...staged.fields, ...former };
   const seen = sightingThatHolds(snapshot, ledger, id)?.values;
   const remembered = seen && agrees(told, seen.fields) ? seen : undefined;
-  const secret = changesKey || staged.secret === undefined ? remembered?.secret : staged.secret;
-  if (!change) return { values: { fields: told, secret }, changedFields: [] };
+  if (!change)
+    return {
+      values: { fields: told, secret: staged.secret === undefined ? remembered?.secret : staged.secret },
+      changedFields: [],
+    };
 
+  // A firewall may leave a masked field out of its list.
+  const areKeysKnown = staged.secret !== undefined && remembered?.secret !== undefined;
+  const changesKey = listed.includes(keyField) || (areKeysKnown && staged.secret !== remembered.secret);
+  const secret = changesKey || staged.secret === undefined ? remembered?.secret : staged.secret;
   const fields = { ...told, ...remembered?.fields };
   const members = idsIn(fields[MEMBERS]);
   const isOrderKnown = members.length < 2 || remembered?.fields[MEMBERS] !== undefined;
   const isOrderAsStaged = isOrderKnown && isDeepStrictEqual(members, idsIn(staged.fields[MEMBERS]));
-  const changedFields = isOrderAsStaged ? listed : [...new Set([...listed, MEMBERS])];
+  const changedFields = [
+    ...new Set([...listed, ...(changesKey ? [keyField] : []), ...(isOrderAsStaged ? [] : [MEMBERS])]),
+  ];
   return { values: { fields, secret }, changedFields, isOrderKnown };
 }
 
@@ -84,7 +94,7 @@ function seenByStack(snapshot: Snapshot, ledger: Ledger, id: string): Found | un
   const object = snapshot.staged(id);
   const type = object && ledger.typeOf(object);
   const staged = type && valuesIn(type, object, ledger.keyOf(type, object));
-  // Any edit makes a new version. So a version that was live once is live for as long as it is staged.
+  // Each edit makes a new version. So if the staged version was ever deployed, it is still live.
   if (object && ledger.wasVersionLive(id, object.version)) return { values: staged, changedFields: [] };
 
   const seen = sightingThatHolds(snapshot, ledger, id);

@@ -5,6 +5,7 @@ import type { Policy } from "../model/policy";
 import type { Snapshot } from "../model/snapshot";
 import { describeGoingAlong, describeUnlisted } from "../report/foreign-changes";
 import type { Call } from "./device";
+import { announceSuspension } from "./local-admin";
 import { glance } from "./look";
 import { authorsOf, explainBlocking } from "./publish";
 
@@ -32,6 +33,7 @@ export async function announceDeployment(call: Call, policy: Policy, reasons: Re
 
   const writes = ledger.writesAhead();
   const waiting = ours.filter(({ id }) => !writes.some((write) => write.id === id));
+  for (const { id } of waiting.filter(({ isListed }) => !isListed)) await announceSuspension(call, id, [], true);
   const alreadyPending = [...waiting, ...logins, ...allowed, ...(policy.foreignChanges === "deploy" ? foreign : [])];
   const what = `${listChanges([...writes.map(({ label }) => label), ...alreadyPending])} to ${device.address}`;
   const isTriggered = reasons.isTriggered && alreadyPending.length > 0;

@@ -105,11 +105,15 @@ export async function requireSafeNever(
   if (setting.useLocal !== "NEVER" && !isReturn) await requireStandbyLogin(call, seen);
 }
 
-/** Says in a preview whether a write of these fields of an object will take the local admin being let in. */
-export async function announceSuspension(call: Call, id: string, fields: string[]): Promise<void> {
+/**
+ * Says in a preview whether a write of these fields of an object will take the local admin being let in. `isUnlisted`
+ * says that the object has a change which a failed job has taken off the pending list.
+ */
+export async function announceSuspension(call: Call, id: string, fields: string[], isUnlisted = false): Promise<void> {
   const { device, ledger, policies, report } = call;
   if (!call.isPreview) return;
-  const isPending = policies.expectsDeploy && (await glanceAtPending(call)).some((change) => change.id === id);
+  const isPending =
+    isUnlisted || (policies.expectsDeploy && (await glanceAtPending(call)).some((change) => change.id === id));
   if (!isPending && proofFor(fields) === "nothing") return;
 
   const snapshot = await glance(call);

@@ -37,6 +37,7 @@ export async function publish(turn: Turn, snapshot: Snapshot, request: Deploymen
     if (!due) return undefined;
     changes = due;
     startedAt = Date.now();
+    turn.ledger.noteJobStarting();
     return jobs.start(jobName(metadata.urn));
   });
   if (!started) return undefined;

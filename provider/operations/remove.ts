@@ -8,6 +8,7 @@ import { listChanges } from "../fdm/pending";
 import { rewrite } from "../fdm/rewrite";
 import { changesBlockingRemoval, type DeploymentRequest, usersOf } from "../model/deployment";
 import type { Named } from "../model/edit";
+import { liveValues } from "../model/live-values";
 import type { ObjectType } from "../model/object-type";
 import { type Policy, policyFrom } from "../model/policy";
 import type { Snapshot } from "../model/snapshot";
@@ -16,7 +17,7 @@ import { isExpected, Refusal } from "../refusal";
 import { whySettingIsNeeded } from "./check-access";
 import type { Call, FirewallRun, Turn } from "./device";
 import { labelOf } from "./explanation";
-import { glance, glanceAtPending, look } from "./look";
+import { glance, look } from "./look";
 import { explainBlocking, publish, requireDeployable } from "./publish";
 
 const MOST_DISCARDS = 3;
@@ -49,7 +50,7 @@ export async function removeObject(call: Call, type: ObjectType, prior: PriorObj
   // The Deploy is still to come.
   if (isDeletedFirst && policies.expectsDeploy) return;
   if (deploysRemoval(call)) return batch.deploy(removal);
-  if (staging === "gone" && !(await glanceAtPending(call)).some((change) => change.id === id)) return;
+  if (staging === "gone" && liveValues(await glance(call), ledger, id).changedFields.length === 0) return;
   report.warn(
     `The removal is staged on ${device.address}, but not deployed. Deploy in FDM, or set deployOnDelete ` +
       "(ftd:deployOnDelete) to true to have deletes deploy.",

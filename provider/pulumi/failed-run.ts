@@ -46,7 +46,7 @@ export class FailedRun {
     if (this.hasFailed) {
       report.warn(`The run failed elsewhere before ${device.address} was deployed.${await this.closingWords(call)}`);
     } else if (!ledger.isDeployDone && isCovered(metadata)) {
-      report.warn(unfinishedWords(device.address, ledger.undeployed, ledger.isNeverSuspended));
+      report.warn(unfinishedWords(device.address, ledger));
     }
     await report.flush();
   }

@@ -190,8 +190,13 @@ export function lastWords(outcome: Outcome): string {
   return table(liveWords(outcome), stagedWords(outcome), NEXT[outcome.next]);
 }
 
-/** For a run that Ctrl-C, `--target` or another resource's error has ended before its `Deploy`. */
-export function unfinishedWords(address: string, staged: Named[], isNeverSuspended: boolean): string {
+/** For a run that Ctrl-C, `--target` or another resource's error has ended before its `Deploy` was done. */
+export function unfinishedWords(address: string, ledger: Ledger): string {
+  const { undeployed: staged, isNeverSuspended, hasStartedJob } = ledger;
+  if (hasStartedJob) {
+    const live = ["not known, since a job had started.", isNeverSuspended && ADMIN["not-known"]];
+    return `The run ended while ${address} was being deployed.${table(live, ["not known."], NEXT["look-yourself"])}`;
+  }
   const what = staged.length > 0 ? `${listChanges(staged)}.` : "no other change of this run.";
   return (
     `The run ended before ${address} was ` +
@@ -234,10 +239,13 @@ function liveWords(outcome: Outcome): Sentences {
 }
 
 function stagedWords(outcome: Outcome): Sentences {
-  const { lostBy, staged, rolledBack, stillListed, notRolledBack, replaced, admin, obstacle } = outcome;
-  const listed = listChanges(staged) || "nothing that would change a server, group or AAA setting";
+  const { lostBy, notKnown, staged, rolledBack, stillListed, notRolledBack, replaced, admin, obstacle } = outcome;
+  const certain = lostBy ? [] : staged;
+  const unsure = lostBy ? staged : notKnown.filter(({ id }) => !staged.some((it) => it.id === id));
+  const parts = [listChanges(certain), unsure.length > 0 && `perhaps ${listChanges(unsure)}`].filter(Boolean);
+  const nothing = `${lostBy ? "perhaps " : ""}nothing that would change a server, group or AAA setting`;
   return [
-    lostBy ? `perhaps ${listed}.` : `${listed}.`,
+    `${parts.join(", and ") || nothing}.`,
     rolledBack.length > 0 && `Rolled back: ${listChanges(rolledBack)}.`,
     stillListed.length > 0 &&
       `FDM still lists ${listChanges(stillListed)} as pending, but deploying that would change nothing.`,

@@ -106,6 +106,8 @@ test('their dead host does not go live beside "NEVER"', async () => {
   const { device, stack } = await underNever(spec, EMPTIES_LIST);
   device.deploy();
   editInFailedJob(device, "s1", { host: "192.0.2.1" });
+  await stack.preview(never(spec));
+  expect(stack.warnings).toContainEqual(expect.stringContaining("The local admin will be enabled"));
   await failure(stack.up(never({ ...spec, group: { deadTime: 1 } })));
   expect(await roleOf(device, adminOf(device))).toBe("ROLE_ADMIN");
 });

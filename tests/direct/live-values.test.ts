@@ -38,6 +38,11 @@ test.each<[string, Firewall, object | string]>([
   ["the last write was deployed", { jobs: TWO_JOBS }, { timeout: 10, secret: "new-key" }],
   ["it is only staged", { pending: [update("s1")] }, { timeout: 5, secret: "old-key" }],
   ["its job failed and emptied the list", { jobs: FAILED }, { timeout: 5, secret: "old-key" }],
+  [
+    "the list leaves its new key out",
+    { s1: { timeout: 5 }, pending: [update("s1", {})] },
+    { timeout: 5, secret: "old-key" },
+  ],
   ["it was rolled back", { s1: { timeout: 5, ...THEIRS } }, { timeout: 5, secret: "old-key" }],
   [
     "an edit is listed without details, after a job that the stack did not see",

@@ -11,6 +11,7 @@ import {
   membersOf,
   namesOf,
   once,
+  refTo,
   RO_USER,
   roleOf,
   RW_USER,
@@ -127,12 +128,36 @@ describe("a deployment that no login follows takes no colleague's key live under
     expect(keys(device)).toEqual(["typo", KEY]);
   });
 
+  test("nor their choice of another group", async () => {
+    const { device, stack } = await underNever({ deploy, users: [RW_USER] });
+    const server = device.add("radiusidentitysource", { name: "dead", ...DEAD });
+    const other = device.add("radiusidentitysourcegroup", { name: "other", radiusIdentitySources: [refTo(server)] });
+    device.deploy();
+    device.intercept(({ body }: any) => {
+      if (body?.username === RO_USER.username) device.edit("HTTPS", { identitySourceGroup: refTo(other) }, "bob");
+    });
+    expect(await failure(stack.up(never({ deploy, users: [RW_USER, RO_USER] })))).toMatch(/Someone has just changed/);
+    expect(await roleOf(device, ADMIN_USER)).toBe("ROLE_ADMIN");
+  });
+
   test("that of an AccessCheck", async () => {
     const { device, stack } = await underNever({ deploy, users: [RW_USER] });
     device.intercept(({ body }: any) => (body?.username === RO_USER.username ? mistype(device) : undefined));
     expect(await failure(stack.up(never({ deploy, users: [RW_USER, RO_USER] })))).toMatch(/Someone has just changed/);
     expect(keys(device)).toEqual(["typo", KEY]);
   });
+});
+
+test(`a colleague's "NEVER" is foreign, also after the run has replaced it once`, async () => {
+  const { device, stack } = await deployed();
+  Object.assign(stack.env, { FTD_USERNAME: ADMIN_USER.username, FTD_PASSWORD: ADMIN_USER.password });
+  const setNever = () => device.edit("HTTPS", { useLocal: "NEVER" }, "bob");
+  setNever();
+  device.intercept(
+    ({ path, body }: any) => void (path === "fdm/token" && body.username === RO_USER.username && setNever()),
+  );
+  expect(await failure(stack.up(aaa({ ...MOVED, users: [RO_USER] })))).toMatch(/did not make: AAA setting "HTTPS"/);
+  expect(useLocal(device)).toEqual(["NEVER", "BEFORE"]);
 });
 
 test("a colleague's own useLocal is foreign, also while the run has let the admin in", async () => {
