@@ -7,6 +7,7 @@ import { say, warn } from "../../output/terminal";
 import { parseJson } from "../../project/json-values";
 import { NO_PULUMI, startPulumi } from "../../project/pulumi";
 import { type Listed, packagesToInstall } from "./dependencies";
+import { allowInstallFromGit } from "./npm-settings";
 import {
   gitignore,
   isInTheWay,
@@ -133,7 +134,8 @@ export async function init(language: Language): Promise<void> {
   const files = templateFiles(language, projectName);
   requireRoomFor(files);
   const nodeMajor = Number(process.versions.node.split(".")[0]);
-  const packages = packagesToInstall(language, nodeMajor, listedIn(requireManifest(language)));
+  const found = requireManifest(language);
+  const packages = packagesToInstall(language, nodeMajor, listedIn(found));
   if (!(await run(["pulumi", "version"])).isDone) {
     if (language !== "typescript")
       throw new Error(`${NO_PULUMI} A project in ${language} cannot be set up without it.`);
@@ -145,6 +147,7 @@ export async function init(language: Language): Promise<void> {
     say("Your .gitignore stays as it is. Keep node_modules/ and any table with passwords out of git.");
   } else files.push(ignored);
   write(files);
+  allowInstallFromGit({ ...found.dependencies, ...found.devDependencies }["pulumi-ftd-aaa"]);
   await runAll(stepsFor(language, packages));
   say(nextCommands(language, projectName), process.stdout);
 }
