@@ -1,6 +1,7 @@
 // A colleague's job has failed, on a firewall that then empties its pending list. What they had staged is not live.
 import type { FdmSimulator } from "../../simulator";
 import { deployed, failure, underNever } from "../support/direct-stack";
+import { cli } from "../support/doctor";
 import { keys, two, useLocal } from "../support/login-path";
 import { aaa, never } from "../support/programs";
 import { ADMIN_USER, adminOf, fromNow, KEY, refTo, roleOf, RW_USER, SECOND_HOST, sourceOf } from "../support/site";
@@ -121,4 +122,14 @@ test("a failed job that did not touch the stack's objects leaves the preview cle
   expect(await stack.preview(never({ servers: { s1: { host: SECOND_HOST } } }))).toEqual({});
   expect(device.requests).toHaveLength(8);
   expect(await roleOf(device, ADMIN_USER)).toBe("ROLE_ADMIN");
+});
+
+test("import warns that its values may be those that the failed job did not deploy", async () => {
+  const { device } = await deployed(aaa(), { behaviour: EMPTIES_LIST });
+  editInFailedJob(device, "group", { deadTime: 1 });
+
+  const { code, stderr } = await cli(["import"], device.env);
+
+  expect(code).toBe(0);
+  expect(stderr).toMatch(/^warning: The last deployment has failed/);
 });

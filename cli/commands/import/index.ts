@@ -5,6 +5,7 @@ import { printVerbatim } from "../../output/print";
 import { warn } from "../../output/terminal";
 import { planAdoption } from "./adoption";
 import { type ConnectionFlags, deviceFrom, withFirewall } from "../../survey/connection";
+import { whyNotChecked } from "../../survey/not-checked";
 import { adoptingProgram } from "./program-text";
 
 export async function importProgram(flags: ConnectionFlags): Promise<void> {
@@ -18,12 +19,8 @@ export async function importProgram(flags: ConnectionFlags): Promise<void> {
           "them over and deploy them. Deploy or discard them in FDM first.",
       );
     }
-    if (snapshot.isPartial) {
-      warn(
-        "This account may not read the pending changes, so it was not checked whether the program's values " +
-          "are live or only staged. Check in FDM that no AAA change is pending.",
-      );
-    }
+    const doubt = whyNotChecked(snapshot);
+    if (doubt) warn(`${doubt} Check in FDM that the program's values are the deployed ones.`);
     if (snapshot.list(SERVERS).length === 0)
       throw new Error(`${client.address} has no RADIUS server, so there is nothing to take over.`);
     const adoption = planAdoption(snapshot);

@@ -14,7 +14,8 @@ import {
   type SystemInfo,
   type WireObject,
 } from "../../../provider/doors/firewall";
-import { Ledger, liveValues, objectTypes, whyNotKnown } from "../../../provider/doors/state";
+import { Ledger, liveValues, objectTypes } from "../../../provider/doors/state";
+import { whyNotChecked } from "../../survey/not-checked";
 
 /** Null for a value that is not known. */
 type Scalar = string | number | null;
@@ -117,13 +118,6 @@ function shown<Values>(
   return change.isDelete
     ? { ...values, pending: "delete" }
     : { ...values, pending: "update", staged: valuesOf(object) };
-}
-
-function whyNotChecked(snapshot: Snapshot): string | undefined {
-  const unsure = "so it is not known whether these values are live or only staged.";
-  const reason = whyNotKnown(snapshot);
-  if (reason === "may-not-read") return `This account may not read the pending changes, ${unsure}`;
-  return reason && `The last deployment has failed or is still running, ${unsure}`;
 }
 
 function scalar(value: unknown): Scalar {
