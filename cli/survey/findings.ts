@@ -108,16 +108,19 @@ export interface Cause<Place> {
   places: Place[];
 }
 
-/** Each cause once, with all the places that have it. The worst comes first, and then the most common. */
+/** Each cause once, with all the places that have it. */
 export function causesIn<Place extends { findings: Finding[] }>(places: Place[]): Cause<Place>[] {
   const all = places.flatMap((place) =>
     place.findings.map((it) => ({ place, severity: it.severity, text: textOf(it) })),
   );
-  return [...groupBy(all, ({ severity, text }) => severity + text).values()]
-    .map((same) => ({ severity: same[0].severity, text: same[0].text, places: same.map(({ place }) => place) }))
-    .sort(
-      (a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) || b.places.length - a.places.length,
-    );
+  return [...groupBy(all, ({ severity, text }) => severity + text).values()].map((same) => {
+    return { severity: same[0].severity, text: same[0].text, places: same.map(({ place }) => place) };
+  });
+}
+
+/** For `sort`: the worst cause comes first, and of two that are as bad, the more common one. */
+export function byUrgency(a: Cause<unknown>, b: Cause<unknown>): number {
+  return SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) || b.places.length - a.places.length;
 }
 
 /** Such as "a, b and c". */

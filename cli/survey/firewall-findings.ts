@@ -76,21 +76,12 @@ function onClock(offsetSeconds: number): Finding {
   return finding("audit-log", "note", `${cause} The report allows for that.`, "Check NTP on both.");
 }
 
-/** Where the stack itself logs in as the local admin, only a login from another address is unusual. */
-function onLocalAdmin({ localAdminLogins, isLocalAdminStackAccount, ownAddress }: AuditHistory): Finding[] {
-  const found = (cause: string, next: string): Finding[] => [finding("local-admin-used", "local-admin", cause, next)];
-  if (localAdminLogins.length === 0) return [];
-  if (!isLocalAdminStackAccount) {
-    return found(
-      "The local admin has logged in during the period, and the stack now uses another account.",
-      "Check the times: the logins may be Pulumi's own, from before the switch.",
-    );
-  }
-  if (localAdminLogins.every(({ address }) => address === ownAddress)) return [];
-  return found(
-    `The local admin has logged in ${ownAddress ? "from another address than this report did" : "during the period"}.`,
-    "The stack uses that account too, so check whether each address is a pipeline's or a person's.",
-  );
+/** Where the stack itself logs in as the local admin, such logins are nothing unusual. */
+function onLocalAdmin({ localAdminLogins, isLocalAdminStackAccount }: AuditHistory): Finding[] {
+  if (isLocalAdminStackAccount || localAdminLogins.length === 0) return [];
+  const cause = "The local admin has logged in during the period, and the stack now uses another account.";
+  const next = "Check the times: the logins may be Pulumi's own, from before the switch.";
+  return [finding("local-admin-used", "local-admin", cause, next)];
 }
 
 /** Edits that have left no drift, and so would not show otherwise. */

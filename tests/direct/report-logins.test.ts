@@ -262,8 +262,8 @@ describe("where the stack logs in as the local admin", () => {
 
     const { first, as } = await report(stack);
 
-    expect(first.concerns).toEqual([{ kind: "local-admin", text: expect.stringContaining("from another address") }]);
-    expect(as("table")).toMatch(/198.51.100.7 +1 .*\n *127.0.0.1 \(this report logged in from here\) +\d/);
+    expect(first.auditLog.ownAddress).toBe("127.0.0.1");
+    expect(as("table")).toMatch(/127.0.0.1 \(this report logged in from here\) +2 .*\n *198.51.100.7 +1 /);
   });
 
   test("no address is marked if the log lacks the report's own login", async () => {

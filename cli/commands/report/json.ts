@@ -1,5 +1,5 @@
 // A report for programs. survey/facts.ts describes what each firewall has beside the fields that are named here.
-import { causesIn, loginStatusOf, STATUSES, statusOf, textOf } from "../../survey/findings";
+import { byUrgency, causesIn, loginStatusOf, STATUSES, statusOf, textOf } from "../../survey/findings";
 import type { FirewallSurvey } from "../../survey/survey";
 
 export interface Report {
@@ -19,8 +19,10 @@ function firewallAsJson({ stack, address, checkedAt, findings, logins, servers, 
 export function reportAsJson({ firewalls, ...about }: Report): object {
   const found = firewalls.map(({ findings }) => statusOf(findings));
   const counts = Object.fromEntries(STATUSES.map((status) => [status, found.filter((it) => it === status).length]));
-  const attention = causesIn(firewalls).map(({ severity, text, places }) => {
-    return { kind: severity, text, stacks: [...new Set(places.map(({ stack }) => stack))] };
-  });
+  const attention = causesIn(firewalls)
+    .sort(byUrgency)
+    .map(({ severity, text, places }) => {
+      return { kind: severity, text, stacks: [...new Set(places.map(({ stack }) => stack))] };
+    });
   return { ...about, summary: { counts, attention }, firewalls: firewalls.map(firewallAsJson) };
 }

@@ -13,7 +13,7 @@ import {
 import { tally } from "../../output/statuses";
 import { groupBy } from "../../project/batches";
 import type { LoginRule, LoginSetting, Readings } from "../../survey/facts";
-import { causesIn, type Severity, STATUSES, statusOf, textOf } from "../../survey/findings";
+import { byUrgency, causesIn, type Severity, STATUSES, statusOf, textOf } from "../../survey/findings";
 import type { FirewallSurvey } from "../../survey/survey";
 import { TITLE } from "./files";
 import type { Report } from "./json";
@@ -96,12 +96,14 @@ export function summaryOf(report: Report): Block[] {
     STATUSES,
     firewalls.map(({ findings }) => statusOf(findings)),
   );
-  const topics = [...groupBy(causesIn(worstFirst(firewalls)), ({ severity }) => severity).values()].map((causes) => {
-    const extent = counted(new Set(causes.flatMap(({ places }) => places)).size, "firewall");
-    const items = causes.map(({ places, text }) => ({ about: { names: places.map(({ name }) => name) }, text }));
-    const more = items.length > FEW_CAUSES ? [paragraph(`The details have ${items.length - FEW_CAUSES} more.`)] : [];
-    return section([...HEADINGS[causes[0].severity], ` (${extent})`], list(items.slice(0, FEW_CAUSES)), ...more);
-  });
+  const topics = [...groupBy(causesIn(firewalls).sort(byUrgency), ({ severity }) => severity).values()].map(
+    (causes) => {
+      const extent = counted(new Set(causes.flatMap(({ places }) => places)).size, "firewall");
+      const items = causes.map(({ places, text }) => ({ about: { names: places.map(({ name }) => name) }, text }));
+      const more = items.length > FEW_CAUSES ? [paragraph(`The details have ${items.length - FEW_CAUSES} more.`)] : [];
+      return section([...HEADINGS[causes[0].severity], ` (${extent})`], list(items.slice(0, FEW_CAUSES)), ...more);
+    },
+  );
   return [
     paragraph(`${counted(firewalls.length, "firewall")}: ${totals || "this shard has no stack"}.`),
     paragraph(`Checked ${words.minuteOf(startedAt)}. ${periodOf(report)} All times are in UTC.`),

@@ -140,15 +140,15 @@ export function driftRows({ drift }: Readings): string[][] {
   );
 }
 
-/** A pipeline's many logins come from one address, so a person's stand out. The report's own address comes last. */
+/** A pipeline's many logins come from one address, so a person's stand out. */
 export function adminLoginsByAddress({ auditLog }: Readings): { address: string; times: string[]; isOwn: boolean }[] {
-  return [...groupBy(auditLog?.localAdminLogins ?? [], ({ address }) => address || NOT_KNOWN)]
-    .map(([address, logins]) => ({
+  return [...groupBy(auditLog?.localAdminLogins ?? [], ({ address }) => address || NOT_KNOWN)].map(
+    ([address, logins]) => ({
       address,
       times: logins.map(({ time }) => minuteOf(time)),
       isOwn: address === auditLog?.ownAddress,
-    }))
-    .sort((a, b) => Number(a.isOwn) - Number(b.isOwn));
+    }),
+  );
 }
 
 export function useWords({ usedBy }: UnmanagedObject): string {

@@ -4,7 +4,7 @@ import { type Format, print } from "../../output/print";
 import { tally } from "../../output/statuses";
 import { readFleet } from "../../project/members";
 import type { Selection } from "../../project/stacks";
-import { causesIn, exitCodeOf, type Severity, STATUSES, statusOf } from "../../survey/findings";
+import { byUrgency, causesIn, exitCodeOf, type Severity, STATUSES, statusOf } from "../../survey/findings";
 import { type StackSurvey, surveyFleet } from "../../survey/survey";
 
 export interface VerifyOptions extends Selection {
@@ -46,10 +46,12 @@ export function layOut(stacks: StackSurvey[]): Document {
     const names = firewalls.filter(({ findings }) => statusOf(findings) === status).map(({ name }) => name);
     return names.length > 0 ? [[{ names }, { status }]] : [];
   });
-  const causes = causesIn(firewalls).map(({ places, text }) => ({
-    about: { names: places.map(({ name }) => name) },
-    text,
-  }));
+  const causes = causesIn(firewalls)
+    .sort(byUrgency)
+    .map(({ places, text }) => ({
+      about: { names: places.map(({ name }) => name) },
+      text,
+    }));
   const totals = tally(
     STATUSES,
     stacks.map(({ status }) => status),
