@@ -56,38 +56,32 @@ function toldByFirewall(snapshot: Snapshot, ledger: Ledger, id: string): Found |
   const listed = change ? change.listedFields : [];
   if (snapshot.hasLastJobFailed || !listed) return undefined;
   const object = snapshot.staged(id);
-  const former = change ? snapshot.formerFields(object ?? {}, change) : {};
   const type = object && ledger.typeOf(object);
-  if (!type)
-    return change
-      ? { values: { fields: former }, changedFields: WHOLE_OBJECT }
-      : { values: undefined, changedFields: [] };
+  const former = change ? snapshot.formerFields(object ?? {}, change) : {};
+  if (!type && !change) return { values: undefined, changedFields: [] };
+  if (!type) return { values: { fields: former }, changedFields: WHOLE_OBJECT };
 
+  const keyField = type.secret?.wire;
+  const hasFormerValue = (field: string): boolean => field in object && field in former;
+  if (!listed.every((field) => field === keyField || hasFormerValue(field))) return undefined;
   const staged = valuesIn(type, object, ledger.keyOf(type, object));
-  const keyField = type.secret?.wire ?? "";
-  if (!listed.every((field) => (type.secret && field === keyField) || (field in former && field in object)))
-    return undefined;
   const told = { ...staged.fields, ...former };
   const seen = sightingThatHolds(snapshot, ledger, id)?.values;
   const remembered = seen && agrees(told, seen.fields) ? seen : undefined;
-  if (!change)
-    return {
-      values: { fields: told, secret: staged.secret === undefined ? remembered?.secret : staged.secret },
-      changedFields: [],
-    };
+  const commonKey = staged.secret === undefined ? remembered?.secret : staged.secret;
+  if (!change) return { values: { fields: told, secret: commonKey }, changedFields: [] };
 
+  const changedFields = new Set(listed);
   // A firewall may leave a masked field out of its list.
   const areKeysKnown = staged.secret !== undefined && remembered?.secret !== undefined;
-  const changesKey = listed.includes(keyField) || (areKeysKnown && staged.secret !== remembered.secret);
-  const secret = changesKey || staged.secret === undefined ? remembered?.secret : staged.secret;
+  if (keyField && areKeysKnown && staged.secret !== remembered.secret) changedFields.add(keyField);
+  const secret = keyField && changedFields.has(keyField) ? remembered?.secret : commonKey;
+
   const fields = { ...told, ...remembered?.fields };
   const members = idsIn(fields[MEMBERS]);
   const isOrderKnown = members.length < 2 || remembered?.fields[MEMBERS] !== undefined;
-  const isOrderAsStaged = isOrderKnown && isDeepStrictEqual(members, idsIn(staged.fields[MEMBERS]));
-  const changedFields = [
-    ...new Set([...listed, ...(changesKey ? [keyField] : []), ...(isOrderAsStaged ? [] : [MEMBERS])]),
-  ];
-  return { values: { fields, secret }, changedFields, isOrderKnown };
+  if (!isOrderKnown || !isDeepStrictEqual(members, idsIn(staged.fields[MEMBERS]))) changedFields.add(MEMBERS);
+  return { values: { fields, secret }, changedFields: [...changedFields], isOrderKnown };
 }
 
 function seenByStack(snapshot: Snapshot, ledger: Ledger, id: string): Found | undefined {
