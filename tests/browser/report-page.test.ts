@@ -149,8 +149,8 @@ test("a page of 1,000 firewalls has a short summary, and can be sorted and filte
     name: `fw${index}`,
   }));
   const { page, troubles } = await open({ ...model, firewalls });
-  expect(await page.locator("li:has(a)").count()).toBe(3);
-  expect(await page.locator("li a").count()).toBe(3 * 8);
+  expect(await page.locator("li:has(a)").count()).toBe(2);
+  expect(await page.locator("li a").count()).toBe(2 * 8);
   await page.locator("#overview thead button").first().click();
   expect((await stacksOn(page)).slice(0, 11)).toEqual(firewalls.slice(0, 11).map(({ name }) => name));
   await page.locator("#search").fill("fw999");
