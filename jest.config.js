@@ -17,6 +17,7 @@ const QUICK = [
   "direct/init",
   "direct/inputs",
   "direct/lifecycle",
+  "direct/live-values",
   "direct/lockout",
   "direct/mocks",
   "direct/next-step",
