@@ -4,7 +4,7 @@ import type { Properties } from "../arguments/parse";
 import { isHttpsSetting, type WireObject } from "../fdm/objects";
 import type { Ledger } from "./ledger";
 import { EXTRA_FIELDS, fieldNames, fieldOf, isExtra, type ObjectType, valueOf } from "./object-type";
-import type { ObjectRecord, ObjectState } from "./stack-state";
+import type { ObjectState } from "./stack-state";
 import { sameMembers } from "./values";
 
 export function fieldsOf(type: ObjectType, object: WireObject): Properties {
