@@ -1,4 +1,4 @@
-// Each folder in tests/fixtures holds a program, its stack as a release exported it, and the firewall's configuration.
+// Each folder tests/fixtures/format-* holds a program, its stack as a release exported it, and the firewall's configuration.
 // They are never changed. For a new format, copy a program to a new folder and run this with RECORD_FIXTURE=<folder>.
 import * as fs from "node:fs";
 import { ROOT } from "../../tools/sandbox";
@@ -6,6 +6,7 @@ import { DESTROY, project, succeeds, UP } from "../support/project";
 import { KEY, namesOf, site, sourceOf, writes } from "../support/site";
 
 const FIXTURES = `${ROOT}/tests/fixtures`;
+const FORMATS = fs.readdirSync(FIXTURES).filter((name) => name.startsWith("format-"));
 
 async function record(folder: string) {
   const { device } = await site();
@@ -34,7 +35,7 @@ async function opened(folder: string, env = {}) {
   return { device, radius, pulumi };
 }
 
-test.each(fs.readdirSync(FIXTURES))("the stack of %s loads, previews clean and is destroyed", async (name) => {
+test.each(FORMATS)("the stack of %s loads, previews clean and is destroyed", async (name) => {
   const folder = `${FIXTURES}/${name}`;
   if (process.env.RECORD_FIXTURE === name) await record(folder);
   const { device, pulumi } = await opened(folder);
