@@ -25,7 +25,7 @@ export function describeBlocking(address: string, foreign: Change[], authors: Au
 export function describeUnlisted(changes: Change[]): string {
   const unlisted = changes.filter(({ isListed }) => !isListed);
   if (unlisted.length === 0) return "";
-  return ` The last deployment has failed, so ${listChanges(unlisted)} may not be live, although FDM lists no such change.`;
+  return ` The last deployment has not succeeded, so ${listChanges(unlisted)} may not be live, although FDM lists no such change.`;
 }
 
 /** For a policy that lets them through. */
