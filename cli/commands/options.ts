@@ -22,6 +22,20 @@ function shard(typed: string): Shard {
   throw new InvalidArgumentError("It must be i/n, with i from 1 to n, such as 2/4.");
 }
 
+function encoding(typed: string): string {
+  try {
+    return new TextDecoder(typed).encoding;
+  } catch {
+    throw new InvalidArgumentError("It must be the name of an encoding, such as windows-1250, macintosh or shift_jis.");
+  }
+}
+
+/** For a command that reads a table. */
+export function encodingOption(): Option {
+  const description = "the file's encoding, if it is not UTF-8, UTF-16 or Windows-1252";
+  return new Option("--encoding <name>", description).argParser(encoding);
+}
+
 /** Goes to the folder that `--cwd` names. */
 export function enter(command: Command): void {
   const { cwd } = command.opts<{ cwd?: string }>();

@@ -1,15 +1,7 @@
 // The options of `ftd-aaa add`.
-import { type Command, InvalidArgumentError } from "commander";
-import { collect, enter, whole } from "../options";
+import type { Command } from "commander";
+import { collect, encodingOption, enter, whole } from "../options";
 import type { AddOptions } from ".";
-
-function encoding(typed: string): string {
-  try {
-    return new TextDecoder(typed).encoding;
-  } catch {
-    throw new InvalidArgumentError("It must be the name of an encoding, such as windows-1250, macintosh or shift_jis.");
-  }
-}
 
 const MORE_HELP =
   "\nColumns: stack and endpoint are needed. username, password, fingerprint and haPeer are optional. Any other column " +
@@ -27,7 +19,7 @@ export function addAddCommand(program: Command): void {
     .option("--yes", "show the plan, but do not ask; a new certificate still needs --accept-certificates")
     .option("--stacks <patterns>", "work on these rows only: names separated by commas, with * and ? as wildcards")
     .option("--secrets-provider <provider>", "how new stacks encrypt their secrets, as for pulumi stack init")
-    .option("--encoding <name>", "the file's encoding, if it is not UTF-8, UTF-16 or Windows-1252", encoding)
+    .addOption(encodingOption())
     .option("--parallel <n>", "how many rows are worked on at once", whole(1), 4)
     .option("-C, --cwd <folder>", "run as if started in this folder")
     .hook("preAction", enter)
