@@ -1,6 +1,10 @@
 // Reads and writes a stack's config, and reads the variables of its ESC environments, with the Pulumi CLI.
+import { copyFileSync, existsSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import * as path from "node:path";
 import { z } from "zod";
-import type { StackFile } from "./project-layout";
+import { writeWholeFile } from "../output/whole-file";
+import { projectLayout, type StackFile } from "./project-layout";
 import { askPulumi, runPulumi } from "./pulumi";
 
 export interface Value {
@@ -25,30 +29,65 @@ export async function readConfig(stack: string): Promise<Config> {
   return new Map(Object.entries(listed));
 }
 
-/** A Ctrl-C does not reach such a command, where it could leave a lock or half a config file. */
+/** Without `to`, the key is removed. */
+export interface Change {
+  key: string;
+  to?: Value;
+}
+
+/** A Ctrl-C does not reach such a command, where it could leave a lock. */
 function change(stack: string, args: string[], input?: string): Promise<string> {
   return runPulumi([...args, `--stack=${stack}`], { isShielded: true, input });
 }
 
+/** Pulumi adds its salt to a config file that is there already. If that fails, the file is put back. */
 export async function makeStack(stack: string, secretsProvider?: string): Promise<void> {
   const provider = secretsProvider ? [`--secrets-provider=${secretsProvider}`] : [];
-  await change(stack, ["stack", "init", "--no-select", ...provider]);
+  const file = projectLayout().stackFilePath(stack);
+  const backup = existsSync(file) ? `${file}.before-init` : undefined;
+  if (backup) writeWholeFile(backup, readFileSync(file));
+  try {
+    await change(stack, ["stack", "init", "--no-select", ...provider]);
+  } catch (error) {
+    if (backup) renameSync(backup, file);
+    throw error;
+  }
+  if (backup) rmSync(backup);
 }
 
-/**
- * A change without `to` removes its key. The plain values are set last, so that a new stack that is cut off half way
- * has no endpoint yet.
- */
-export async function writeConfig(stack: string, changes: { key: string; to?: Value }[]): Promise<void> {
-  const plain: string[] = [];
-  const removed: string[] = [];
-  for (const { key, to } of changes) {
-    if (!to) removed.push(key);
-    else if (to.isSecret) await change(stack, ["config", "set", "--secret", key], to.text);
-    else plain.push(`--plaintext=${key}=${to.text}`);
+/** What the stack's config file would hold after `changes`. Pulumi works on a copy, since it rewrites a file in place. */
+export async function draftConfig(stack: string, changes: Change[]): Promise<Buffer> {
+  const file = projectLayout().stackFilePath(stack);
+  const folder = mkdtempSync(path.join(tmpdir(), "ftd-aaa-config-"));
+  const draft = path.join(folder, path.basename(file));
+  const edit = (args: string[], input?: string): Promise<string> =>
+    change(stack, ["config", ...args, `--config-file=${draft}`], input);
+  try {
+    if (existsSync(file)) copyFileSync(file, draft);
+    else writeFileSync(draft, file.endsWith(".json") ? "{}" : "");
+    const plain: string[] = [];
+    const removed: string[] = [];
+    for (const { key, to } of changes) {
+      if (!to) removed.push(key);
+      else if (to.isSecret) await edit(["set", "--secret", key], to.text);
+      else plain.push(`--plaintext=${key}=${to.text}`);
+    }
+    if (removed.length > 0) await edit(["rm-all", ...removed]);
+    if (plain.length > 0) await edit(["set-all", ...plain]);
+    return readFileSync(draft);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
   }
-  if (removed.length > 0) await change(stack, ["config", "rm-all", ...removed]);
-  if (plain.length > 0) await change(stack, ["config", "set-all", ...plain]);
+}
+
+/** The stack's config file gets all of the changes or none, also when the disk is full or the command is killed. */
+export async function writeConfig(stack: string, changes: Change[]): Promise<void> {
+  const file = projectLayout().stackFilePath(stack);
+  try {
+    writeWholeFile(file, await draftConfig(stack, changes));
+  } catch (error) {
+    throw new Error(`${file} was not changed. ${(error as Error).message}`, { cause: error });
+  }
 }
 
 /** Pulumi would ask for the passphrase with each command. Without this check, that would show only after the logins. */

@@ -14,17 +14,18 @@ const scalar = z.union([z.string(), z.number(), z.boolean()]).transform(String);
 const declaration = z.union([
   scalar.transform((value): Declaration => ({ value })),
   z
-    .object({ type: z.unknown(), secret: z.boolean(), default: z.unknown(), value: z.unknown() })
+    .object({ type: z.string(), secret: z.boolean(), default: z.unknown(), value: z.unknown() })
     .partial()
     .catch({ value: null })
     .transform((entry): Declaration => {
       const given = "value" in entry ? entry.value : entry.default;
       const value = scalar.safeParse(given).data;
-      return { value, isRequired: given === undefined, isSecret: entry.secret, isFlag: entry.type === "boolean" };
+      return { value, isRequired: given === undefined, isSecret: entry.secret, type: entry.type };
     }),
 ]);
 const projectFile = z.object({
   name: z.coerce.string().default(""),
+  runtime: z.union([z.string(), z.object({ name: z.string() }).transform(({ name }) => name)]).catch(""),
   main: folder,
   stackConfigDir: z.coerce.string().nullish(),
   /** As text, this is the older name of `stackConfigDir`. */
@@ -53,17 +54,22 @@ export interface Declaration {
   value?: string;
   isRequired?: boolean;
   isSecret?: boolean;
-  isFlag?: boolean;
+  /** Such as "string" or "boolean". */
+  type?: string;
 }
 
 export interface ProjectLayout {
   name: string;
+  /** Such as "nodejs" or "yaml". */
+  runtime: string;
   /** By key, with its namespace. */
   declaredConfig: Map<string, Declaration>;
   /** Where Pulumi runs the program and its providers, and so where their relative paths start. */
   programFolder: string;
   /** A stack's config file, if it has one. */
   stackFile(stack: string): StackFile | undefined;
+  /** Where Pulumi looks for that file. */
+  stackFilePath(stack: string): string;
   /** The path of each stack's config file, by the name of the stack. The stack itself may not exist. */
   stackFilePaths(): Map<string, string>;
   /** That of the project's own file, such as ".yaml". Pulumi reads no config file with another. */
@@ -92,7 +98,8 @@ function stackFilesIn(configFolder: string): Map<string, string> {
   const paths = new Map<string, string>();
   for (const file of existsSync(configFolder) ? readdirSync(configFolder) : []) {
     const stack = STACK_FILE_NAME.exec(file)?.[1];
-    if (stack) paths.set(stack, path.join(configFolder, file));
+    // Pulumi Deployments keeps a stack's settings in Pulumi.<stack>.deploy.yaml.
+    if (stack && !stack.endsWith(".deploy")) paths.set(stack, path.join(configFolder, file));
   }
   return paths;
 }
@@ -103,16 +110,20 @@ export function byFullKey<T>(section: Record<string, T> | undefined, project: st
 }
 
 export function projectLayout(): ProjectLayout {
-  const { name, main, stackConfigDir, config } = read("Pulumi", projectFile) ?? projectFile.parse({});
+  const { name, runtime, main, stackConfigDir, config } = read("Pulumi", projectFile) ?? projectFile.parse({});
   const configFolder = stackConfigDir || (typeof config === "string" && config) || ".";
   // A file may be one that a build has yet to make.
   const isFolder = statSync(main, { throwIfNoEntry: false })?.isDirectory() ?? path.extname(main) === "";
+  const fileEnding = path.extname(find("Pulumi") ?? "Pulumi.yaml");
+  const stemOf = (stack: string): string => path.join(configFolder, `Pulumi.${stack.split("/").at(-1)}`);
   return {
     name,
+    runtime,
     declaredConfig: byFullKey(typeof config === "string" ? undefined : config, name),
     programFolder: path.resolve(isFolder ? main : path.dirname(main)),
-    stackFile: (stack) => read(path.join(configFolder, `Pulumi.${stack.split("/").at(-1)}`), stackFile),
-    fileEnding: path.extname(find("Pulumi") ?? "Pulumi.yaml"),
+    stackFile: (stack) => read(stemOf(stack), stackFile),
+    stackFilePath: (stack) => stemOf(stack) + fileEnding,
+    fileEnding,
     stackFilePaths: () => stackFilesIn(configFolder),
   };
 }

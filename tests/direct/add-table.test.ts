@@ -9,7 +9,7 @@ import { afterTest } from "../support/cleanup";
 const PROJECT: Project = {
   name: "fleet",
   declaredConfig: new Map([
-    ["fleet:adopt", { value: "false", isFlag: true }],
+    ["fleet:adopt", { value: "false", type: "boolean" }],
     ["fleet:community", { isSecret: true }],
     ["fleet:deadTime", {}],
   ]),

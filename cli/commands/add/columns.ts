@@ -79,7 +79,7 @@ export function columnNamed(name: string, label: string, project: Project): Colu
   const key = keyOf(name, label, project);
   const declared = project.declaredConfig.get(key);
   const isSecret = SPEAKS_OF_SECRET.test(folded(key.replace(/.*:/, ""))) || declared?.isSecret === true;
-  return { label, key, isSecret, isFlag: declared?.isFlag === true };
+  return { label, key, isSecret, isFlag: declared?.type === "boolean" };
 }
 
 export function requireDistinct(columns: Column[]): void {
