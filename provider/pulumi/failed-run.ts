@@ -1,5 +1,5 @@
 // The one place that ends a run which has failed or was stopped. On each firewall that the run has begun to change, it
-// starts the rollback, and says how things stand. A step that fails only throws.
+// starts the rollback, and says how things stand. A step that fails may note what it saw, and then throws.
 import type { Ledger } from "../model/ledger";
 import type { Ending } from "../model/next-step";
 import { isCovered } from "../model/policy";

@@ -143,6 +143,8 @@ function policyOf(inputs: Partial<Inputs>, customTimeout?: number): Policy {
 /** Tells the ledger what this `Deploy` covers and remembers. Returns what it no longer covers. */
 function noteCoverage({ ledger, covers }: Call, old?: State): CoveredObject[] {
   const dropped = old ? without([...old.covers, ...old.dropped], covers) : [];
+  // An export may leave this sealed, so the ledger need not know it yet.
+  ledger.noteHandover({ rollbacks: old?.putBack ?? [], sightings: [] });
   // What a failed attempt left pending is still ours, even if the program has dropped it since.
   for (const { id, revision } of [...dropped, ...covers]) ledger.noteCovered(id, revision);
   for (const { id, kind } of dropped) ledger.noteDropped(id, kind);
