@@ -1,7 +1,7 @@
 // The options that several commands share.
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { statSync } from "node:fs";
-import type { Shard } from "../project/stacks";
+import type { Condition, Shard } from "../project/selection";
 
 /** A parser for an option that takes a whole number. */
 export function whole(min: number, max = 1000): (typed: string) => number {
@@ -36,6 +36,12 @@ export function encodingOption(): Option {
   return new Option("--encoding <name>", description).argParser(encoding);
 }
 
+function condition(typed: string, earlier: Condition[] = []): Condition[] {
+  const [, key, value = ""] = /^\s*([^=\s]+)\s*=(.*)$/.exec(typed) ?? [];
+  if (key) return [...earlier, { key, value: value.trim() }];
+  throw new InvalidArgumentError("It must be a config key and its value, such as ring=1.");
+}
+
 /** Goes to the folder that `--cwd` names. */
 export function enter(command: Command): void {
   const { cwd } = command.opts<{ cwd?: string }>();
@@ -51,6 +57,7 @@ export function fleetCommand(program: Command, name: string, formats = ["table",
     .command(name)
     .option("-C, --cwd <folder>", "run as if started in this folder")
     .option("--stacks <patterns>", "work on these stacks only: names separated by commas, with * and ? as wildcards")
+    .option("--where <key=value>", "work only on stacks that have this config value; may be repeated", condition)
     .option("--shard <i/n>", "split the stacks into n shards, and work on shard i only, such as 2/4", shard)
     .option("--parallel <n>", "how many stacks run at once", whole(1), 4)
     .addOption(new Option("--format <format>", "the output format").choices(formats).default("table"))

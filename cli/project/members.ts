@@ -1,11 +1,13 @@
 // Finds out what each chosen stack is before any of them runs: never made, destroyed, or holding objects.
 import { say } from "../output/terminal";
+import { lastUpdate } from "./backlog";
 import { inPool } from "./batches";
 import { Holdings } from "./holdings";
 import { projectLayout } from "./project-layout";
+import { matching, type Selection, shareOf } from "./selection";
 import { isDeploy } from "./stack-report";
-import { type ListedStack, listStacks, type Selection } from "./stacks";
-import { EMPTY_STATE, lastUpdate, readState, type StoredState } from "./stored-stack";
+import { type ListedStack, listStacks } from "./stacks";
+import { EMPTY_STATE, readState, type StoredState } from "./stored-stack";
 
 /** So many stacks take long enough to read that a silent command would seem to hang. */
 const MANY_STACKS = 30;
@@ -79,7 +81,9 @@ async function readMember(stack: ListedStack, holdings: Holdings): Promise<Membe
 
 /** Reads the state of each stack once. Those that are not chosen are read too, since they may hold the same objects. */
 export async function readFleet(selection: Selection): Promise<Fleet> {
-  const { chosen, others } = await listStacks(selection);
+  const listing = await listStacks(selection);
+  const chosen = shareOf(await matching(listing.chosen, selection), selection.shard);
+  const others = [...listing.chosen, ...listing.others].filter((stack) => !chosen.includes(stack));
   const all = [...chosen, ...others.filter(({ resourceCount }) => resourceCount)];
   if (all.length >= MANY_STACKS) say(`Reading the state of ${all.length} stacks.`);
 

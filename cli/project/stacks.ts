@@ -1,23 +1,14 @@
-// Lists the stacks of the project in the working directory, and chooses those that --stacks and --shard ask for.
+// Lists the stacks of the project in the working directory, and chooses those that --stacks asks for.
 import { existsSync } from "node:fs";
 import { z } from "zod";
 import { say } from "../output/terminal";
 import { inPool } from "./batches";
 import { projectLayout } from "./project-layout";
 import { askPulumi } from "./pulumi";
+import type { Selection } from "./selection";
 import { exportStack } from "./stored-stack";
 
-export interface Shard {
-  /** From 1. */
-  index: number;
-  count: number;
-}
-
-export interface Selection {
-  stacks?: string;
-  shard?: Shard;
-  parallel: number;
-}
+export type { Selection };
 
 export interface ListedStack {
   /** On Pulumi Cloud, it begins with the organization unless that is the default one. */
@@ -141,11 +132,8 @@ function organizationOf(name: string): string {
   return name.slice(0, Math.max(0, name.indexOf("/")));
 }
 
-/**
- * Another organization's project of the same name may be anybody's, so a pattern must spell that organization out.
- * Shares are dealt in turn from the sorted names, so runners that see the same stacks agree without talking.
- */
-export function choose(all: ListedStack[], { stacks = "*", shard }: Omit<Selection, "parallel">): ListedStack[] {
+/** Another organization's project of the same name may be anybody's, so a pattern must spell that organization out. */
+export function choose(all: ListedStack[], { stacks = "*" }: Pick<Selection, "stacks">): ListedStack[] {
   if (all.length === 0) throw new NoStacksError("The project has no stacks in this backend.");
   const matched = new Set<ListedStack>();
   for (const glob of patternsIn(stacks)) {
@@ -159,7 +147,5 @@ export function choose(all: ListedStack[], { stacks = "*", shard }: Omit<Selecti
     if (matches.length === 0) throw new Error(`No stack matches "${glob}". Write it as pulumi stack ls does.`);
     for (const stack of matches) matched.add(stack);
   }
-  return [...matched]
-    .sort((a, b) => (a.name < b.name ? -1 : 1))
-    .filter((_, position) => !shard || position % shard.count === shard.index - 1);
+  return [...matched].sort((a, b) => (a.name < b.name ? -1 : 1));
 }

@@ -3,6 +3,7 @@ import { z } from "zod";
 import { type ExportedResource, parseExport, type StackExport } from "../../provider/doors/fleet";
 import { Secrets } from "../../provider/doors/records";
 import type { Properties } from "../../provider/doors/state";
+import { type Backlog, backlogOf, type ConfigTexts, lastUpdate, NEVER_APPLIED, type Progress } from "./backlog";
 import { environmentVariables, readConfig } from "./config";
 import { mapStrings } from "./json-values";
 import { projectLayout } from "./project-layout";
@@ -43,75 +44,40 @@ export interface StoredResource {
 }
 
 /** What `pulumi stack export` tells of a stack. */
-export interface StoredState {
+export interface StoredState extends Progress {
   /** Those that this package manages, each after what it depends on. */
   resources: StoredResource[];
   secrets: StoredSecrets;
   /** Whether it has no resource at all, of any provider. */
   isEmpty: boolean;
-  /** Whether an operation has begun and not ended. */
-  isCutOff: boolean;
 }
 
 export const EMPTY_STATE: StoredState = { resources: [], secrets: new StoredSecrets(), isEmpty: true, isCutOff: false };
 
 /** What a stack last applied, and how it reaches its firewalls today. */
-export interface StoredStack {
+export interface StoredStack extends Backlog {
   /** Those that this package manages, each after what it depends on. */
   resources: StoredResource[];
-  config: Record<string, string | undefined>;
+  config: ConfigTexts;
   /** Those that its ESC environments set. */
   variables?: Record<string, string>;
   programFolder?: string;
   secrets: StoredSecrets;
-  /** Why the stack cannot count as clean, whatever the firewall has. */
-  unfinished?: string;
 }
 
 const providerOptions = z.object({ envVarMappings: z.record(z.string(), z.string()) }).catch({ envVarMappings: {} });
-const run = z.object({
-  kind: z.string(),
-  result: z.string().optional(),
-  environment: z.object({ "stack.environments": z.string().optional(), "exec.agent": z.string().optional() }).nullish(),
-  resourceChanges: z.record(z.string(), z.number()).nullish(),
-});
-
-const FIRST_PAGE = 5;
-/** Unlike pulumi up, a rollout would notice that the stack is a copy which still has the original's endpoint. */
-const NEVER_APPLIED = "This stack has never been applied. Run ftd-aaa rollout.";
-const CUT_OFF =
-  "This stack's last run has not finished, so its state may be behind the firewall. If it is still running, wait. If " +
-  "it was cut off, run pulumi cancel if the stack is locked, then pulumi up. If this message stays, run pulumi " +
-  "refresh --clear-pending-creates.";
-const FAILED =
-  "This stack's last run failed, so its state may hold values that were rolled back or never went live. Run pulumi " +
-  "up on it.";
-
-/**
- * An earlier release's rollout ended an update that no longer matched its plan, and such updates stay in a stack's
- * history. Pulumi calls them failures, but they left the state as it was.
- */
-function wasCalledOff({ result, environment, resourceChanges }: z.infer<typeof run>): boolean {
-  const hasChanges = Object.entries(resourceChanges ?? {}).some(([op, n]) => n > 0 && op !== "same" && op !== "read");
-  return result === "failed" && environment?.["exec.agent"] === "ftd-aaa-approved-plan" && !hasChanges;
-}
-
-/** A refresh neither finishes an update nor, if it fails, leaves anything undone. */
-export async function lastUpdate(stack: string): Promise<z.infer<typeof run> | undefined> {
-  for (let size = FIRST_PAGE; ; size *= 10) {
-    const args = ["stack", "history", "--json", "--page-size", `${size}`, "--stack", stack];
-    const page = await askPulumi(args, z.array(run));
-    const update = page.find((it) => (it.kind === "update" || it.kind === "destroy") && !wasCalledOff(it));
-    if (update || page.length < size) return update;
-  }
-}
+const configTexts = z.record(z.string(), z.string().optional().catch(undefined));
 
 export async function exportStack(stack: string, ...flags: string[]): Promise<StackExport> {
   return parseExport(await askPulumi(["stack", "export", ...flags, "--stack", stack], z.looseObject({})));
 }
 
-function isExplicitProvider({ urn, parent }: ExportedResource): boolean {
-  return typeIn(urn) === "pulumi:providers:pulumi-nodejs" && (!!parent || !/^default(_|$)/.test(nameIn(urn)));
+function isDynamicProvider({ urn }: ExportedResource): boolean {
+  return typeIn(urn) === "pulumi:providers:pulumi-nodejs";
+}
+
+function isExplicit({ urn, parent }: ExportedResource): boolean {
+  return !!parent || !/^default(_|$)/.test(nameIn(urn));
 }
 
 function owedStep(entry: ExportedResource): StoredResource["owed"] {
@@ -132,17 +98,26 @@ function stored(entry: ExportedResource, providers: ExportedResource[]): StoredR
 
 export async function readState(stack: string): Promise<StoredState> {
   const { resources: all, isCutOff } = await exportStack(stack, "--show-secrets");
-  const providers = all.filter(isExplicitProvider);
+  const providers = all.filter(isDynamicProvider).filter(isExplicit);
   const ours = all.filter(({ urn, external }) => isOurs(urn) && !external);
   const secrets = new StoredSecrets();
   for (const resource of [...providers, ...ours]) secrets.addResource(resource);
   secrets.add(...providers.map(({ inputs }) => inputs["ftd:password"]));
-  return { resources: ours.map((entry) => stored(entry, providers)), secrets, isEmpty: all.length === 0, isCutOff };
+  // The engine hands the stack's whole config to the default provider, as its inputs.
+  const byDefault = all.find((it) => isDynamicProvider(it) && !isExplicit(it) && !it.delete);
+  const config = byDefault && configTexts.parse(byDefault.inputs);
+  const resources = ours.map((entry) => stored(entry, providers));
+  return { resources, secrets, isEmpty: all.length === 0, isCutOff, config };
+}
+
+/** Why the stack needs an update, even if a preview shows nothing to do. */
+export async function whyUnfinished(stack: string, state: StoredState): Promise<string | undefined> {
+  return (await backlogOf(stack, state, await readConfig(stack), await lastUpdate(stack))).unfinished;
 }
 
 /** Adds the config and the last run to a stack's state. They are those of this name, not of one in a stored URN. */
 export async function readStoredStack(stack: string, state: StoredState): Promise<StoredStack> {
-  const { resources, secrets, isEmpty, isCutOff } = state;
+  const { resources, secrets, isEmpty } = state;
   if (isEmpty) return { resources, config: {}, secrets, unfinished: NEVER_APPLIED };
 
   const values = await readConfig(stack);
@@ -159,10 +134,6 @@ export async function readStoredStack(stack: string, state: StoredState): Promis
   secrets.add(variables.FTD_PASSWORD);
 
   const config = Object.fromEntries([...values].map(([key, { text }]) => [key, text]));
-  const found = { resources, config, variables, programFolder: layout.programFolder, secrets };
-  if (isCutOff || update?.result === "in-progress") return { ...found, unfinished: CUT_OFF };
-  if (update?.result === "succeeded") return found;
-  if (resources.length === 0) return { ...found, unfinished: NEVER_APPLIED };
-  // An imported state has no history.
-  return update ? { ...found, unfinished: FAILED } : found;
+  const backlog = await backlogOf(stack, state, values, update);
+  return { resources, config, variables, programFolder: layout.programFolder, secrets, ...backlog };
 }

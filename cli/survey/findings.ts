@@ -2,12 +2,13 @@
 import { groupBy } from "../project/batches";
 import { oneLine } from "../project/stack-report";
 
-/** The worst first. Those after "drifted" change no status. */
+/** The worst first. Those after "unapplied" change no status. */
 export const SEVERITIES = [
   "broken",
   "unchecked",
   "degraded",
   "drifted",
+  "unapplied",
   "certificate",
   "staged",
   "local-admin",
@@ -23,6 +24,7 @@ export type Kind =
   | "role-too-low"
   | "held-twice"
   | "unfinished-run"
+  | "changed-config"
   | "connection"
   // Logins
   | "no-account"
@@ -30,6 +32,7 @@ export type Kind =
   | "radius-down"
   | "shut-out"
   | "stack-shut-out"
+  | "outdated-password"
   | "wrong-role"
   | "standby"
   | "server"
@@ -55,13 +58,15 @@ export interface Finding {
   next?: string;
 }
 
-/** What follows from a cause, and so is not listed beside it. None is worse than its cause. */
+/** What follows from a cause, and so is not listed beside it. None has a worse exit code than its cause. */
 const CONSEQUENCES: Partial<Record<Kind, Kind[]>> = {
   "not-surveyed": ["unread-part", "not-compared"],
   "not-compared": ["unread-part"],
   "radius-off": ["https-drift"],
   "radius-down": ["shut-out", "stack-shut-out"],
+  "outdated-password": ["changed-config", "unapplied"],
   "stack-shut-out": ["role-too-low"],
+  "changed-config": ["unapplied"],
   unapplied: ["unfinished-run"],
   "no-deploy": ["staged", "provider-warning"],
 };
@@ -83,7 +88,7 @@ export function textOf({ cause, next = "" }: Finding): string {
 }
 
 /** The statuses that findings can give, the worst first, each with its exit code. */
-export const EXIT_CODES = { broken: 2, unchecked: 1, degraded: 2, drifted: 2, ok: 0 };
+export const EXIT_CODES = { broken: 2, unchecked: 1, degraded: 2, drifted: 2, unapplied: 2, ok: 0 };
 export type Status = keyof typeof EXIT_CODES;
 export const STATUSES = Object.keys(EXIT_CODES) as Status[];
 
@@ -93,7 +98,9 @@ export function statusOf(findings: Finding[]): Status {
 
 /** The status by logins alone, whatever the comparison with the stack has found. */
 export function loginStatusOf(findings: Finding[]): Status {
-  return statusOf(findings.filter(({ kind, severity }) => kind !== "not-compared" && severity !== "drifted"));
+  const isOnLogins = ({ kind, severity }: Finding): boolean =>
+    kind !== "not-compared" && severity !== "drifted" && severity !== "unapplied";
+  return statusOf(findings.filter(isOnLogins));
 }
 
 /** A check that could not be made wins over all that was found. */

@@ -2,6 +2,7 @@
 import { isLocalAdmin, sameUser } from "../../provider/doors/firewall";
 import { KEY_DRIFT, OBJECT_GONE, quoted } from "../../provider/doors/records";
 import { counted } from "../output/document";
+import type { Backlog } from "../project/backlog";
 import { groupBy } from "../project/batches";
 import { listDifferences } from "../project/differences";
 import { nameIn } from "../project/stack-report";
@@ -107,6 +108,13 @@ function onAuditLog(history: AuditHistory, drift: Readings["drift"], target: Tar
     ...onLocalAdmin(history),
     ...onEdits(history, drift, target),
   ];
+}
+
+/** They hold for all of the stack's firewalls, also for one that cannot be reached. */
+export function findingsOnBacklog({ unfinished, outdated = {} }: Backlog): Finding[] {
+  if (!unfinished) return [];
+  if (Object.keys(outdated).length > 0) return [finding("changed-config", "unapplied", unfinished)];
+  return [finding("unfinished-run", "note", unfinished)];
 }
 
 /** `unfinished` says why the stack cannot count as clean, if it cannot. */

@@ -151,8 +151,22 @@ function serverFindings(facts: Facts): Finding[] {
   return alike(servers).flatMap((same) => onServers(same, doLoginsWork));
 }
 
-export function findingsOnLogins(facts: Facts): Finding[] {
-  const { logins, nothingToTry, peerFault, lacksPeer } = facts;
+/** `unfinished` says which config awaits a rollout. */
+function onOutdated(failed: LoginFact[], unfinished: string | undefined): Finding[] {
+  if (failed.length === 0) return [];
+  const cause = `${namesOf(failed)} did not get in with the password of the last update. The new one awaits a rollout.`;
+  return [finding("outdated-password", "degraded", cause, unfinished)];
+}
+
+export function findingsOnLogins(seen: Facts, unfinished?: string): Finding[] {
+  const { nothingToTry, peerFault, lacksPeer, outdatedUsers } = seen;
+  // That an earlier password no longer works says nothing about the firewall.
+  const outdated = seen.logins.filter(
+    (it) =>
+      !it.isOwn && !it.isStandby && outdatedUsers.includes(it.username) && !isIn(it) && it.result !== "no-verdict",
+  );
+  const logins = seen.logins.filter((login) => !outdated.includes(login));
+  const facts = { ...seen, logins };
   const failed = logins.filter((login) => !isIn(login));
   const failedOnActive = failed.filter(({ isStandby }) => !isStandby);
   // Once a unit refuses everybody, it is only a consequence that the last accounts are held back.
@@ -160,6 +174,7 @@ export function findingsOnLogins(facts: Facts): Finding[] {
   const told = failedOnActive.filter(({ result, isOwn }) => result !== "not-tried" || isOwn || isHeldBackTold);
   return [
     ...(nothingToTry ? [NOTHING_TO_TRY[nothingToTry]] : []),
+    ...onOutdated(outdated, unfinished),
     ...alike(told).map((same) => onActiveUnit(same, facts)),
     ...logins.flatMap(onRole),
     ...alike(failed.filter(({ isStandby }) => isStandby)).map(onStandby),

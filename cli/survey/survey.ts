@@ -11,7 +11,7 @@ import { readAuditLog, readManagementUsers } from "./audit-log";
 import { visitEachStack } from "./each-stack";
 import type { Facts, Readings } from "./facts";
 import { type Finding, finding, rootCauses, type Status, statusOf } from "./findings";
-import { findingsOnFirewall } from "./firewall-findings";
+import { findingsOnBacklog, findingsOnFirewall } from "./firewall-findings";
 import { findingsOnLogins } from "./login-findings";
 import { LoginCheck } from "./logins";
 import { keyOf } from "./refusal-limit";
@@ -85,12 +85,17 @@ function withoutSecrets<T>(value: T, stack: Pick<StoredStack, "secrets">): T {
 }
 
 function nothingSeen(address: string): Facts {
-  const lists = { logins: [], servers: [], forbidden: [], unread: [] };
+  const lists = { logins: [], servers: [], forbidden: [], unread: [], outdatedUsers: [] };
   return { address, checkedAt: new Date().toJSON(), readings: { ...NOTHING_READ }, isNever: false, ...lists };
 }
 
 function notSurveyed({ address, error }: Unreachable, state: Pick<StoredStack, "secrets">): Seen {
   return { ...withoutSecrets({ ...nothingSeen(address), error }, state), findings: [] };
+}
+
+function outdatedUsersOf({ users, servers }: Target, { outdated = {} }: StoredStack): string[] {
+  const checked = [...users, ...servers.flatMap(({ testUser }) => testUser ?? [])];
+  return checked.filter(({ password }) => Object.values(outdated).includes(password)).map(({ username }) => username);
 }
 
 /** The units of a pair differ in serial number, but share their objects. */
@@ -114,6 +119,7 @@ class Inspection {
     private readonly context: Context,
   ) {
     this.facts = { ...nothingSeen(target.settings.addresses[0]!), isNever: target.https?.useLocal === "NEVER" };
+    this.facts.outdatedUsers = outdatedUsersOf(target, stack);
   }
 
   async run(): Promise<Seen> {
@@ -125,7 +131,11 @@ class Inspection {
       this.facts.error = error.message;
     }
     const facts = withoutSecrets(this.facts, stack);
-    return { ...facts, findings: [...findingsOnLogins(facts), ...findingsOnFirewall(facts, target, stack.unfinished)] };
+    const { unfinished } = stack;
+    return {
+      ...facts,
+      findings: [...findingsOnLogins(facts, unfinished), ...findingsOnFirewall(facts, target, unfinished)],
+    };
   }
 
   private async look(visit: Visit): Promise<void> {
@@ -223,7 +233,7 @@ export async function surveyStack(
     const stack = await reading;
     const targets = targetsOf(stack, context.env);
     if (targets.length === 0) throw new Error(stack.unfinished ?? NOTHING_HELD);
-    if (stack.unfinished) onStack.push(finding("unfinished-run", "note", stack.unfinished));
+    onStack.push(...findingsOnBacklog(stack));
     const seen = targets.map(async (it) =>
       "error" in it ? notSurveyed(it, stack) : new Inspection(it, stack, context).run(),
     );

@@ -1,6 +1,7 @@
 import { driftResult } from "../../cli/commands/drift/report";
 import type { Format } from "../../cli/output/print";
 import { judge, type StackDrift } from "../../cli/project/differences";
+import { shareOf } from "../../cli/project/selection";
 import { addError, addRecord, emptyReport } from "../../cli/project/stack-report";
 import { choose } from "../../cli/project/stacks";
 import { noWrite, SECRET } from "../../provider/report/messages";
@@ -27,8 +28,13 @@ test("another organization's stacks are chosen only by a pattern that spells the
 });
 
 test.each([1, 2, 3, 7])("%i shards serve each stack once", (count) => {
-  const shares = Array.from({ length: count }, (_, index) => names({ shard: { index: index + 1, count } }));
-  expect(shares.flat().sort()).toEqual(names({}));
+  const shares = Array.from({ length: count }, (_, index) => shareOf(choose(stacks, {}), { index: index + 1, count }));
+  expect(
+    shares
+      .flat()
+      .map(({ name }) => name)
+      .sort(),
+  ).toEqual(names({}));
 });
 
 const result = (stack: string, status: StackDrift["status"], found: Partial<StackDrift> = {}): StackDrift => ({

@@ -157,7 +157,8 @@ test("a firewall that cannot be read is there with its cause, and the others are
   await switchOff(gone.device);
   refusing.device.password = "Changed-by-hand-1";
   const { firewalls, code, summary } = await report(gone.stack, refusing.stack, sound.stack, (await fresh()).stack);
-  expect([code, summary.counts]).toEqual([1, { broken: 0, unchecked: 3, degraded: 0, drifted: 0, ok: 1 }]);
+  expect(code).toBe(1);
+  expect(summary.counts).toEqual({ broken: 0, unchecked: 3, degraded: 0, drifted: 0, unapplied: 0, ok: 1 });
   expect(firewalls).toMatchObject([
     { address: gone.device.endpoint, https: null, concerns: [concern("unchecked", /refused|reach/i)] },
     { address: refusing.device.endpoint, users: null, concerns: [concern("unchecked", /"admin"/)] },

@@ -60,6 +60,27 @@ test("a stack whose last update failed is not clean, even after a refresh, until
   expect(statuses(await succeeds(cli(...FROM_STATE)))).toEqual(["fw1 clean"]);
 });
 
+test("changed config keeps a stack from being clean until an update succeeds, and a label does not", async () => {
+  const { cli, pulumi, write } = await fleet(1);
+  const set = (...values: string[]) => succeeds(pulumi("config", "set-all", ...values));
+  const warnings = async () => JSON.parse((await cli(...FROM_STATE, "--where", "ring=2")).stdout).stacks[0].warnings;
+  await set("--secret", "pin=first-pin", "--plaintext", "ring=1", "--path", "--secret", "vault.token=1234");
+  await succeeds(pulumi(...UP));
+  await set("--secret", "pin=first-pin", "--plaintext", "ring=2", "--plaintext", "ftd:requestTimeout=30");
+  expect(await warnings()).toEqual([]);
+
+  // The default, so the firewall needs no write.
+  await set("--plaintext", "deadTime=10", "--secret", "pin=second-pin");
+  expect(await warnings()).toEqual([expect.stringContaining("changed since its last update: deadTime, pin.")]);
+  write("key.txt", "");
+  expect((await pulumi(...UP)).code).not.toBe(0);
+  expect(await warnings()).toEqual([expect.stringMatching(/last run failed.*last update: deadTime, pin\./)]);
+
+  write("key.txt", "first-key");
+  await succeeds(cli("rollout", "--yes"));
+  expect(statuses(await succeeds(cli(...FROM_STATE)))).toEqual(["fw1 clean"]);
+});
+
 test("a firewall that does not answer holds no other stack up, and Ctrl-C logs out", async () => {
   const { cli, pulumi, devices } = await fleet(2);
   await Promise.all(["fw1", "fw2"].map((stack) => succeeds(pulumi(...UP, "--stack", stack))));

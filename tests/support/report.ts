@@ -15,7 +15,7 @@ export async function reportOfDays(days: number, ...stacks: DirectStack[]) {
     project: "fleet",
     startedAt: new Date().toISOString(),
     since: since.toISOString(),
-    firewalls: surveys.flatMap(({ firewalls }) => firewalls),
+    firewalls: surveys.flatMap(({ firewalls }) => firewalls.map((it) => ({ ...it, labels: {} }))),
   };
   const as = (format: Parameters<typeof formatReport>[1]) => formatReport(model, format);
   const { summary, firewalls } = JSON.parse(as("json"));

@@ -1,6 +1,7 @@
 import { asJson, exitCode, layOut } from "../../cli/commands/verify";
 import { asMarkdown } from "../../cli/output/markdown";
 import { asText } from "../../cli/output/text";
+import type { Backlog } from "../../cli/project/backlog";
 import { Holdings } from "../../cli/project/holdings";
 import { StoredSecrets } from "../../cli/project/stored-stack";
 import { compareStack } from "../../cli/survey/state-comparison";
@@ -9,10 +10,11 @@ import { Visits } from "../../cli/survey/visit";
 import type { DirectStack } from "./direct-stack";
 
 /** What `pulumi stack export` and `pulumi config` would give. The stack's variables are its own, as from ESC. */
-export function storedStack({ state, config, env }: DirectStack) {
+export function storedStack({ state, config, env, backlog }: DirectStack & { backlog?: Backlog }) {
   const secrets = new StoredSecrets();
   secrets.addFieldsOf(state);
-  return { resources: structuredClone(state) as any[], config, variables: env as Record<string, string>, secrets };
+  const variables = env as Record<string, string>;
+  return { resources: structuredClone(state) as any[], config, variables, secrets, ...backlog };
 }
 
 /** What `drift --from-state` finds. Stacks that share `visits` are compared by one command. */

@@ -1,11 +1,11 @@
 // `ftd-aaa doctor`: checks that this package can manage a firewall, and prints each check as soon as it is made.
-import { writeFile } from "node:fs/promises";
 import { printable } from "../../../provider/doors/records";
 import { type ConnectionFlags, deviceFrom } from "../../survey/connection";
 import { paragraph } from "../../output/document";
 import { asJson, printBlocks, printVerbatim } from "../../output/print";
 import { labelOf } from "../../output/statuses";
 import { say } from "../../output/terminal";
+import { writeWholeFile } from "../../output/whole-file";
 import { mapStrings } from "../../project/json-values";
 import type { Check } from "./check";
 import { Examination } from "./examination";
@@ -26,7 +26,7 @@ export async function doctor({ format, report, ...flags }: DoctorOptions): Promi
   const { checks, unmanaged, hasFailed } = examination;
   if (format === "json") printVerbatim(jsonText({ ok: !hasFailed, checks, unmanagedFields: unmanaged }));
   else say(hasFailed ? "\nA check has failed. Fix it before pulumi up." : "\nNo check has failed.", process.stdout);
-  if (report !== undefined) await save(report, bugReport(examination));
+  if (report !== undefined) save(report, bugReport(examination));
   return hasFailed ? 1 : 0;
 }
 
@@ -41,9 +41,12 @@ function show({ name, status, text, next }: Check): void {
   if (next) printBlocks([paragraph(" ".repeat(STATUS_WIDTH + NAME_WIDTH), { data: printable(next) })]);
 }
 
-async function save(file: string, report: object): Promise<void> {
-  await writeFile(file, jsonText(report)).catch((error: NodeJS.ErrnoException) => {
-    throw new Error(`The report cannot be saved as ${file} (${error.code}). Give --report another file.`);
-  });
+function save(file: string, report: object): void {
+  try {
+    writeWholeFile(file, jsonText(report));
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    throw new Error(`The report cannot be saved as ${file} (${code}). Give --report another file.`, { cause: error });
+  }
   say(`The report is in ${file}. It holds no address, name, serial number or secret.`);
 }

@@ -4,7 +4,7 @@ import type { Result } from "../../output/print";
 import { DRIFT_STATUSES } from "../../project/differences";
 import { type StackEntry, stackSections, stacksForJson } from "../stack-sections";
 
-const FROM_STATE = "Compared with what each stack last applied. Changes of the program since then are not seen.";
+const FROM_STATE = "Compared with what each stack last applied. Edits of the program since then are not seen.";
 
 export function driftResult(entries: StackEntry[], fromState = false): Result {
   return {

@@ -21,10 +21,7 @@ export function addReportCommand(program: Command): void {
       (typed: string, earlier: ReportFile[] = []) => [...earlier, parseFileToSave(typed)],
     )
     .option("--per-user", "in the CSV, give each user of each firewall a row")
-    .addHelpText(
-      "after",
-      "\nExit code: 0 if all firewalls are ok, 2 if some are degraded, broken or drifted, 1 if any was not checked.",
-    )
+    .addHelpText("after", "\nExit code: 0 if all firewalls are ok, 1 if any was not checked, else 2.")
     .action(async (options: ReportOptions) => {
       process.exitCode = await (await import("./index.js")).report(options);
     });

@@ -1,13 +1,12 @@
-// A report for a spreadsheet, with one row for each firewall or for each of its users. A new column goes at the end.
+// A report for a spreadsheet, with one row for each firewall or for each of its users. The labels come last.
 import { asCsv } from "../../output/csv";
 import { labelOf } from "../../output/statuses";
 import type { LoginSetting, ManagementUser, Readings } from "../../survey/facts";
 import { loginStatusOf, statusOf, textOf } from "../../survey/findings";
-import type { FirewallSurvey } from "../../survey/survey";
-import type { Report } from "./json";
+import { labelKeysOf, type Report, type ReportedFirewall } from "./json";
 import * as words from "./words";
 
-type Row = FirewallSurvey & Readings & { since: string };
+type Row = ReportedFirewall & Readings & { since: string };
 
 /** Not a semicolon, at which Excel would cut the cell in some regions. */
 function listed(items: string[] | undefined): string {
@@ -98,22 +97,32 @@ const USER_COLUMNS: Record<string, (user: ManagementUser, row: Row) => string> =
   "Is the stack's account": ({ isStackAccount }) => (isStackAccount ? "yes" : "no"),
 };
 
-function rowsOf({ firewalls, since }: Report): Row[] {
-  return firewalls.map((firewall) => ({ ...firewall, ...firewall.readings, since }));
+/** A ring such as 2 loses nothing as a number, and so needs no apostrophe. */
+function labelCell(label: string): string | number {
+  return /^(0|[1-9]\d{0,8})$/.test(label) ? Number(label) : label;
+}
+
+/** `rowsFor` gives the rows of one firewall, under `headings`. */
+function withLabels(report: Report, headings: string[], rowsFor: (row: Row) => (string | number)[][]): string {
+  const keys = labelKeysOf(report);
+  const rows = report.firewalls.flatMap((firewall) => {
+    const labels = keys.map((key) => labelCell(firewall.labels[key] ?? ""));
+    return rowsFor({ ...firewall, ...firewall.readings, since: report.since }).map((cells) => [...cells, ...labels]);
+  });
+  return asCsv([[...headings, ...keys], ...rows]);
 }
 
 export function firewallsAsCsv(report: Report): string {
-  const rows = rowsOf(report).map((row) => Object.values(FIREWALL_COLUMNS).map((cell) => cell(row)));
-  return asCsv([Object.keys(FIREWALL_COLUMNS), ...rows]);
+  const cells = Object.values(FIREWALL_COLUMNS);
+  return withLabels(report, Object.keys(FIREWALL_COLUMNS), (row) => [cells.map((cell) => cell(row))]);
 }
 
 /** A firewall whose users could not be read has one row that says so, and is not taken for one without users. */
 export function usersAsCsv(report: Report): string {
   const cells = Object.values(USER_COLUMNS);
-  const rows = rowsOf(report).flatMap((row) => {
+  return withLabels(report, [...FIREWALL_OF_USER, ...Object.keys(USER_COLUMNS)], (row) => {
     const firewall = FIREWALL_OF_USER.map((heading) => FIREWALL_COLUMNS[heading]!(row));
     const users = row.users?.map((user) => cells.map((cell) => cell(user, row))) ?? [cells.map(() => words.NOT_KNOWN)];
     return users.map((user) => [...firewall, ...user]);
   });
-  return asCsv([[...FIREWALL_OF_USER, ...Object.keys(USER_COLUMNS)], ...rows]);
 }

@@ -5,6 +5,7 @@ import { asJson, printBlocks, printVerbatim } from "../../output/print";
 import { say } from "../../output/terminal";
 import { asText } from "../../output/text";
 import { writeWholeFile } from "../../output/whole-file";
+import { labelsOf } from "../../project/labels";
 import { readFleet } from "../../project/members";
 import { projectLayout } from "../../project/project-layout";
 import type { Selection } from "../../project/stacks";
@@ -71,7 +72,9 @@ export async function report(options: ReportOptions): Promise<number> {
     drift: true,
     historySince: since,
   });
-  const firewalls = stacks.flatMap((stack) => stack.firewalls);
+  const firewalls = stacks.flatMap(({ stack, firewalls }) =>
+    firewalls.map((it) => ({ ...it, labels: labelsOf(stack) })),
+  );
   const made: Report = { project: projectLayout().name, startedAt, since: since.toISOString(), firewalls };
 
   if (format !== "table") printVerbatim(formatReport(made, format, perUser));

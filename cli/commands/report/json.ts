@@ -2,18 +2,29 @@
 import { byUrgency, causesIn, loginStatusOf, STATUSES, statusOf, textOf } from "../../survey/findings";
 import type { FirewallSurvey } from "../../survey/survey";
 
+export interface ReportedFirewall extends FirewallSurvey {
+  /** Those of its stack, such as the ring. */
+  labels: Record<string, string>;
+}
+
 export interface Report {
   project: string;
   startedAt: string;
   /** The start of the period that was asked for. A firewall's audit log may begin later. */
   since: string;
-  firewalls: FirewallSurvey[];
+  firewalls: ReportedFirewall[];
 }
 
-function firewallAsJson({ stack, address, checkedAt, findings, logins, servers, readings }: FirewallSurvey): object {
+/** The keys of all labels, in the order of the alphabet. */
+export function labelKeysOf({ firewalls }: Report): string[] {
+  return [...new Set(firewalls.flatMap(({ labels }) => Object.keys(labels)))].sort();
+}
+
+function firewallAsJson(firewall: ReportedFirewall): object {
+  const { stack, address, labels, checkedAt, findings, logins, servers, readings } = firewall;
   const concerns = findings.map((finding) => ({ kind: finding.severity, text: textOf(finding) }));
   const verify = { status: loginStatusOf(findings), logins, servers };
-  return { stack, address, status: statusOf(findings), checkedAt, concerns, verify, ...readings };
+  return { stack, address, labels, status: statusOf(findings), checkedAt, concerns, verify, ...readings };
 }
 
 export function reportAsJson({ firewalls, ...about }: Report): object {

@@ -16,7 +16,7 @@ import type { LoginRule, LoginSetting, Readings } from "../../survey/facts";
 import { byUrgency, causesIn, type Severity, STATUSES, statusOf, textOf } from "../../survey/findings";
 import type { FirewallSurvey } from "../../survey/survey";
 import { TITLE } from "./files";
-import type { Report } from "./json";
+import { labelKeysOf, type Report, type ReportedFirewall } from "./json";
 import * as words from "./words";
 
 /** The summary names this many causes under a heading. The details have them all. */
@@ -27,6 +27,7 @@ const HEADINGS: Record<Severity, Span[]> = {
   unchecked: ["Some things were ", { status: "unchecked" }],
   degraded: ["RADIUS login is ", { status: "degraded" }],
   drifted: ["Settings have ", { status: "drifted" }],
+  unapplied: ["Config is ", { status: "unapplied" }],
   certificate: ["Certificate needs renewing"],
   staged: ["Staged, and not live"],
   "local-admin": ["The local admin was used"],
@@ -53,10 +54,13 @@ const OVERVIEW: [heading: string, cell: (readings: Readings) => string][] = [
 ];
 /** So many of those fit into 80 columns. */
 const NARROW_OVERVIEW = 3;
+/** So many labels fit beside them on a page. The details have them all. */
+const OVERVIEW_LABELS = 3;
 
 const EXPLANATIONS = [
-  "Ok: RADIUS login works. Drifted: it works, but the firewall differs from its stack. Degraded: an account or a " +
-    "server fails. Broken: no checked RADIUS account gets in, or the stack itself is locked out.",
+  "Ok: RADIUS login works. Not yet applied: it works, but the stack's config awaits a rollout. Drifted: it works, but " +
+    "the firewall differs from its stack. Degraded: an account or a server fails. Broken: no checked RADIUS account gets " +
+    "in, or the stack itself is locked out.",
   "HTTPS is the login to FDM, the firewall's manager, in a browser or through its API. The local admin is the " +
     "firewall's own account named admin. The AAA objects are the two login settings, and the RADIUS groups and servers.",
   "Live is what decides logins now. Staged is saved in FDM, and goes live with the next deployment. Drift is measured " +
@@ -85,7 +89,7 @@ function periodOf({ firewalls, since }: Report): string {
     .trim();
 }
 
-function worstFirst(firewalls: FirewallSurvey[]): FirewallSurvey[] {
+function worstFirst(firewalls: ReportedFirewall[]): ReportedFirewall[] {
   return STATUSES.flatMap((status) => firewalls.filter(({ findings }) => statusOf(findings) === status));
 }
 
@@ -111,7 +115,7 @@ export function summaryOf(report: Report): Block[] {
   ];
 }
 
-function factsOf({ address, checkedAt, readings }: FirewallSurvey): Block {
+function factsOf({ address, labels, checkedAt, readings }: ReportedFirewall): Block {
   const { device, certificateExpiresAt, auditLog } = readings;
   const reach = words.dayOf(auditLog?.reachesBackTo ?? null);
   const rows = Object.entries({
@@ -125,7 +129,7 @@ function factsOf({ address, checkedAt, readings }: FirewallSurvey): Block {
       "Refused logins": count(readings, "refusedLogins"),
     }),
   });
-  return facts(rows.map(([label, value]) => [label, value || words.NOT_KNOWN]));
+  return facts([...Object.entries(labels), ...rows].map(([label, value]) => [label, value || words.NOT_KNOWN]));
 }
 
 /** Nothing if it has no row. */
@@ -180,7 +184,7 @@ function historyTables(readings: Readings): Block[] {
   ];
 }
 
-function detailsOf(firewall: FirewallSurvey): Block {
+function detailsOf(firewall: ReportedFirewall): Block {
   const { name, findings, readings } = firewall;
   const stagedTitle =
     readings.https?.live && readings.ssh?.live ? "Staged, and not live" : "Saved in FDM, and perhaps not live";
@@ -201,12 +205,16 @@ function detailsOf(firewall: FirewallSurvey): Block {
 export function layOut(report: Report, width: "wide" | "narrow" = "wide"): Document {
   const firewalls = worstFirst(report.firewalls);
   const columns = width === "wide" ? OVERVIEW : OVERVIEW.slice(0, NARROW_OVERVIEW);
-  const rows = firewalls.map(({ name, findings, readings }) => {
-    return [{ names: [name] }, { status: statusOf(findings) }, ...columns.map(([, cell]) => cell(readings))];
-  });
+  const labelKeys = width === "wide" ? labelKeysOf(report).slice(0, OVERVIEW_LABELS) : [];
+  const rows = firewalls.map(({ name, labels, findings, readings }) => [
+    { names: [name] },
+    { status: statusOf(findings) },
+    ...labelKeys.map((key) => labels[key] ?? ""),
+    ...columns.map(([, cell]) => cell(readings)),
+  ]);
   const blocks = [
     ...summaryOf(report),
-    section("Firewalls", table(["Stack", "Status", ...columns.map(([heading]) => heading)], rows)),
+    section("Firewalls", table(["Stack", "Status", ...labelKeys, ...columns.map(([heading]) => heading)], rows)),
     section("Details", ...firewalls.map(detailsOf)),
     section("How to read this", ...EXPLANATIONS.map((text) => paragraph(text))),
   ];

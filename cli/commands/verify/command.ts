@@ -7,7 +7,7 @@ export function addVerifyCommand(program: Command): void {
     .description("check that people can log in to every stack's firewall, and test each RADIUS server")
     .addHelpText(
       "after",
-      "\nExit code: 0 if all stacks are ok, 2 if some are degraded or broken, 1 if any is unchecked.",
+      "\nExit code: 0 if all logins work, 2 if some stacks are degraded or broken, 1 if any is unchecked.",
     )
     .action(async (options: VerifyOptions) => {
       process.exitCode = await (await import("./index.js")).verify(options);

@@ -4,7 +4,15 @@ import { type Format, print } from "../../output/print";
 import { tally } from "../../output/statuses";
 import { readFleet } from "../../project/members";
 import type { Selection } from "../../project/stacks";
-import { byUrgency, causesIn, exitCodeOf, type Severity, STATUSES, statusOf } from "../../survey/findings";
+import {
+  byUrgency,
+  causesIn,
+  exitCodeOf,
+  loginStatusOf,
+  type Severity,
+  STATUSES,
+  statusOf,
+} from "../../survey/findings";
 import { type StackSurvey, surveyFleet } from "../../survey/survey";
 
 export interface VerifyOptions extends Selection {
@@ -62,8 +70,9 @@ export function layOut(stacks: StackSurvey[]): Document {
   };
 }
 
+/** Only the logins decide, so config that awaits a rollout does not count. */
 export function exitCode(stacks: StackSurvey[]): number {
-  return exitCodeOf(stacks.flatMap(({ firewalls }) => firewalls.map(({ findings }) => statusOf(findings))));
+  return exitCodeOf(stacks.flatMap(({ firewalls }) => firewalls.map(({ findings }) => loginStatusOf(findings))));
 }
 
 /** Prints the result, and resolves to the exit code. */
