@@ -6,6 +6,7 @@ import { type AccessReply, requestAccess } from "./radius-client";
 import { flat } from "./replies";
 import type { Account } from "./sessions";
 
+const RADIUS_PORT = 1812;
 const WRONG_PASSWORDS = 3;
 const BLOCK_MS = 5 * 60_000;
 const MAX_RADIUS_PASSWORD_BYTES = 128;
@@ -42,11 +43,12 @@ export class Authentication {
     return account;
   }
 
-  /** Asks one server. A host that the map lacks is unreachable, and no packet is sent. */
+  /** Asks one server. A host or port that the map lacks is unreachable, and no packet is sent. */
   async ask(server: Entity, username: string, password: string, attempts = 1): Promise<AccessReply | undefined> {
     const { radiusHosts, radiusWaitMs: waitMs } = this.device;
     const host = String(server.host);
-    const port = radiusHosts.get(`${host}:${String(server.serverAuthenticationPort)}`) ?? radiusHosts.get(host);
+    const asked = Number(server.serverAuthenticationPort ?? RADIUS_PORT);
+    const port = radiusHosts.get(`${host}:${asked}`) ?? (asked === RADIUS_PORT ? radiusHosts.get(host) : undefined);
     if (port === undefined || !username || !password) return undefined;
     if (Math.max(Buffer.byteLength(username), Buffer.byteLength(password)) > MAX_RADIUS_PASSWORD_BYTES)
       return undefined;

@@ -110,6 +110,16 @@ export class FdmSimulator {
     this.device.haState = state;
   }
 
+  /** Whether the firewall can be reached. While it cannot, it closes each connection before a byte is sent. */
+  get isOnline(): boolean {
+    return this.listener.isOnline;
+  }
+
+  set isOnline(isOnline: boolean) {
+    this.listener.isOnline = isOnline;
+    if (!isOnline) this.listener.dropConnections();
+  }
+
   /** The live form of the `clockOffsetMs` option. */
   get clockOffsetMs(): number {
     return this.device.clockOffsetMs;

@@ -14,6 +14,8 @@ export class Listener {
   readonly interceptors = new Set<Interceptor>();
   readonly server: Server;
   address = "";
+  /** While this is false, each connection is closed at once. The port stays taken, so that no other process gets it. */
+  isOnline = true;
   private readonly sockets = new Set<Socket>();
   private writes = 0;
 
@@ -27,6 +29,7 @@ export class Listener {
     });
     this.server.on("connection", (socket: Socket) => {
       this.sockets.add(socket.on("close", () => this.sockets.delete(socket)));
+      if (!this.isOnline) socket.destroy();
     });
   }
 

@@ -12,8 +12,8 @@ export interface SimulatorOptions {
   /** The FTD release, which decides the API version. Default: `7.4.2-172`. */
   softwareVersion?: string;
   /**
-   * Which UDP port on 127.0.0.1 stands for which configured RADIUS server. A key is `host` or `host:port`. Any other
-   * server counts as unreachable, and no packet is sent.
+   * Which UDP port on 127.0.0.1 stands for which configured RADIUS server. A key is `host:port`, or `host` for
+   * port 1812. Any other server counts as unreachable, and no packet is sent.
    */
   radiusHosts?: Record<string, number>;
   /** How long each RADIUS attempt waits, in place of the server's `timeout`. Default: 300. */

@@ -56,13 +56,16 @@ export function addDeviceCommands(program: Command): void {
 
   program
     .command("simulate")
-    .description("run a simulated firewall and two RADIUS servers on this machine, until Ctrl-C")
-    .option("--port <n>", "the firewall's port on 127.0.0.1 (default: a free one)", whole(1, 65_535))
-    .option("--radius-host <host...>", "simulate RADIUS servers at these addresses too; nothing is sent to them")
+    .description("run simulated firewalls and two RADIUS servers on this machine, until Ctrl-C")
+    .option("--fleet <n>", "run this many firewalls, named fw1, fw2 and so on", whole(1, 500))
+    .option("--table <file>", "write their table for ftd-aaa add to this file; no other table is overwritten")
+    .option("--port <n>", "the first firewall's port on 127.0.0.1 (default: free ones)", whole(1, 65_535))
+    .option("--radius-host <host...>", "simulate RADIUS servers at these hosts or host:port too; nothing is sent there")
     .option("--deployment-seconds <n>", "how long a deployment takes", whole(0), 2)
     .addHelpText(
       "after",
-      "\nIt prints the variables that point Pulumi at it. While it runs, type help to see its commands.",
+      "\nIt prints the variables that point Pulumi at one firewall, or with --fleet the table. While it runs, type " +
+        "help to see its commands.",
     )
     .action(async (options: SimulateOptions) => (await import("./simulate/index.js")).simulate(options));
 }

@@ -6,7 +6,7 @@ import { kindOf, type Shape } from "../../cli/commands/doctor/shape";
 import { failure, fresh } from "../support/direct-stack";
 import { ownSchema, reader } from "../support/doctor";
 import { aaa } from "../support/programs";
-import { configureByHand, GROUPS, once, RW_USER, SECOND_HOST, SERVERS, site } from "../support/site";
+import { configureByHand, GROUPS, HOST, once, RW_USER, SECOND_HOST, SERVERS, site } from "../support/site";
 
 const NEEDS = needsOf([...objectTypes().values()]);
 const SETTINGS = "devicesettings/default/aaasettings";
@@ -32,6 +32,7 @@ function undescribed(value: any, shape: Shape | undefined, at: string, read?: an
 
 test("the derived list has every request and body field of a full lifecycle, and no other request", async () => {
   const { device, stack } = await fresh();
+  device.radiusHosts.set(`${HOST}:1645`, device.radiusHosts.get(HOST)!);
   const used = new Set<Need>();
   const lacking = new Set<string>();
   device.intercept(({ method, path, body }) => {

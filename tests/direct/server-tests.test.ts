@@ -3,7 +3,18 @@ import * as ftd from "../../sdk";
 import { deployed, ends, failure, fresh, underNever } from "../support/direct-stack";
 import { BLIND, DEAD, keys, secondRadius, story, two, TYPO, useLocal } from "../support/login-path";
 import { aaa, never } from "../support/programs";
-import { ADMIN_USER, HOST, KEY, membersOf, namesOf, NO_LOGIN, roleOf, RW_USER, SECOND_HOST } from "../support/site";
+import {
+  ADMIN_USER,
+  fromNow,
+  HOST,
+  KEY,
+  membersOf,
+  namesOf,
+  NO_LOGIN,
+  roleOf,
+  RW_USER,
+  SECOND_HOST,
+} from "../support/site";
 
 describe("a change is tried before it is written", () => {
   test.each(["embedded", "reference"] as const)(
@@ -83,7 +94,10 @@ describe("a change is tried before it is written", () => {
         servers: Object.fromEntries([1, 2, 3, 4, 5].map((it) => [`s${it}`, { port: 1800 + it, timeout }])),
         users: [{ ...RW_USER, password }],
       });
-    const { device, stack } = await deployed(program(10, RW_USER.password));
+    const { device, radius, stack } = await fresh();
+    for (const it of [1, 2, 3, 4, 5]) device.radiusHosts.set(`${HOST}:${1800 + it}`, radius.port);
+    await stack.up(program(10, RW_USER.password));
+    fromNow(device);
     await failure(stack.up(program(5, "stale")));
     expect(device.requests.filter(({ path }) => path === "action/testidentitysource")).toHaveLength(3);
   });

@@ -185,6 +185,16 @@ test("a login uses the running group in order, and creates a pending User object
   expect([device.pending, device.staged("ops")!.identitySourceId]).toMatchObject([[{ entityType: "user" }], group.id]);
 });
 
+test("a RADIUS server answers only at its own port", async () => {
+  const { device, radius } = await site();
+  const { server } = configureByHand(device);
+  device.edit(server.id, { serverAuthenticationPort: 1645 });
+  device.deploy();
+  expect(await roleOf(device, RW_USER)).toBeUndefined();
+  device.radiusHosts.set(`${HOST}:1645`, radius.port);
+  expect(await roleOf(device, RW_USER)).toBe("ROLE_READ_WRITE");
+});
+
 test("no packet is sent for a host that the map lacks, and any other goes to loopback", async () => {
   const { device } = await site();
   configureByHand(device);
