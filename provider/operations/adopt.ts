@@ -12,6 +12,7 @@ import type { Call } from "./device";
 import { Explanation, labelOf, warnOfDoubts } from "./explanation";
 import { requireSafeNever } from "./local-admin";
 import { glance } from "./look";
+import { nameTaken, requireFreeName } from "./name-clashes";
 
 /** The object among `objects` that a new resource with this name would mean. */
 export function existing(type: ObjectType, objects: WireObject[], name: unknown): WireObject | undefined {
@@ -20,13 +21,19 @@ export function existing(type: ObjectType, objects: WireObject[], name: unknown)
   return found;
 }
 
-/** Notes the write that a new resource will make, and throws if it may not make it. */
-export async function checkNewObject(call: Call, type: ObjectType, inputs: Properties): Promise<void> {
+/** Notes the write that a new resource will make, and throws if it may not. A preview may have `unknown` arguments. */
+export async function checkNewObject(
+  call: Call,
+  type: ObjectType,
+  inputs: Properties,
+  unknown: Properties,
+): Promise<void> {
   const { device, ledger, metadata } = call;
   const isNameKnown = type.permanent !== undefined || "name" in inputs;
   const object = isNameKnown ? existing(type, await device.reads.list(type.collection), inputs.name) : undefined;
   const label = labelOf(type, inputs);
   if (!object) {
+    if (isNameKnown) await requireFreeName(call, type, String(inputs.name), { isNew: true });
     warnOfDoubts(call, type, inputs);
     ledger.noteNewResource(metadata.urn, { label, mayChangeNothing: false });
     return device.run.stack.replacements.noteNew(metadata.urn);
@@ -38,7 +45,7 @@ export async function checkNewObject(call: Call, type: ObjectType, inputs: Prope
   ledger.noteNewResource(metadata.urn, write && { ...write, label }, object.id);
   device.run.stack.replacements.noteNew(metadata.urn);
   if (!type.permanent?.isFree(object)) {
-    new Explanation(call, await glance(call), type, NEW_STATE).adoption(object, inputs);
+    new Explanation(call, await glance(call), type, NEW_STATE).adoption(object, inputs, unknown);
   }
   await requireSafeNever(call, object, comparison.effective(object, inputs), { hadNever: false });
 }
@@ -64,15 +71,6 @@ export function requireAdoptable(
 /** `ignoreChanges` keeps what an adopted object has, but a permanent one that nobody uses has nothing to keep. */
 export function ignoredOnAdoption({ metadata }: Call, type: ObjectType, object: WireObject): string[] {
   return type.permanent?.isFree(object) ? [] : (metadata.ignoreChanges ?? []);
-}
-
-export function nameTaken(address: string, name: unknown): Refusal {
-  return new Refusal(
-    `${address} has another object named ${quoted(name)}. FDM may ignore case in names, and may share them between ` +
-      "servers and groups. Choose another name, or give that object's exact name and set adopt: true. To swap or " +
-      "reuse a name, take two steps. First give the object that has it a temporary name, and run pulumi up. Then set " +
-      "the final names, and run it again.",
-  );
 }
 
 /** A replacement looks like a new resource, so before a refusal the state is asked whether the object is its own. */

@@ -80,5 +80,5 @@ async function warnOfStandby(call: Call, snapshot: Snapshot, users: Credentials[
     if (login && login.verdict !== "in") failures.push(login);
     if (!login || login.verdict === "no-verdict") break;
   }
-  if (failures.length > 0) call.report.warn(describeStandby(call.device.address, failures));
+  if (failures.length > 0) call.report.warn(describeStandby(call.device.address, failures), "degraded");
 }

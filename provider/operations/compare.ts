@@ -15,6 +15,7 @@ import type { Call } from "./device";
 import { Explanation, labelOf, warnOfDoubts } from "./explanation";
 import { announceSuspension, isReturnToNever, requireSafeNever } from "./local-admin";
 import { glance } from "./look";
+import { requireFreeName } from "./name-clashes";
 
 export async function findObject({ device }: Call, type: ObjectType, id: string): Promise<WireObject | undefined> {
   return (await device.reads.list(type.collection)).find((object) => object.id === id);
@@ -46,8 +47,14 @@ export async function compareObject(
 
   const comparison = new Comparison(ledger, type, ignored, state);
   if (ledger.isInProgram(urn)) {
+    const effective = comparison.effective(object, wanted.inputs);
     const hadNever = isReturnToNever(call, object, applied);
-    await requireSafeNever(call, object, comparison.effective(object, wanted.inputs), { hadNever });
+    await requireSafeNever(call, object, effective, { hadNever });
+    if (hadNever) announceReturnToNever(call, object, effective);
+    const { name } = effective;
+    if (typeof name === "string" && wanted.changed.has("name") && name !== object.name) {
+      await requireFreeName(call, type, name);
+    }
   }
   const isSent = (name: string): boolean =>
     name in type.fields || name === EXTRA_FIELDS || name === type.secret?.option;
@@ -65,6 +72,13 @@ export async function compareObject(
   ledger.noteCompared(id, urn, needsWrite ? { label: labelOf(type, wanted.inputs), mayChangeNothing } : undefined);
   if (state.failedTest && !needsWrite) report.info(noWrite("its last test failed, so the test is repeated."));
   return needsWrite || state.failedTest ? "update" : "same";
+}
+
+/** "NEVER" comes back only after a login. If anything has to go live before that, the return is a deployment of its own. */
+function announceReturnToNever({ device, report, isPreview }: Call, setting: WireObject, inputs: Properties): void {
+  const isReturn = setting.useLocal !== "NEVER" && inputs.useLocal === "NEVER" && !inputs.allowLockout;
+  if (isPreview && isReturn)
+    report.record({ kind: "will-deploy", address: device.address, purpose: "never", isCertain: false });
 }
 
 /** The last run's change may be live and its rollback only staged. Then this run must see that rollback through. */

@@ -49,7 +49,7 @@ export async function deploy(turn: Turn, deployment: Deployment): Promise<Job | 
   }
   ledger.noteNeverSuspended(false);
   const standby = ending.logins?.standby;
-  if (standby && standby.verdict !== "in") report.warn(describeStandby(device.address, [standby]));
+  if (standby && standby.verdict !== "in") report.warn(describeStandby(device.address, [standby]), "degraded");
   const { situation, facts } = ending.last!;
   if (hasChangedLogins(facts.edits)) await warnOfSilentServers(turn, situation.snapshot);
   return ending.job ?? job;

@@ -91,14 +91,20 @@ export class Explanation {
   }
 
   /** Pulumi shows an adoption as a plain create. */
-  adoption(object: WireObject, inputs: Properties): void {
+  adoption(object: WireObject, inputs: Properties, unknown: Properties): void {
     const { report, device } = this.call;
     const { secret } = this.comparison;
     const key = secret in inputs ? ` Its ${secret} cannot be read, so the program's is sent.` : "";
     report.info(`${this.label(object.name)} exists on ${device.address}, and is taken over.${key}`);
-    for (const name of this.comparison.differences(object, inputs)) {
-      const { deviceValue: from, wantedValue: to } = this.describe(name, object, inputs);
-      report.tell("warning", { kind: "change", field: name, from, to }, adoptionSentence);
+    report.record({ kind: "takeover" });
+    const all = { ...inputs, ...unknown };
+    const differing = this.comparison.differences(object, inputs);
+    for (const name of this.comparison.managedFields({ ...all, [EXTRA_FIELDS]: inputs[EXTRA_FIELDS] })) {
+      const { deviceValue: from, wantedValue: to } = this.describe(name, object, all);
+      const change = { kind: "change", field: name, from, to } as const;
+      if (differing.includes(name)) report.tell("warning", change, adoptionSentence);
+      // A rollout's plan can name the objects that have no id yet, and always says which group decides logins.
+      else if (name in unknown || name === "group") report.record(change);
     }
   }
 

@@ -57,10 +57,12 @@ export async function requireDeployable(call: Call, snapshot: Snapshot): Promise
   if (blocking.length > 0) throw new Refusal(await explainBlocking(call, blocking, policy));
 }
 
-/** The words for foreign changes that `policy` does not let through, with their authors. */
+/** The words for foreign changes that `policy` does not let through, with their authors. They are recorded too. */
 export async function explainBlocking(call: Call, foreign: Change[], policy: Policy): Promise<string> {
   const { address } = await call.device.activeUnit();
-  return describeBlocking(address, foreign, await authorsOf(call, foreign), policy);
+  const text = describeBlocking(address, foreign, await authorsOf(call, foreign), policy);
+  call.report.record({ kind: "blocked", text });
+  return text;
 }
 
 export async function authorsOf({ device }: Call, changes: PendingChange[]): Promise<Authors> {

@@ -17,11 +17,12 @@ import { NEW_STATE, type ObjectState, type PriorObject, type Wanted } from "../m
 import { onlyFields, sameMembers, type Values, valuesIn } from "../model/values";
 import { Refusal } from "../refusal";
 import { KEY_DRIFT, SECRET } from "../report/messages";
-import { existing, ignoredOnAdoption, nameTaken, requireAdoptable } from "./adopt";
+import { existing, ignoredOnAdoption, requireAdoptable } from "./adopt";
 import type { Turn } from "./device";
 import { labelOf } from "./explanation";
 import { isReturnToNever, keepingSuspension, letAdminIn, requireSafeNever, resumeSuspension } from "./local-admin";
 import { look, lookAtSameUnit } from "./look";
+import { nameTaken } from "./name-clashes";
 import { requireDeployable } from "./publish";
 import { requireTestUser, tryEdit } from "./server-tests";
 

@@ -255,6 +255,7 @@ function warnOfSilent({ device, report }: Call, { server }: Member, account: Cre
   report.warn(
     `RADIUS server ${quoted(server.name)} does not accept ${quoted(account.username)} (${result.cause}), so it ` +
       `cannot check logins to ${device.address}. Check its host, port and secretKey, and that it runs.`,
+    "degraded",
   );
 }
 

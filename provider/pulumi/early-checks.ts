@@ -3,8 +3,8 @@
 import { parseInputs } from "../arguments/parse";
 import { UNKNOWN } from "../arguments/schemas";
 import { quoted } from "../fdm/device-text";
-import type { Call } from "../operations/device";
-import { requireDistinctNames } from "../operations/name-clashes";
+import type { Call, Device } from "../operations/device";
+import { requireDistinctNames, requireFreeNames } from "../operations/name-clashes";
 import type { EarlyArguments } from "../protocol";
 import { Refusal } from "../refusal";
 import { resourceOf } from "../resources/shared/catalog";
@@ -12,6 +12,7 @@ import { resourceOf } from "../resources/shared/catalog";
 export class EarlyChecks {
   /** All resources of a firewall bring the same text. */
   private readonly sound = new Set<string>();
+  private readonly withFreeNames = new Set<Device>();
 
   requireSoundArguments({ metadata }: Call): void {
     const text = metadata.run?.earlyArguments;
@@ -29,6 +30,9 @@ export class EarlyChecks {
 
   async requireDistinctNames(call: Call): Promise<void> {
     const { plan, run } = call.metadata;
-    if (plan && run?.isPlanCertain) await requireDistinctNames(call, plan.objects);
+    if (!plan || !run?.isPlanCertain) return;
+    await requireDistinctNames(call, plan.objects);
+    if (!this.withFreeNames.has(call.device)) await requireFreeNames(call, plan.objects);
+    this.withFreeNames.add(call.device);
   }
 }

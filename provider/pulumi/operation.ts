@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { type DeviceArgument, deviceArgument, resolveAddresses, type Sources } from "../arguments/connection-settings";
 import { type Parsed, parseInputs, type Properties } from "../arguments/parse";
 import { quoted } from "../fdm/device-text";
-import { FdmError, LoginRefusedError } from "../fdm/errors";
+import { FdmError, isOutage, LoginRefusedError, NotActiveError } from "../fdm/errors";
 import { type Endpoints, logicalName, type Metadata } from "../protocol";
 import { Refusal } from "../refusal";
 import type { FirewallRecord, Handover, Prior, Wanted } from "../model/stack-state";
@@ -127,8 +127,13 @@ export class Operation {
       const isTolerated = error instanceof FdmError && !(error instanceof LoginRefusedError);
       if (!isTolerated || device.settings.whenUnreachable !== "warn") throw error;
       this.report.tell("warning", { kind: "unreadable", text: error.message }, sentence);
+      this.recordIfOffline(error);
       return fallback;
     }
+  }
+
+  recordIfOffline(error: unknown): void {
+    if (isOutage(error) || error instanceof NotActiveError) this.report.record({ kind: "offline" });
   }
 
   private call(device: Device, withCovers = true): Call {

@@ -91,7 +91,7 @@ export class Provider {
           await this.earlyChecks.requireDistinctNames(call);
           // The engine checks one resource at a time, so one that exists makes its claim in the diff.
           if (isNew) await this.otherStacks.claim(call, known);
-          await operation.resource.check?.(call, known, isNew);
+          await operation.resource.check?.(call, known, isNew, unknown);
         });
       }
       return { inputs: plain({ ...inputs, ...known }) };
@@ -210,6 +210,7 @@ export class Provider {
         props,
         secrets: this.channels.concealment.credentials,
       });
+      operation?.recordIfOffline(failure.cause);
       const call = operation?.lastCall;
       if (call) failure.append(await wayInAfterRefusedLogin(call, failure.cause));
       if (verb === "delete") {

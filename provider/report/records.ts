@@ -58,10 +58,18 @@ const fact = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("held-back") }),
   drift.extend({ kind: z.literal("drift") }),
   change.extend({ kind: z.literal("change") }),
+  /** The resource is new, and takes an existing object over. */
+  z.object({ kind: z.literal("takeover") }),
   /** The resource is updated, but the firewall gets no write. */
   z.object({ kind: z.literal("no-write"), text: z.string() }),
   /** The firewall could not be read, and `whenUnreachable` lets the run go on. */
   z.object({ kind: z.literal("unreadable"), text: z.string() }),
+  /** The run has found the firewall down, or its pair without an active unit. */
+  z.object({ kind: z.literal("offline") }),
+  /** Other people's pending changes forbid a deployment. */
+  z.object({ kind: z.literal("blocked"), text: z.string() }),
+  /** A warning that a RADIUS server or a standby does not let a checked account in. */
+  z.object({ kind: z.literal("degraded"), text: z.string() }),
   /** Any other warning, to be passed on as it is. */
   z.object({ kind: z.literal("warning"), text: z.string() }),
   /** The object is about to be created, edited or deleted. */

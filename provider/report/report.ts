@@ -47,8 +47,8 @@ export class Report {
     else this.info({ kind: "change", ...change });
   }
 
-  warn(text: string): void {
-    if (this.send("warning", text)) this.record({ kind: "warning", text });
+  warn(text: string, kind: "warning" | "degraded" = "warning"): void {
+    if (this.send("warning", text)) this.record({ kind, text });
   }
 
   /** Tells of something that may happen. Pulumi shows it as information, and a rollout's plan as a warning. */

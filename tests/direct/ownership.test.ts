@@ -1,7 +1,7 @@
 import * as pulumi from "@pulumi/pulumi";
 import * as ftd from "../../sdk";
 import { deployed, DirectStack, failure, fresh } from "../support/direct-stack";
-import { aaa, servers } from "../support/programs";
+import { aaa, servers, type Spec } from "../support/programs";
 import {
   at,
   configureByHand,
@@ -57,6 +57,36 @@ test("a name that collides only across case is never adopted", async () => {
     /another object named "s1".*may ignore case/,
   );
   expect(device.staged("S1")!.host).toBe("192.0.2.1");
+});
+
+test.each<[string, Spec, string]>([
+  ["a group's, in another case", { group: { name: "radius", adopt: true } }, 'RADIUS server group "RADIUS"'],
+  ["a server's, for a group", { group: { name: "RADIUS-server", adopt: true } }, 'RADIUS server "RADIUS-server"'],
+])("a name that is %s, is refused with the other name before any write", async (_, spec, rival) => {
+  const { device, stack } = await fresh();
+  configureByHand(device, "RADIUS");
+  const program = aaa({ ...spec, https: { adopt: true } });
+
+  expect(await failure(stack.preview(program))).toContain(rival);
+  expect(await failure(stack.up(program))).toContain(rival);
+  expect(writes(device)).toEqual([]);
+});
+
+test("a preview refuses to rename an object to someone else's name, but not to its own in another case", async () => {
+  const { device, stack } = await deployed();
+  device.add("radiusidentitysource", { name: "theirs", host: "192.0.2.1" });
+  device.deploy();
+
+  expect(await failure(stack.preview(aaa({ servers: { s1: { name: "theirs" } } })))).toContain('server "theirs"');
+  await stack.up(aaa({ servers: { s1: { name: "S1" } } }));
+
+  expect(namesOf(device, "radiusidentitysource").sort()).toEqual(["S1", "theirs"]);
+});
+
+test("a preview refuses a new server whose name is that of a dropped one in another case", async () => {
+  const { stack } = await deployed();
+
+  expect(await failure(stack.preview(aaa({ servers: { S1: {} } })))).toContain('RADIUS server "s1"');
 });
 
 test("a setting that points at another external source needs adopt", async () => {

@@ -37,11 +37,11 @@ export function managedObject<Fields, Options, Wire extends WireObject>(
     problems: type.problems,
     uniqueObject: ({ id, applied }) => type.permanent?.uniqueObject(applied) ?? { collection: type.collection, id },
 
-    async check(call, inputs, isNew) {
+    async check(call, inputs, isNew, unknown) {
       if (inputs.testUser) call.ledger.accounts.noteTestUser(inputs.testUser as Credentials);
       if (call.metadata.kind === "https-aaa-setting") call.policies.noteAllowLockout(inputs.allowLockout === true);
       if (type.permanent || "name" in inputs) await declare(call, inputs.name as string | undefined);
-      if (isNew) await checkNewObject(call, type, inputs);
+      if (isNew) await checkNewObject(call, type, inputs, unknown);
     },
 
     diff: (call, prior, wanted) => compareObject(call, type, prior, wanted),

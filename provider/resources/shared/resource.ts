@@ -35,7 +35,7 @@ export interface Resource<Inputs = Properties, State = unknown> extends LookUp {
   /** An object that only this resource's firewall has, by which the other unit of a pair is recognised. */
   uniqueObject?(prior: Prior<Inputs, State>): UniqueObject | undefined;
   /** Runs for each resource of the program, in previews too. It must not write. */
-  check?(call: Call, inputs: Partial<Inputs>, isNew: boolean): Promise<void>;
+  check?(call: Call, inputs: Partial<Inputs>, isNew: boolean, unknown: Properties): Promise<void>;
   /** Says on the row why it is not `same`. A changed argument is an update, without a write, even if it is. */
   diff(
     call: Call,
