@@ -6,6 +6,7 @@ import { inPool } from "../../cli/project/batches";
 import { FdmSimulator, RadiusSimulator, SAMPLE_RADIUS } from "../../simulator";
 import { linkPackages, makeSandbox, type Sandbox } from "../sandbox";
 import { PASSWORD } from "./bench-stack";
+import { type FleetSample, timeCommand } from "./fleet-run";
 
 const PROJECT = "ftd-fleet";
 const LATENCY_MS = 20;
@@ -65,9 +66,13 @@ export class BenchFleet {
     fs.writeFileSync(path.join(this.sandbox.folder, "index.ts"), program(++this.deadTime, this.radius !== undefined));
   }
 
-  /** Whether every firewall runs the program as it is now. */
-  get isUpToDate(): boolean {
-    return this.firewalls.every((firewall) => firewall.running("radius")?.deadTime === this.deadTime);
+  /** Changes the program, and times the command that has to take that to every firewall. */
+  async timeChange(args: string): Promise<FleetSample> {
+    this.changeProgram();
+    const sample = await timeCommand(this.sandbox, args);
+    const isUpToDate = this.firewalls.every((firewall) => firewall.running("radius")?.deadTime === this.deadTime);
+    if (!isUpToDate) throw new Error("The rollout did not reach every firewall.");
+    return sample;
   }
 
   /** Only the first stack is really applied. The others are copies of it and of its firewall, which is far quicker. */

@@ -20,13 +20,6 @@ async function withSilence(fleet: BenchFleet): Promise<FleetSample> {
   }
 }
 
-async function withChange(fleet: BenchFleet, args: string): Promise<FleetSample> {
-  fleet.changeProgram();
-  const sample = await timeCommand(fleet.sandbox, args);
-  if (!fleet.isUpToDate) throw new Error("The rollout did not reach every firewall.");
-  return sample;
-}
-
 async function withoutWrites(fleet: BenchFleet, args: string): Promise<FleetSample> {
   for (const { requests } of fleet.firewalls) requests.length = 0;
   const sample = await timeCommand(fleet.sandbox, args);
@@ -57,9 +50,9 @@ export async function measureFleets(rounds: number, isChosen: (name: string) => 
       ...((wants("fromState") || wants("large")) && { [FROM_STATE]: command(FROM_STATE) }),
       ...(wants("drift") && { drift: command("drift") }),
       ...(wants("idleRollout") && { [IDLE_ROLLOUT]: command("rollout --yes") }),
-      ...(wants("rollout") && { [ROLLOUT]: () => withChange(fleet, "rollout --yes") }),
+      ...(wants("rollout") && { [ROLLOUT]: () => fleet.timeChange("rollout --yes") }),
       ...(wants("unplannedRollout") && {
-        [UNPLANNED_ROLLOUT]: () => withChange(fleet, "rollout --yes --skip-preview"),
+        [UNPLANNED_ROLLOUT]: () => fleet.timeChange("rollout --yes --skip-preview"),
       }),
     });
     const lines = [

@@ -8,7 +8,7 @@ export interface FleetSample {
   seconds: number;
   /** Of the whole process tree. It moves less than the time does when the machine has other work. */
   cpuSeconds: number;
-  /** The peak of the command's own process. */
+  /** The peak of the command's own process, unless a case measures all processes. */
   megabytes: number;
   /** When the last clean stack was reported. */
   lastCleanSeconds: number;

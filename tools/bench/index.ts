@@ -5,6 +5,7 @@ import { ADD_CASES, measureAdd } from "./add-cases";
 import { BenchStack, PASSWORD, type Sample } from "./bench-stack";
 import { FLEET_CASES, measureFleets } from "./fleet-cases";
 import { median } from "./median";
+import { measurePace, PACE_CASES } from "./pace-cases";
 import type { Workload } from "./program";
 import { measureReport, REPORT_CASE } from "./report-cases";
 
@@ -117,6 +118,7 @@ async function main(): Promise<void> {
     ...CASES.map(({ name }) => name),
     DEPLOYMENT,
     ...Object.values(FLEET_CASES),
+    ...PACE_CASES,
     ...Object.values(ADD_CASES),
     REPORT_CASE,
   ];
@@ -135,6 +137,7 @@ async function main(): Promise<void> {
   for (const item of cases) await measure(item);
   if (isChosen(DEPLOYMENT)) await measureDeployment();
   await measureFleets(ROUNDS, isChosen);
+  await measurePace(ROUNDS, isChosen);
   await measureAdd(ROUNDS, isChosen);
   if (isChosen(REPORT_CASE)) await measureReport(ROUNDS);
 }
