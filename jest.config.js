@@ -31,6 +31,7 @@ const QUICK = [
   "direct/report",
   "direct/rollback",
   "direct/selection",
+  "direct/rollout-pace",
   "direct/server-tests",
   "direct/simulator",
   "direct/tls",

@@ -11,12 +11,14 @@ export interface StackEntry extends RunSummary {
   status: Status;
   /** Such as "2 deployments". */
   deploymentCount?: string;
+  /** What else stands right below the stack's name. */
+  notes?: string[];
 }
 
 /** These stacks are only counted. */
 const QUIET: Status[] = ["clean", "unchanged"];
 /** The resources of a firewall that cannot be read count as changed, which is not a finding. */
-const UNREAD: Status[] = ["unchecked", "locked", "shared"];
+const UNREAD: Status[] = ["unchecked", "offline", "locked", "shared"];
 
 export function deploymentWords(count: number): string {
   return count === 0 ? "no deployment" : counted(count, "deployment");
@@ -68,13 +70,13 @@ function differencesIn(entry: StackEntry): Difference[] {
 
 function sectionOf(same: [StackEntry, ...StackEntry[]], direction: string): Block {
   const [first] = same;
-  const { status, errors, deploymentCount } = first;
+  const { status, errors, deploymentCount, notes = [] } = first;
   const differences = same.map(differencesIn);
   const count = deploymentCount ? `, ${deploymentCount}${same.length > 1 ? " each" : ""}` : "";
   const isWithoutEdit = changesOf(first).length > 0 && differences[0]!.length === 0;
   return section(
     [{ names: same.map(({ stack }) => stack) }, ": ", { status }, count],
-    list(withOneEnding(errors).map((text) => ({ text }))),
+    list([...withOneEnding(errors), ...notes].map((text) => ({ text }))),
     isWithoutEdit ? paragraph("No server, group or AAA setting is edited.") : differenceTable(differences, direction),
   );
 }
@@ -100,7 +102,7 @@ export function stackSections(
     .sort((a, b) => order.indexOf(a.status) - order.indexOf(b.status));
   const groups = groupBy(notable, (entry) => {
     const differences = differencesIn(entry).map(({ changedAt, ...rest }) => rest);
-    return JSON.stringify([entry.status, entry.deploymentCount, entry.errors, differences]);
+    return JSON.stringify([entry.status, entry.deploymentCount, entry.errors, entry.notes, differences]);
   });
   return [
     paragraph(`Stacks: ${tally(order.toReversed(), statuses) || "none in this shard"}.`),
@@ -109,7 +111,7 @@ export function stackSections(
   ];
 }
 
-/** In JSON, each error is one line, and the deployments are not counted in words. */
+/** In JSON, each error is one line, and what is only for people is left out. */
 export function stacksForJson(entries: StackEntry[]): object[] {
-  return entries.map(({ deploymentCount, ...entry }) => ({ ...entry, errors: entry.errors.map(oneLine) }));
+  return entries.map(({ deploymentCount, notes, ...entry }) => ({ ...entry, errors: entry.errors.map(oneLine) }));
 }

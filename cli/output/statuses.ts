@@ -15,6 +15,7 @@ const STATUSES = {
 
   note: ["note", "warning"],
   degraded: ["degraded", "warning"],
+  "done-degraded": ["done but degraded", "warning"],
   drifted: ["drifted", "warning"],
   unapplied: ["not yet applied", "warning"],
   staged: ["only staged", "warning"],
@@ -26,6 +27,8 @@ const STATUSES = {
   broken: ["broken", "bad"],
   refused: ["refused", "bad"],
   unchecked: ["not checked", "bad"],
+  offline: ["offline", "bad"],
+  blocked: ["blocked", "bad"],
   locked: ["locked", "bad"],
   shared: ["sharing objects", "bad"],
   "no-stack": ["without a stack", "bad"],

@@ -9,7 +9,7 @@ const PIECE = /.*?(?:[\dA-F]{2}[:,]){16}|.+/gi;
 /** A line's bullet, its indentation, or its labels, which end in two spaces or more. Later lines begin below what follows. */
 const LEAD = /^(?: *- |.{0,36} {2}(?=\S))?/;
 /** A command stands on its own line, or ends a message after a colon. No full stop follows it. */
-const COMMAND = /(?<=^ *|: )(?:export|pulumi|npx|npm|pnpm|yarn) (?:(?!: ).)*[^.]$/;
+const COMMAND = /(?<=^ *|: )(?:export|pulumi|node|npx|npm|pnpm|yarn) (?:(?!: ).)*[^.]$/;
 /** It leaves room for a variable's name and half a fingerprint. */
 const MOST_COMMAND_INDENT = 6;
 const SHELL_WORD = /(?:"[^"]*"|'[^']*'|\S)+/g;

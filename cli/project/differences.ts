@@ -21,6 +21,8 @@ export interface Step {
   fields: Change[];
   /** Why the step writes nothing to the firewall, if it does not. */
   noWrite?: string;
+  /** Set if a new resource takes an existing object over. */
+  isTakeover?: boolean;
 }
 
 /** One stack's part of a JSON report. */
@@ -76,9 +78,9 @@ function withNames({ rows }: StackReport, urn: string, value: unknown): unknown 
 }
 
 function stepOf(report: StackReport, { urn, operation }: StackReport["changes"][number]): Step {
-  const { fields = [], noWrite } = report.rows[urn] ?? {};
+  const { fields = [], noWrite, isTakeover } = report.rows[urn] ?? {};
   const named = fields.map((it) => (LINKS.includes(it.field) ? { ...it, to: withNames(report, urn, it.to) } : it));
-  return { resource: nameIn(urn), type: typeIn(urn).replace(/.*:/, ""), operation, fields: named, noWrite };
+  return { resource: nameIn(urn), type: typeIn(urn).replace(/.*:/, ""), operation, fields: named, noWrite, isTakeover };
 }
 
 /** Sorted, since parallel diffs end in any order. */
@@ -93,6 +95,16 @@ export function summaryOf(report: StackReport): RunSummary {
     warnings: report.warnings.toSorted(),
     errors: report.errors,
   };
+}
+
+/** Whether a step of the run writes a server, a group or an AAA setting. */
+export function changesObjects(report: StackReport): boolean {
+  const steps = report.changes.filter(({ urn }) => isOurs(urn)).map((change) => stepOf(report, change));
+  return steps.some(writesObject);
+}
+
+function writesObject({ type, operation, noWrite }: Step): boolean {
+  return !WITHOUT_OBJECT.includes(type) && !(noWrite && operation === "update");
 }
 
 /** Pulumi deletes an object only after what uses it, and each of these rounds deploys for itself. */
@@ -152,15 +164,14 @@ function shown(value: unknown): string {
   return value === SECRET || value === NOT_KNOWN ? value : quoted(value);
 }
 
-function linesOf({ resource, type, operation, fields, noWrite }: Step, drift: RunSummary["drift"]): string[][] {
-  if (WITHOUT_OBJECT.includes(type) || (noWrite && operation === "update")) return [];
+function linesOf({ resource, operation, fields, isTakeover }: Step, drift: RunSummary["drift"]): string[][] {
   const drifted = drift.filter((it) => it.resource === resource).map(({ field }) => field);
   const changed = fields
     .filter(({ field }) => !drifted.includes(field) && !OPTIONS.includes(field))
     .map(({ field, from, to }) => [resource, field, shown(from), shown(to)]);
   // Repairing drift is itself a step of its resource.
   const speaksForItself = drifted.length > 0 || (operation === "update" && changed.length > 0);
-  return speaksForItself ? changed : [[resource, `(${operation})`], ...changed];
+  return speaksForItself ? changed : [[resource, isTakeover ? "(take over)" : `(${operation})`], ...changed];
 }
 
 /** What an update would change on the firewall. Steps that leave the firewall's objects alone are left out. */
@@ -171,6 +182,6 @@ export function listDifferences({ drift, changes }: RunSummary): Difference[] {
     changedBy: it.changedBy && printable(it.changedBy),
     changedAt: it.changedAt && printable(it.changedAt),
   }));
-  const unapplied = changes.flatMap((step) => linesOf(step, drift)).map((cells) => ({ isDrift: false, cells }));
-  return [...drifted, ...unapplied];
+  const unapplied = changes.filter(writesObject).flatMap((step) => linesOf(step, drift));
+  return [...drifted, ...unapplied.map((cells) => ({ isDrift: false, cells }))];
 }

@@ -2,6 +2,7 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import * as path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { z } from "zod";
 import { runRecord, type RunRecord } from "../../provider/doors/records";
 import { addEvents, engineEvent } from "./engine-events";
@@ -15,6 +16,8 @@ const LOCKED = ["[409] Conflict: Another update is currently in progress.", "the
 const UNREADABLE = "Part of this run's report could not be read. Use the ftd-aaa that is installed in the project.";
 
 const UNKNOWN_WRITE: RunRecord = { urn: "", kind: "write", address: "", object: { entityType: "", name: "" } };
+
+const POLL_MS = 200;
 
 const inUse = new Set<RunFolder>();
 process.on("exit", () => inUse.forEach((folder) => folder.remove()));
@@ -30,9 +33,18 @@ export class RunFolder {
     inUse.add(this);
   }
 
-  /** Those so far. */
-  readRecords(): RunRecord[] {
-    return readLines(this.records, runRecord).items;
+  /** Tells of each record soon after the provider has written it, until the run has `ended`. */
+  async follow(ended: Promise<unknown>, onRecord: (record: RunRecord) => void): Promise<void> {
+    const end = ended.then(() => true);
+    let told = 0;
+    let isOver = false;
+    while (!isOver) {
+      isOver = await Promise.race([end, sleep(POLL_MS, false, { ref: false })]);
+      // The last line may be half written.
+      const lines = readFileSync(this.records, "utf8").split("\n").slice(told, -1);
+      told += lines.length;
+      parsed(lines, runRecord).forEach(onRecord);
+    }
   }
 
   /** `failure` says how Pulumi ended, unless it succeeded. */
@@ -67,6 +79,10 @@ export class RunFolder {
 /** The lines of JSON in a file that fit `schema`, and whether all do. */
 export function readLines<T>(file: string, schema: z.ZodType<T>): { items: T[]; isWhole: boolean } {
   const lines = readFileSync(file, "utf8").split("\n").filter(Boolean);
-  const items = lines.flatMap((line) => schema.safeParse(parseJson(line)).data ?? []);
+  const items = parsed(lines, schema);
   return { items, isWhole: items.length === lines.length };
+}
+
+function parsed<T>(lines: string[], schema: z.ZodType<T>): T[] {
+  return lines.flatMap((line) => schema.safeParse(parseJson(line)).data ?? []);
 }

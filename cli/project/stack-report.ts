@@ -22,6 +22,8 @@ export interface Row {
   isComplete?: boolean;
   /** Whether it failed only because an earlier step had. */
   isHeldBack?: boolean;
+  /** Whether its object was there before it. */
+  isTakeover?: boolean;
   /** That of its object on the firewall. */
   name?: string;
   /** The URNs of the resources that it names, and that are still to be made. */
@@ -46,6 +48,11 @@ export interface StackReport {
   localAdmin: Record<string, AdminLetIn>;
   /** What else this package warned of, such as other people's pending changes. */
   warnings: string[];
+  /** Those of the warnings that tell of a RADIUS server or a standby that does not let an account in. */
+  degradedBy: string[];
+  /** The words for other people's pending changes that forbid a deployment. */
+  blockedBy: string[];
+  isOffline: boolean;
   /** Each may have several lines. */
   errors: string[];
   locked: boolean;
@@ -64,6 +71,9 @@ export function emptyReport(): StackReport {
     isOnlyStaged: false,
     localAdmin: {},
     warnings: [],
+    degradedBy: [],
+    blockedBy: [],
+    isOffline: false,
     errors: [],
     locked: false,
   };
@@ -142,8 +152,18 @@ export function addRecord(report: StackReport, record: RunRecord): void {
       return void (rowOf(report, urn).noWrite = oneLine(record.text));
     case "unreadable":
       return addError(report, record.text);
-    case "warning":
-      return void report.warnings.push(`${nameIn(urn)}: ${oneLine(record.text)}`);
+    case "takeover":
+      return void (rowOf(report, urn).isTakeover = true);
+    case "offline":
+      return void (report.isOffline = true);
+    case "blocked":
+      return void (report.blockedBy = [...new Set([...report.blockedBy, oneLine(record.text)])]);
+    case "degraded":
+    case "warning": {
+      const warning = `${nameIn(urn)}: ${oneLine(record.text)}`;
+      if (record.kind === "degraded") report.degradedBy.push(warning);
+      return void report.warnings.push(warning);
+    }
     case "write":
       return void (report.edits[firewall] = "kept");
     case "staged":

@@ -2,8 +2,7 @@
 import type { ChildProcess } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { closeSync, openSync } from "node:fs";
-import { setTimeout as sleep } from "node:timers/promises";
-import { PLAN_KEY, RECORDS_FILE, type RunRecord, STACK_RUN, type StackRun } from "../../provider/doors/records";
+import { PLAN_KEY, RECORDS_FILE, STACK_RUN, type StackRun } from "../../provider/doors/records";
 import { startPulumi } from "./pulumi";
 import { RunFolder } from "./run-folder";
 import { failedReport, type StackReport } from "./stack-report";
@@ -29,9 +28,8 @@ const COMMANDS = {
   up: ["up", "--yes", "--skip-preview"],
 };
 
-const POLL_MS = 200;
-
-const PHASES = {
+/** By the kind of a record, or the phase in it. */
+const PHASES: Record<string, string> = {
   started: "reading the firewall",
   write: "writing",
   waiting: "waiting for another deployment",
@@ -45,31 +43,6 @@ const PHASES = {
 /** The environment of a stack's run. Parallel diffs are on unless the user has said otherwise. */
 export function fleetEnvironment(variables: Record<string, string>): NodeJS.ProcessEnv {
   return { PULUMI_PARALLEL_DIFF: "true", ...process.env, ...variables };
-}
-
-function phaseOf(record: RunRecord): string[] {
-  const key = record.kind === "phase" ? record.phase : record.kind;
-  return key in PHASES ? [PHASES[key as keyof typeof PHASES]] : [];
-}
-
-/** Calls `look` again and again, until it returns true or the run has `ended`. */
-async function poll(ended: Promise<unknown>, look: () => boolean): Promise<boolean> {
-  const isOver = ended.then(() => true);
-  while (!look()) {
-    if (await Promise.race([isOver, sleep(POLL_MS, false, { ref: false })])) return look();
-  }
-  return true;
-}
-
-/** Tells `onPhase` of each phase, also of one that was over between two looks. */
-function followPhases(folder: RunFolder, ended: Promise<unknown>, onPhase: PhaseListener): Promise<unknown> {
-  let told = 0;
-  return poll(ended, () => {
-    const phases = folder.readRecords().flatMap(phaseOf);
-    for (const phase of phases.slice(told)) onPhase(phase);
-    told = phases.length;
-    return false;
-  });
 }
 
 /** Windows has no signal for a process group, so there the engine is ended. Its provider notices that, and logs out. */
@@ -123,10 +96,15 @@ export class StackRunner {
     const start = (variables: Record<string, string>): Attempt => {
       const folder = new RunFolder();
       const ended = this.pulumi(action, stack, folder, { ...variables, ...lineVariables });
+      let noteRun: (hasRun: boolean) => void;
       // This does not wait for the run's end, which a silent firewall can put off for minutes.
-      const hasRun = poll(ended, () => folder.readRecords().length > 0);
-      const followed = onPhase && followPhases(folder, ended, onPhase);
-      const report = Promise.all([ended, hasRun, followed]).then(([failure]) => folder.report(failure));
+      const hasRun = new Promise<boolean>((resolve) => (noteRun = resolve));
+      const followed = folder.follow(ended, (record) => {
+        noteRun(true);
+        const phase = PHASES[record.kind === "phase" ? record.phase : record.kind];
+        if (phase) onPhase?.(phase);
+      });
+      const report = followed.finally(() => noteRun(false)).then(async () => folder.report(await ended));
       return { hasRun, report: report.finally(() => folder.remove()) };
     };
     return this.typeCheck.run(start, action === "up").catch(failedReport);

@@ -55,11 +55,11 @@ async function rollout(
     return reportOf(stack, action, aaa(spec)).finally(() => (stack.env = env));
   };
   const runner = { preview: run("preview"), up: run("up") };
-  const waves = new Waves(chosen, { canary: 1, parallel: 4, maxFailures: 1, ...limits }, runner, holdings);
-  if (skipPreview) await waves.applyWithoutPlan(NO_DISPLAY);
-  else await waves.plan((_, preview) => preview).then(() => waves.apply(NO_DISPLAY));
+  const waves = new Waves(chosen, { canary: 1, parallel: 4, maxFailures: 1, skipPreview, ...limits }, runner, holdings);
+  if (!skipPreview) await waves.plan((_, outcome) => outcome);
+  await waves.apply(NO_DISPLAY);
   const results = chosen.map((name) => resultOf(name, waves.outcomeOf(name)));
-  const table = rendered(rolloutResult(results, { isPlanShown: !skipPreview }));
+  const table = rendered(rolloutResult(results, { isPlanShown: !skipPreview, again: [] }));
   return { results, statuses: results.map(({ status }) => status), table };
 }
 

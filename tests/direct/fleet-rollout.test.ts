@@ -5,16 +5,20 @@ import { type Limits, Waves } from "../../cli/commands/rollout/waves";
 import { PLAN_KEY } from "../../provider/report/plan-digest";
 import { reportOf } from "../support/direct-report";
 import { deployed, DirectStack } from "../support/direct-stack";
+import { secondRadius, two } from "../support/login-path";
 import { NO_DISPLAY, rendered } from "../support/output";
 import { aaa, type Spec } from "../support/programs";
-import { at, fromNow, KEY, passwordLogins, RW_USER, site, writes } from "../support/site";
+import { switchOff } from "../support/servers";
+import { at, fromNow, KEY, once, passwordLogins, RW_USER, SECOND_HOST, site, writes } from "../support/site";
 
 const CHANGE: Spec = { group: { deadTime: 1 } };
 
 const LIMITS = { canary: 1, parallel: 4, maxFailures: 9 };
 
+const AGAIN = ["ftd-aaa", "rollout", "--cwd", "kim's sites"];
+
 const outcome = (results: StackResult[], format: Format, isPlanShown = true) =>
-  rendered(rolloutResult(results, { isPlanShown }), format);
+  rendered(rolloutResult(results, { isPlanShown, again: AGAIN }), format);
 
 /** Deployed stacks fw0, fw1 and so on, whose programs have since become `specs`. */
 async function rollout(specs: Spec[], limits: Partial<Limits> = {}) {
@@ -38,7 +42,6 @@ async function rollout(specs: Spec[], limits: Partial<Limits> = {}) {
     stackOf,
     devices: sites.map(({ device }) => device),
     plan: () => waves.plan((_, preview) => preview),
-    applyWithoutPlan: () => waves.applyWithoutPlan(NO_DISPLAY).then(() => results().map(({ status }) => status)),
     apply: () => waves.apply(NO_DISPLAY).then(() => results().map(({ status }) => status)),
   };
 }
@@ -140,34 +143,143 @@ test("a long error keeps its end, which says what is live", () => {
 
 describe("without a plan", () => {
   test("each stack runs once, and one with nothing to do is no canary", async () => {
-    const { applyWithoutPlan, devices, runs } = await rollout([{}, CHANGE, CHANGE]);
+    const { apply, devices, runs } = await rollout([{}, CHANGE, CHANGE]);
     devices[1].planJob({ state: "DEPLOY_FAILED" });
-    expect(await applyWithoutPlan()).toEqual(["unchanged", "failed", "not-reached"]);
+    expect(await apply()).toEqual(["unchanged", "failed", "not-reached"]);
     expect(runs).toEqual(["up fw0", "up fw1"]);
   });
 
   test("the rest follow a sound canary, until --max-failures", async () => {
-    const { applyWithoutPlan, devices } = await rollout(Array(4).fill(CHANGE), { parallel: 2, maxFailures: 1 });
+    const { apply, devices } = await rollout(Array(4).fill(CHANGE), { parallel: 2, maxFailures: 1 });
     for (const device of devices.slice(1, 3)) device.planJob({ state: "DEPLOY_FAILED" });
-    expect(await applyWithoutPlan()).toEqual(["done", "failed", "failed", "not-reached"]);
+    expect(await apply()).toEqual(["done", "failed", "failed", "not-reached"]);
   });
 
   test.each([
     [1, "not-reached"],
     [2, "done"],
   ])("a firewall that refuses the login is no canary: with --max-failures %d, the next is %s", async (limit, next) => {
-    const { applyWithoutPlan, devices } = await rollout([CHANGE, CHANGE], { maxFailures: limit });
+    const { apply, devices } = await rollout([CHANGE, CHANGE], { maxFailures: limit });
     devices[0].password = "changed";
-    expect(await applyWithoutPlan()).toEqual(["failed", next]);
+    expect(await apply()).toEqual(["failed", next]);
     expect(passwordLogins(devices[0])).toEqual(["admin"]);
   });
 
   test("a mistyped key is refused on the canary, and goes no further", async () => {
     const mistyped: Spec = { servers: { s1: { secretKey: "mistyped" } }, users: [RW_USER] };
-    const { applyWithoutPlan, devices } = await rollout([mistyped, mistyped]);
-    expect(await applyWithoutPlan()).toEqual(["taken-back", "not-reached"]);
+    const { apply, devices } = await rollout([mistyped, mistyped]);
+    expect(await apply()).toEqual(["taken-back", "not-reached"]);
     expect(devices.map((device) => device.staged("s1")!.serverSecretKey)).toEqual([KEY, KEY]);
   });
+});
+
+describe.each([
+  ["with a plan", false],
+  ["without a plan", true],
+])("a fleet that is not in order, %s", (_, skipPreview) => {
+  async function troubled(specs: Spec[], limits: Partial<Limits>) {
+    const made = await rollout(specs, { maxFailures: 1, skipPreview, ...limits });
+    return { ...made, run: () => (skipPreview ? made.apply() : made.plan().then(made.apply)) };
+  }
+
+  test("with --keep-going, an offline and a blocked stack are no canaries and no failures", async () => {
+    const { run, devices, results } = await troubled(Array(4).fill(CHANGE), { keepGoing: true, canary: 2 });
+    await switchOff(devices[0]);
+    devices[1].add("accessrule", { name: "guest-wifi" });
+
+    expect(await run()).toEqual(["offline", "blocked", "done", "done"]);
+
+    const command = `ftd-aaa rollout --cwd 'kim'"'"'s sites' --stacks fw0,fw1`;
+    expect(writes(devices[1])).toEqual([]);
+    expect(outcome(results(), "table")).toMatch(/^fw1: blocked\n {2}- .*"guest-wifi"/m);
+    expect(outcome(results(), "table").split("\n").at(-1)).toBe(`  ${command}`);
+    expect(JSON.parse(outcome(results(), "json"))).toMatchObject({
+      stacks: [{ status: "failed", reason: "offline" }, { status: "failed", reason: "blocked" }, {}, {}],
+      catchUp: command,
+    });
+  });
+
+  test("with --keep-going, a failed update still counts", async () => {
+    const { run, devices } = await troubled(Array(4).fill(CHANGE), { keepGoing: true, parallel: 1 });
+    await switchOff(devices[0]);
+    devices[2].planJob({ state: "DEPLOY_FAILED" });
+
+    expect(await run()).toEqual(["offline", "done", "failed", "not-reached"]);
+  });
+
+  test("with --keep-going, a refused password still counts", async () => {
+    const { run, devices } = await troubled([CHANGE, CHANGE], { keepGoing: true });
+    devices[0].password = "changed";
+
+    expect(await run()).toEqual(["failed", "not-reached"]);
+  });
+
+  test("a canary that is blocked only after its write has failed", async () => {
+    const { run, devices } = await troubled([CHANGE, CHANGE], { keepGoing: true, maxFailures: 9 });
+    once(devices[0], /^PUT/, () => void devices[0].add("accessrule", { name: "guest-wifi" }));
+
+    expect(await run()).toEqual(["taken-back", "not-reached"]);
+  });
+
+  test('a firewall is offline also with whenUnreachable: "warn"', async () => {
+    const { run, devices, stackOf } = await troubled([CHANGE, CHANGE], { keepGoing: true });
+    stackOf("fw0").env.FTD_WHEN_UNREACHABLE = "warn";
+    await switchOff(devices[0]);
+
+    expect(await run()).toEqual(["offline", "done"]);
+  });
+
+  test("without --keep-going, an offline firewall ends the rollout", async () => {
+    const { run, devices, results } = await troubled([CHANGE, CHANGE], {});
+    await switchOff(devices[0]);
+
+    expect(await run()).toEqual(["offline", "not-reached"]);
+    expect(outcome(results(), "table")).toContain("run the whole rollout again, with --keep-going");
+  });
+
+  test("without --keep-going, a blocked stack counts only if no plan has shown it", async () => {
+    const { run, devices, runs } = await troubled([CHANGE, CHANGE], {});
+    devices[0].add("accessrule", { name: "guest-wifi" });
+
+    expect(await run()).toEqual(["blocked", skipPreview ? "not-reached" : "done"]);
+    expect(runs.filter((it) => it.endsWith("fw0"))).toEqual([skipPreview ? "up fw0" : "preview fw0"]);
+  });
+
+  test("a pending change does not block a stack that deploys nothing, or that may deploy it", async () => {
+    const specs: Spec[] = [{ deploy: { timeout: 99 } }, { ...CHANGE, deploy: { foreignChanges: "deploy" } }];
+    const { run, devices } = await troubled(specs, {});
+    for (const device of devices) device.add("accessrule", { name: "guest-wifi" });
+
+    expect(await run()).toEqual(["done", "done"]);
+  });
+
+  test("a server that does not answer stands in its stack's own row", async () => {
+    const withSecond = two({}, {}, { users: [RW_USER] });
+    const { run, devices, results } = await troubled([withSecond, withSecond], {});
+    await secondRadius(devices[1]);
+    devices[0].radiusHosts.delete(SECOND_HOST);
+
+    expect(await run()).toEqual(["done-degraded", "done"]);
+
+    const table = outcome(results(), "table");
+    expect(table).toMatch(/^fw0: done but degraded, 2 deployments\n {2}- .*RADIUS server "s2" does not accept/m);
+    expect(table).not.toContain("Warnings");
+    expect(JSON.parse(outcome(results(), "json")).stacks[0]).toMatchObject({
+      status: "done",
+      reason: "degraded",
+      warnings: [expect.stringContaining('"s2" does not accept')],
+    });
+  });
+});
+
+test("the plan knows that a mere removal is blocked", async () => {
+  const { plan, waves, devices, stackOf } = await rollout([{}]);
+  await stackOf("fw0").up(aaa({ ssh: {} }));
+  devices[0].add("accessrule", { name: "guest-wifi" });
+
+  await plan();
+
+  expect(waves.outcomeOf("fw0").status).toBe("blocked");
 });
 
 describe("with the same program", () => {

@@ -4,10 +4,10 @@ import { asText } from "../../cli/output/text";
 import { DRIFT_STATUSES, judge } from "../../cli/project/differences";
 import { PLAN_KEY } from "../../provider/report/plan-digest";
 import { recorded, reportOf } from "../support/direct-report";
-import { deployed, type DirectStack, fresh } from "../support/direct-stack";
+import { deployed, type DirectStack, fresh, underNever } from "../support/direct-stack";
 import { MOVED, secondRadius, two } from "../support/login-path";
 import { aaa, never, type Spec } from "../support/programs";
-import { fromNow, RW_USER, SECOND_HOST } from "../support/site";
+import { configureByHand, fromNow, RW_USER, SECOND_HOST } from "../support/site";
 
 async function planOf(stack: DirectStack, program: () => unknown) {
   stack.env[PLAN_KEY] = "one rollout";
@@ -47,6 +47,43 @@ test('the plan counts the return to "NEVER" as a deployment', async () => {
 
   expect(plan).toContain("fw: not yet applied, 2 deployments\n");
   expect(deployments()).toBe(2);
+});
+
+test.each<[string, Spec, string, number]>([
+  ["alone", {}, "up to 2 deployments", 1],
+  ["with an edit", { group: { deadTime: 1 } }, "up to 2 deployments", 2],
+  ["with a new host", MOVED, "up to 2 deployments", 2],
+])('the plan counts the return to a "NEVER" that is suspended, %s', async (_, spec, words, count) => {
+  const { device, stack } = await underNever();
+  await secondRadius(device);
+  device.edit("HTTPS", { useLocal: "BEFORE" });
+  device.deploy();
+
+  const plan = await planOf(stack, never(spec));
+  const deployments = fromNow(device);
+  await stack.up(never(spec));
+
+  expect(plan).toContain(`, ${words}\n`);
+  expect(deployments()).toBe(count);
+});
+
+test("a takeover shows which group decides logins now, and which will", async () => {
+  const { device, stack } = await fresh();
+  configureByHand(device);
+
+  const plan = await planOf(stack, aaa({ https: { adopt: true } }));
+
+  expect(plan).toMatch(/group +\(create\)\n +https +\(take over\)\n +https +group: "by-hand" -> "group"\n/);
+});
+
+test("a takeover of the group that decides logins shows that group, and its servers", async () => {
+  const { device, stack } = await fresh();
+  configureByHand(device);
+
+  const plan = await planOf(stack, aaa({ group: { name: "by-hand", adopt: true } }));
+
+  expect(plan).toMatch(/group +\(take over\)\n +group +servers: \["by-hand-server"\] -> \["s1"\]\n/);
+  expect(plan).toMatch(/https +\(take over\)\n +https +group: "by-hand" -> "by-hand"\n/);
 });
 
 test("the plan has a row only for what changes on the firewall", async () => {

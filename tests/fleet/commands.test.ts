@@ -1,5 +1,6 @@
+import * as path from "node:path";
 import { fleet, statuses } from "../support/fleet";
-import { CLI, succeeds, until } from "../support/project";
+import { CLI, start, succeeds, until } from "../support/project";
 import { switchOff } from "../support/servers";
 import { fromNow, once, sourceOf, writes } from "../support/site";
 
@@ -117,6 +118,26 @@ test("a rollout shows its plan and asks, stops at a failed canary and at --max-f
   const limited = await cli(...ROLLOUT, "--parallel", "1", "--max-failures", "2");
   expect(statuses(limited.stdout)).toEqual(["fw1 unchanged", "fw2 failed", "fw3 failed", "fw4 not-reached"]);
   expect([devices[0].jobs.length, devices[3].requests]).toEqual([2, []]);
+});
+
+test("a rollout goes past a blocked stack, and its last line catches that up from where the user stands", async () => {
+  const { devices, folder, env } = await fleet(3);
+  const outside = { cwd: path.dirname(folder), env };
+  devices[0].add("accessrule", { name: "guest-wifi" });
+  const options = ["--cwd", path.basename(folder), "--shard", "1/2", "--keep-going", "--yes"];
+
+  const first = await start(process.execPath, [CLI, "rollout", ...options], outside);
+
+  expect(first.code).toBe(1);
+  expect(first.stderr).toMatch(/^The plan:[^]*^fw1: blocked\n.*"guest-wifi"[^]*^1 stack to apply\.$/m);
+  expect(first.stdout).toMatch(/^Stacks: 1 done, 1 blocked\./);
+  expect(writes(devices[0])).toEqual([]);
+
+  devices[0].discard();
+  const caughtUp = await succeeds(start("sh", ["-c", first.stdout.trim().split("\n").at(-1)!], outside));
+
+  expect(caughtUp).toMatch(/^Stacks: 1 done\.\n\nfw1: done/);
+  expect(devices[1].requests).toEqual([]);
 });
 
 test("a key that changes between the plan and the stack's turn is not applied", async () => {

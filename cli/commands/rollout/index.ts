@@ -8,24 +8,23 @@ import { say } from "../../output/terminal";
 import { DRIFT_STATUSES, judge, judgeObstacle, withSharing } from "../../project/differences";
 import type { Holdings } from "../../project/holdings";
 import { type Fleet, type Member, type Obstacle, readFleet } from "../../project/members";
-import type { StackReport } from "../../project/stack-report";
+import { emptyReport } from "../../project/stack-report";
 import { fleetEnvironment, type PolicyOptions, StackRunner } from "../../project/stack-runner";
 import { isAskedForByName, type Selection } from "../../project/stacks";
 import { Referee } from "../../survey/referee";
 import { plannedDeployments, type StackEntry, stackSections } from "../stack-sections";
-import { hasSucceeded, resultOf, rolloutResult } from "./report";
-import { type Limits, Waves } from "./waves";
+import { resultOf, rolloutResult, SUCCESSES } from "./report";
+import { type Limits, type Outcome, Waves } from "./waves";
 
 export interface RolloutOptions extends Selection, Limits, PolicyOptions {
   format: Format;
   yes?: boolean;
-  skipPreview?: boolean;
 }
 
 const LEFT_TO_OTHERS = "Objects that another stack also holds will stay on their firewall.";
 const TOO_MANY_FAILURES =
   "Nothing was applied, since the number of failed previews has reached --max-failures. Fix those stacks, leave them " +
-  "out with --stacks, or raise the limit.";
+  "out with --stacks, or raise the limit. With --keep-going, a firewall that is offline does not count.";
 
 /** Why the rollout does not run a stack. It builds a destroyed one again only if that is asked for by name. */
 function obstacleTo({ name, obstacle }: Member, selection: Selection): Obstacle | undefined {
@@ -33,11 +32,12 @@ function obstacleTo({ name, obstacle }: Member, selection: Selection): Obstacle 
 }
 
 /** A stack's part of the plan. */
-function planOf(stack: string, preview: StackReport, holdings: Holdings): StackEntry {
-  const plan = judge(stack, preview);
-  if (holdings.describeClash(stack)) return withSharing(plan, holdings);
+function planOf(stack: string, { status, report = emptyReport() }: Outcome, holdings: Holdings): StackEntry {
+  const plan = judge(stack, report);
+  if (status === "shared") return withSharing(plan, holdings);
+  if (status === "offline" || status === "blocked") return { ...plan, status };
   const warnings = holdings.describeHeldTwice(stack) ? [LEFT_TO_OTHERS, ...plan.warnings] : plan.warnings;
-  return { ...plan, warnings, deploymentCount: plannedDeployments(preview) };
+  return { ...plan, warnings, deploymentCount: plannedDeployments(report) };
 }
 
 /** Shows the plan on standard error, which keeps standard output for the result. Resolves to the user's answer. */
@@ -45,15 +45,15 @@ async function isApproved(fleet: Fleet, waves: Waves, options: RolloutOptions, s
   const plans = fleet.members.map((member) => {
     const { name } = member;
     const obstacle = obstacleTo(member, options);
-    return obstacle ? judgeObstacle(name, obstacle) : planOf(name, waves.outcomeOf(name).report!, fleet.holdings);
+    return obstacle ? judgeObstacle(name, obstacle) : planOf(name, waves.outcomeOf(name), fleet.holdings);
   });
-  show([paragraph("The plan:"), ...stackSections(plans, DRIFT_STATUSES)]);
+  const { length } = waves.waiting;
+  const sections = stackSections(plans, ["offline", "blocked", ...DRIFT_STATUSES]);
+  show([paragraph("The plan:"), ...sections, paragraph(waves.pace.describe(length))]);
   if (options.yes) return true;
 
-  const { length } = waves.planned;
-  const pace = `${options.canary} first and then ${options.parallel} at a time`;
   const questions = new Questions(stop);
-  const question = length === 1 ? "Apply this stack?" : `Apply these ${length} stacks, ${pace}?`;
+  const question = length === 1 ? "Apply this stack?" : `Apply these ${length} stacks?`;
   return questions.confirm(question).finally(() => questions.close());
 }
 
@@ -66,23 +66,24 @@ async function runAll(fleet: Fleet, waves: Waves, options: RolloutOptions, stop:
     if (obstacle) await progress.track(member.name, Promise.resolve(waves.leaveOut(member.name, obstacle)));
   }
   if (options.skipPreview) {
-    await waves.applyWithoutPlan(progress);
+    if (waves.mayGoOn && waves.waiting.length > 1) say(waves.pace.describe(waves.waiting.length));
+    await waves.apply(progress);
     return true;
   }
 
-  await waves.plan((name, preview) => {
-    const judged = preview.then((report) => planOf(name, report, holdings));
-    return progress.track(name, judged);
+  await waves.plan((name, outcome) => {
+    const plan = outcome.then((it) => planOf(name, it, holdings));
+    return progress.track(name, plan);
   });
   if (!waves.mayGoOn && !stop.aborted) say(TOO_MANY_FAILURES);
-  if (!waves.mayGoOn || waves.planned.length === 0) return true;
+  if (!waves.mayGoOn || waves.waiting.length === 0) return true;
   if (!(await isApproved(fleet, waves, options, stop))) return false;
-  await waves.apply(new Progress(waves.planned.length, "checking the plan"));
+  await waves.apply(new Progress(waves.waiting.length, "checking the plan"));
   return true;
 }
 
-/** Prints the outcome, and resolves to the exit code. */
-export async function rollout(options: RolloutOptions): Promise<number> {
+/** Prints the outcome, and resolves to the exit code. `again` has the words that start it for other stacks. */
+export async function rollout(options: RolloutOptions, again: string[]): Promise<number> {
   if (options.skipPreview && !options.yes) {
     throw new Error("--skip-preview applies changes that nobody has seen, so it needs --yes. Nothing was applied.");
   }
@@ -107,9 +108,9 @@ export async function rollout(options: RolloutOptions): Promise<number> {
         return 1;
       }
       const results = names.map((name) => resultOf(name, waves.outcomeOf(name)));
-      print(options.format, rolloutResult(results, { isPlanShown: !options.skipPreview }));
+      print(options.format, rolloutResult(results, { isPlanShown: !options.skipPreview, again }));
       if (stop.aborted) return INTERRUPTED;
-      return results.every(hasSucceeded) ? 0 : 1;
+      return results.every(({ status }) => SUCCESSES.includes(status)) ? 0 : 1;
     },
   );
 }

@@ -1,22 +1,32 @@
 // The outcome of a rollout.
-import type { AdminLetIn } from "../../../provider/doors/records";
+import { join as shellCommand } from "shlex";
+import { type Block, paragraph, section } from "../../output/document";
 import type { Result } from "../../output/print";
-import { type RunSummary, summaryOf } from "../../project/differences";
+import { summaryOf } from "../../project/differences";
 import { emptyReport, nameIn, type StackReport } from "../../project/stack-report";
 import { deploymentWords, type StackEntry, stackSections, stacksForJson } from "../stack-sections";
-import { type Outcome, ROLLOUT_STATUSES, type RolloutStatus } from "./waves";
+import { cannotStart, type Outcome, ROLLOUT_STATUSES, type RolloutStatus } from "./waves";
 
 const ADVICE: Partial<Record<RolloutStatus, string>> = {
   locked: "Another run holds this stack. If none does, run pulumi cancel on it.",
   "plan-changed": "The plan is no longer the one that was shown, so it was not applied. Run the rollout again.",
 };
 
+/** Programs know these by a wider status, and get the narrower one as `reason`. */
+const IN_JSON: Partial<Record<RolloutStatus, { status: RolloutStatus; reason: string }>> = {
+  offline: { status: "failed", reason: "offline" },
+  blocked: { status: "failed", reason: "blocked" },
+  "done-degraded": { status: "done", reason: "degraded" },
+};
+
+/** A destroyed stack that was left alone is as it should be. */
+export const SUCCESSES: RolloutStatus[] = ["done", "done-degraded", "unchanged", "destroyed"];
+
 /** `drift` and `changes` hold what the update did. After "taken-back", they hold what it tried. */
-export interface StackResult extends RunSummary {
-  stack: string;
+export interface StackResult extends StackEntry {
   status: RolloutStatus;
   deployments: string[];
-  localAdminLetIn: AdminLetIn[];
+  localAdminLetIn: StackReport["localAdmin"][string][];
 }
 
 function completed(report: StackReport): StackReport {
@@ -26,39 +36,48 @@ function completed(report: StackReport): StackReport {
 }
 
 export function resultOf(stack: string, { status, report = emptyReport(), wasApplied }: Outcome): StackResult {
-  const { errors, deployments } = report;
+  const { deployments, degradedBy: notes } = report;
   const { warnings } = summaryOf(report);
   const applied = status === "failed" ? completed(report) : report;
   const { drift, changes } = summaryOf(wasApplied ? applied : emptyReport());
-  const advice = ADVICE[status];
+  const errors = ADVICE[status] ? [ADVICE[status]] : report.errors;
   const localAdminLetIn = Object.values(report.localAdmin);
-  return { stack, status, drift, changes, deployments, localAdminLetIn, warnings, errors: advice ? [advice] : errors };
-}
-
-/** A destroyed stack that was left alone is as it should be. */
-export function hasSucceeded({ status }: StackResult): boolean {
-  return status === "done" || status === "unchanged" || status === "destroyed";
+  return { stack, status, drift, changes, deployments, localAdminLetIn, warnings, errors, notes };
 }
 
 /** What the plan has shown is not shown again. */
 function entryOf(result: StackResult, isPlanShown: boolean): StackEntry {
-  const { status, deployments } = result;
-  const hasChanged = status === "done" || status === "failed";
+  const { status, deployments, warnings, notes = [] } = result;
+  const isDone = status === "done" || status === "done-degraded";
   return {
     ...result,
-    ...((isPlanShown || !hasChanged) && { drift: [], changes: [] }),
-    warnings: status === "not-reached" ? [] : result.warnings,
-    deploymentCount: status === "done" || deployments.length > 0 ? deploymentWords(deployments.length) : undefined,
+    ...((isPlanShown || !(isDone || status === "failed")) && { drift: [], changes: [] }),
+    warnings: status === "not-reached" ? [] : warnings.filter((warning) => !notes.includes(warning)),
+    deploymentCount: isDone || deployments.length > 0 ? deploymentWords(deployments.length) : undefined,
   };
 }
 
-export function rolloutResult(results: StackResult[], { isPlanShown }: { isPlanShown: boolean }): Result {
+function nextSteps(results: StackResult[], catchUp: string | undefined): Block[] {
+  if (!catchUp) return [];
+  const rest = results.some(({ status }) => status === "not-reached")
+    ? [paragraph("For the stacks that were not reached, run the whole rollout again, with --keep-going.")]
+    : [];
+  return [...rest, section("To catch up the stacks that could not start, run:", paragraph({ data: catchUp }))];
+}
+
+/** `again` has the words of this command, without those that choose its stacks. */
+export function rolloutResult(
+  results: StackResult[],
+  { isPlanShown, again }: { isPlanShown: boolean; again: string[] },
+): Result {
+  const behind = results.filter(({ status }) => cannotStart(status)).map(({ stack }) => stack);
+  const catchUp = behind.length > 0 ? shellCommand([...again, "--stacks", behind.join(",")]) : undefined;
   const entries = results.map((result) => entryOf(result, isPlanShown));
   return {
-    json: () => ({ stacks: stacksForJson(results) }),
+    json: () => ({ stacks: stacksForJson(results.map((it) => ({ ...it, ...IN_JSON[it.status] }))), catchUp }),
     document: () => ({
       title: "Firewall AAA rollout",
-      blocks: stackSections(entries, ROLLOUT_STATUSES, "before -> after"),
+      blocks: [...stackSections(entries, ROLLOUT_STATUSES, "before -> after"), ...nextSteps(results, catchUp)],
     }),
   };
 }

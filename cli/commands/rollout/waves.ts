@@ -1,16 +1,18 @@
-// The order of a rollout: previews, then canaries, then the rest.
+// What a rollout does with each stack, what becomes of it, and when the rollout ends.
 import type { Progress } from "../../output/progress";
 import { inPool } from "../../project/batches";
+import { changesObjects } from "../../project/differences";
 import { Holdings } from "../../project/holdings";
 import type { Obstacle } from "../../project/members";
 import { emptyReport, isDeploy, isOthers, isOurs, type StackReport } from "../../project/stack-report";
 import type { PhaseListener } from "../../project/stack-runner";
+import { Pace, type Width } from "./pace";
 import { isSamePlan } from "./plans";
 
-export interface Limits {
-  canary: number;
-  parallel: number;
+export interface Limits extends Width {
   maxFailures: number;
+  keepGoing?: boolean;
+  skipPreview?: boolean;
 }
 
 /** The worst first. */
@@ -18,10 +20,13 @@ export const ROLLOUT_STATUSES = [
   "failed",
   "taken-back",
   "plan-changed",
+  "offline",
+  "blocked",
   "locked",
   "shared",
   "no-stack",
   "not-reached",
+  "done-degraded",
   "destroyed",
   "unchanged",
   "done",
@@ -42,34 +47,49 @@ export interface Runner {
 
 type Display = Pick<Progress, "track" | "enter">;
 
-function isFailure(status: RolloutStatus): boolean {
-  return status === "failed" || status === "taken-back";
+/** Such a stack has changed nothing, and says nothing about the change. It only has to wait. */
+export function cannotStart(status: RolloutStatus): boolean {
+  return status === "offline" || status === "blocked" || status === "locked";
 }
 
-/** Whether an update got as far as a step on some resource. */
-function hasTriedChange({ edits, changes }: StackReport): boolean {
-  return Object.keys(edits).length > 0 || changes.some((step) => isOurs(step.urn) || isOthers(step));
+/** Whether the run may have changed anything, on a firewall or through another provider. */
+function hasWritten({ edits, changes }: StackReport): boolean {
+  return Object.keys(edits).length > 0 || changes.some(isOthers);
 }
 
 /** An update that took nothing live says nothing about the change. A stack without a `Deploy` can only write. */
 function hasChangedFirewall(report: StackReport): boolean {
-  if (Object.keys(report.rows).some(isDeploy)) return report.deployments.length > 0;
-  return report.changes.some(({ urn }) => isOurs(urn) && !report.rows[urn]?.noWrite);
+  return Object.keys(report.rows).some(isDeploy) ? report.deployments.length > 0 : changesObjects(report);
 }
 
-/** It must hold for each firewall that the run wrote to, and nothing can take another provider's steps back. */
-function isTakenBack({ edits, changes }: StackReport): boolean {
-  const outcomes = Object.values(edits);
-  return outcomes.length > 0 && outcomes.every((outcome) => outcome === "taken-back") && !changes.some(isOthers);
+/** Other people's pending changes are no obstacle to an update that deploys nothing. */
+function willBeBlocked(preview: StackReport): boolean {
+  const willDeploy = changesObjects(preview) || Object.values(preview.deploymentsAhead).includes(true);
+  return preview.blockedBy.length > 0 && willDeploy;
 }
 
-/** Decides which stack runs when, and what became of each. */
+function statusOfUpdate(report: StackReport): RolloutStatus {
+  if (report.locked) return "locked";
+  if (report.errors.length === 0) {
+    if (report.changes.length === 0) return "unchanged";
+    return report.degradedBy.length > 0 ? "done-degraded" : "done";
+  }
+  if (!hasWritten(report)) {
+    if (report.isOffline) return "offline";
+    return report.blockedBy.length > 0 ? "blocked" : "failed";
+  }
+  // It must hold for each firewall that the run wrote to, and nothing can take another provider's steps back.
+  const isTakenBack = Object.values(report.edits).every((it) => it === "taken-back") && !report.changes.some(isOthers);
+  return isTakenBack ? "taken-back" : "failed";
+}
+
 export class Waves {
-  private readonly outcomes: Map<string, Outcome>;
+  readonly pace: Pace;
+  private readonly outcomes = new Map<string, Outcome>();
   private readonly plans = new Map<string, StackReport>();
   private failures = 0;
-  private canaries = 0;
   private isStopped = false;
+  private hasCanaryFailed = false;
 
   constructor(
     private readonly stacks: string[],
@@ -77,20 +97,20 @@ export class Waves {
     private readonly runner: Runner,
     private readonly holdings = new Holdings(),
   ) {
-    this.outcomes = new Map(stacks.map((stack) => [stack, { status: "not-reached" }]));
+    this.pace = new Pace(limits);
   }
 
-  /** The stacks whose preview showed changes, in the order of their turns. */
-  get planned(): string[] {
-    return this.stacks.filter((stack) => this.plans.has(stack));
+  /** The stacks that are still to be applied, in the order of their turns. */
+  get waiting(): string[] {
+    return this.stacks.filter((stack) => this.outcomeOf(stack).status === "not-reached");
   }
 
   get mayGoOn(): boolean {
-    return !this.isStopped && this.failures < this.limits.maxFailures;
+    return !this.isStopped && !this.hasCanaryFailed && this.failures < this.limits.maxFailures;
   }
 
   outcomeOf(stack: string): Outcome {
-    return this.outcomes.get(stack) ?? { status: "not-reached" };
+    return this.outcomes.get(stack) ?? { status: "not-reached", report: this.plans.get(stack) };
   }
 
   /** Gives a stack its result without running it. One that cannot be read counts as a failed preview. */
@@ -105,99 +125,90 @@ export class Waves {
   }
 
   /** Previews each stack. One whose preview fails is not run again, so a refused password is sent once. */
-  async plan(track: (stack: string, preview: Promise<StackReport>) => Promise<unknown>): Promise<void> {
-    const preview = async (stack: string): Promise<void> => {
-      const running = this.runner.preview(stack);
-      const [report] = await Promise.all([running, track(stack, running)]);
-      if (this.settles(stack, report)) return;
-      this.plans.set(stack, report);
-      this.outcomes.set(stack, { status: "not-reached", report });
-    };
-    await this.sideBySide(this.waiting, preview);
+  async plan(track: (stack: string, outcome: Promise<Outcome>) => Promise<unknown>): Promise<void> {
+    await inPool(this.waiting, this.pace.first, async (stack) => this.mayGoOn && track(stack, this.planOne(stack)));
     // Of two new stacks that want one object, the one whose preview came first may be the wrong one.
-    for (const stack of this.planned) {
-      if (this.endsAsShared(stack)) this.plans.delete(stack);
-    }
+    for (const stack of this.plans.keys()) this.endIfShared(stack);
   }
 
-  /** Applies the stacks whose preview showed changes. */
+  /** Updates the stacks that are waiting. Without `plan`, that is all of them, and none is previewed. */
   apply(display: Display): Promise<void> {
-    return this.inWaves(this.planned, (stack) => display.track(stack, this.applyIfAsPlanned(stack, display)));
+    const takeTurn = (stack: string, onStarted: () => void): Promise<Outcome> =>
+      display.track(stack, this.applyOne(stack, display, onStarted));
+    return this.pace.run(this.waiting, () => this.mayGoOn, takeTurn);
   }
 
-  /** Updates every stack, without any preview. */
-  applyWithoutPlan(display: Display): Promise<void> {
-    return this.inWaves(this.waiting, (stack) => display.track(stack, this.update(stack, display)));
-  }
-
-  private get waiting(): string[] {
-    return this.stacks.filter((stack) => this.outcomeOf(stack).status === "not-reached");
-  }
-
-  /** One stack at a time until enough canaries have succeeded, and then the rest in parallel. */
-  private async inWaves(queue: string[], takeTurn: (stack: string) => Promise<Outcome>): Promise<void> {
-    while (queue.length > 0 && this.mayGoOn && this.canaries < this.limits.canary) {
-      const stack = queue.shift()!;
-      if (this.isFailedCanary(stack, await takeTurn(stack))) return;
-    }
-    await this.sideBySide(queue, takeTurn);
-  }
-
-  private async sideBySide(stacks: string[], work: (stack: string) => Promise<unknown>): Promise<void> {
-    await inPool(stacks, this.limits.parallel, async (stack) => this.mayGoOn && work(stack));
-  }
-
-  /**
-   * A plan weeds out the stacks that cannot start, such as one whose firewall is down. Without a plan they fail at
-   * their turn. That says nothing about the change, so the next stack becomes the canary.
-   */
-  private isFailedCanary(stack: string, { status, report }: Outcome): boolean {
-    if (!isFailure(status)) return false;
-    return this.plans.has(stack) || (report !== undefined && hasTriedChange(report));
-  }
-
-  /** Time has passed since the plan was shown, so the stack is previewed again, and applied only if that is the same. */
-  private async applyIfAsPlanned(stack: string, display: Display): Promise<Outcome> {
-    const shown = this.plans.get(stack)!;
+  private async planOne(stack: string): Promise<Outcome> {
     const preview = await this.runner.preview(stack);
-    if (this.settles(stack, preview)) return this.outcomeOf(stack);
-    if (!isSamePlan(shown, preview)) return this.end(stack, "plan-changed", preview);
-    return this.mayGoOn ? this.update(stack, display) : this.outcomeOf(stack);
+    const ended = this.endIfSettled(stack, preview);
+    if (ended) return ended;
+    if (willBeBlocked(preview)) return this.end(stack, "blocked", { ...emptyReport(), errors: preview.blockedBy });
+    this.plans.set(stack, preview);
+    return this.outcomeOf(stack);
   }
 
-  private async update(stack: string, display: Display): Promise<Outcome> {
+  private async applyOne(stack: string, display: Display, onStarted: () => void): Promise<Outcome> {
+    const shown = this.plans.get(stack);
+    if (shown) {
+      // Time has passed since the plan was shown, so the stack is applied only if a new preview is the same.
+      const preview = await this.runner.preview(stack);
+      const ended = this.endIfSettled(stack, preview);
+      if (ended) return ended;
+      if (!isSamePlan(shown, preview)) return this.end(stack, "plan-changed", preview);
+      if (!this.mayGoOn) return this.outcomeOf(stack);
+    }
     display.enter(stack, "starting");
-    const report = await this.runner.up(stack, (phase) => display.enter(stack, phase));
-    if (report.locked) return this.end(stack, "locked", report);
-    const hasFailedAtStart = report.errors.length > 0 && !hasTriedChange(report);
-    if (hasFailedAtStart && this.endsAsShared(stack)) return this.outcomeOf(stack);
-    if (report.errors.length > 0) return this.end(stack, isTakenBack(report) ? "taken-back" : "failed", report, true);
-    if (hasChangedFirewall(report)) this.canaries++;
-    return this.end(stack, report.changes.length > 0 ? "done" : "unchanged", report, true);
+    const report = await this.runner.up(stack, (phase) => {
+      onStarted();
+      display.enter(stack, phase);
+    });
+    return this.endUpdate(stack, report);
   }
 
-  /** Whether this preview leaves nothing to apply. */
-  private settles(stack: string, preview: StackReport): boolean {
+  private endUpdate(stack: string, report: StackReport): Outcome {
+    const status = statusOfUpdate(report);
+    if (status === "failed" || status === "taken-back") {
+      // A failure before the first step, such as a refused login, says nothing about the change.
+      const hasTriedChange = hasWritten(report) || report.changes.some(({ urn }) => isOurs(urn));
+      const shared = !hasTriedChange && this.endIfShared(stack);
+      if (shared) return shared;
+      if (hasTriedChange && this.pace.needsCanary) this.hasCanaryFailed = true;
+    }
+    if (report.errors.length === 0 && hasChangedFirewall(report)) this.pace.noteSuccess();
+    return this.end(stack, status, report, !cannotStart(status));
+  }
+
+  /** Ends the stack's turn if this preview leaves nothing to apply. */
+  private endIfSettled(stack: string, preview: StackReport): Outcome | undefined {
     // Ctrl-C reaches a preview, and that is no fault of its stack.
-    if (this.isStopped && preview.errors.length > 0) return true;
-    if (this.endsAsShared(stack)) return true;
-    if (preview.locked) this.end(stack, "locked", preview);
-    else if (preview.errors.length > 0) this.end(stack, "failed", preview);
-    else if (preview.changes.length === 0) this.end(stack, "unchanged", preview);
-    else return false;
-    return true;
+    if (this.isStopped && preview.errors.length > 0) return { status: "not-reached", report: preview };
+    const shared = this.endIfShared(stack);
+    if (shared) return shared;
+    if (preview.locked) return this.end(stack, "locked", preview);
+    if (preview.errors.length > 0) return this.end(stack, preview.isOffline ? "offline" : "failed", preview);
+    return preview.changes.length === 0 ? this.end(stack, "unchanged", preview) : undefined;
   }
 
-  /** Whether the stack wants another stack's objects. That says nothing about the change, so it is no failure. */
-  private endsAsShared(stack: string): boolean {
+  /** The same if the stack wants another stack's objects. */
+  private endIfShared(stack: string): Outcome | undefined {
     const clash = this.holdings.describeClash(stack);
-    if (clash) this.end(stack, "shared", { ...emptyReport(), errors: [clash] });
-    return clash !== undefined;
+    return clash ? this.end(stack, "shared", { ...emptyReport(), errors: [clash] }) : undefined;
   }
 
   private end(stack: string, status: RolloutStatus, report: StackReport, wasApplied = false): Outcome {
-    if (isFailure(status)) this.failures++;
+    if (this.countsAsFailure(status)) {
+      this.failures++;
+      this.pace.noteFailure();
+    }
     this.outcomes.set(stack, { status, report, wasApplied });
     return this.outcomeOf(stack);
+  }
+
+  private countsAsFailure(status: RolloutStatus): boolean {
+    const { keepGoing, skipPreview } = this.limits;
+    if (status === "offline") return !keepGoing;
+    // A plan shows what is in the stack's way, so whoever approves it knows.
+    if (status === "blocked") return !keepGoing && skipPreview === true;
+    return status === "failed" || status === "taken-back";
   }
 }
