@@ -54,7 +54,7 @@ async function rollout(
     stack.env = { ...env, ...(await referee.variablesFor(name)), [PLAN_KEY]: "one rollout" };
     return reportOf(stack, action, aaa(spec)).finally(() => (stack.env = env));
   };
-  const runner = { preview: run("preview"), up: run("up") };
+  const runner = { preview: run("preview"), up: run("up"), isUnfinished: async () => false };
   const waves = new Waves(chosen, { canary: 1, parallel: 4, maxFailures: 1, skipPreview, ...limits }, runner, holdings);
   if (!skipPreview) await waves.plan((_, outcome) => outcome);
   await waves.apply(NO_DISPLAY);

@@ -32,12 +32,18 @@ async function rollout(specs: Spec[], limits: Partial<Limits> = {}) {
     stackOf(name).env[PLAN_KEY] = "one rollout";
     return reportOf(stackOf(name), action, aaa(specs[names.indexOf(name)]));
   };
-  const runner = { preview: (name: string) => run("preview", name), up: (name: string) => run("up", name) };
+  const unfinished = new Set<string>();
+  const runner = {
+    preview: (name: string) => run("preview", name),
+    up: (name: string) => run("up", name),
+    isUnfinished: async (name: string) => unfinished.has(name),
+  };
   const waves = new Waves(names, { ...LIMITS, ...limits }, runner);
   const results = () => names.map((name) => resultOf(name, waves.outcomeOf(name)));
   return {
     waves,
     runs,
+    unfinished,
     results,
     stackOf,
     devices: sites.map(({ device }) => device),
@@ -61,6 +67,19 @@ test("a stack whose update writes nothing to its firewall is no canary either", 
   await plan();
   expect(await apply()).toEqual(["done", "failed", "not-reached"]);
   expect([devices[0], devices[2]].flatMap(writes)).toEqual([]);
+});
+
+test("a stack whose config has changed is updated after the others, although its preview is empty", async () => {
+  const { plan, apply, waves, runs, unfinished, devices } = await rollout([{}, {}, CHANGE]);
+  unfinished.add("fw0");
+  devices[0].add("accessrule", { name: "in nobody's way" });
+
+  await plan();
+
+  expect(waves.describe()).toBe("1 stack to apply. 1 stack to update without any change.");
+  expect(await apply()).toEqual(["unchanged", "unchanged", "done"]);
+  expect(runs.filter((run) => run.startsWith("up"))).toEqual(["up fw2", "up fw0"]);
+  expect(writes(devices[0])).toEqual([]);
 });
 
 test("after a canary that really changed, the rest run side by side until --max-failures", async () => {
@@ -345,6 +364,7 @@ test.each([
     [one, other].forEach((device, index) => aaa({ ...spec, prefix: `${index}-`, device: at(device) })());
   await stack.up(program({}));
   const waves = new Waves(["fw"], LIMITS, {
+    isUnfinished: async () => false,
     preview: () => reportOf(stack, "preview", program({ servers: { s1: { timeout: 5 } }, ...CHANGE })),
     up: () => reportOf(stack, "up", program({ servers: { s1: { timeout: 5 } }, ...CHANGE })),
   });

@@ -26,7 +26,7 @@ function rollout(count: number, limits: Partial<Limits> = {}) {
   const up = (_: string, onPhase: PhaseListener) => new Promise<StackReport>((end) => running.push({ onPhase, end }));
   const stacks = Array.from({ length: count }, (_, index) => `fw${index}`);
   const all = { canary: 1, parallel: 4, widens: true, maxFailures: 9, ...limits };
-  const waves = new Waves(stacks, all, { up, preview: () => Promise.resolve(DONE) });
+  const waves = new Waves(stacks, all, { up, preview: async () => DONE, isUnfinished: async () => false });
   void waves.apply(NO_DISPLAY);
 
   /** Lets all programs start that may, and then ends them together. Resolves to the size of each such round. */
@@ -48,7 +48,7 @@ function rollout(count: number, limits: Partial<Limits> = {}) {
 test("a rollout widens from the canary to four, and then doubles up to 32", async () => {
   const { waves, rounds } = rollout(100);
 
-  expect(waves.pace.describe(100)).toBe(
+  expect(waves.describe()).toBe(
     "100 stacks to apply: 1 canary stack first, then 4 at a time, and more as they succeed, up to 32.",
   );
   expect(await rounds()).toEqual([1, 4, 8, 16, 32, 32, 7]);
@@ -67,7 +67,7 @@ test("a given --parallel is the width, whatever the memory, and all of its stack
   await settle();
 
   expect(running).toHaveLength(12);
-  expect(waves.pace.describe(30)).toBe("30 stacks to apply: 12 at a time.");
+  expect(waves.describe()).toBe("30 stacks to apply: 12 at a time.");
   expect(await rounds()).toEqual([12, 12, 6]);
 });
 
@@ -95,7 +95,7 @@ test.each([
   withMemory(available, limit);
   const { waves, rounds } = rollout(13);
 
-  expect(waves.pace.describe(13)).toContain(`then ${words} The memory allows no more.`);
+  expect(waves.describe()).toContain(`then ${words} The memory allows no more.`);
   expect(await rounds()).toEqual(sizes);
 });
 

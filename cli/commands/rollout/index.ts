@@ -8,13 +8,15 @@ import { say } from "../../output/terminal";
 import { DRIFT_STATUSES, judge, judgeObstacle, withSharing } from "../../project/differences";
 import type { Holdings } from "../../project/holdings";
 import { type Fleet, type Member, type Obstacle, readFleet } from "../../project/members";
+import type { Selection } from "../../project/selection";
 import { emptyReport } from "../../project/stack-report";
 import { fleetEnvironment, type PolicyOptions, StackRunner } from "../../project/stack-runner";
-import { isAskedForByName, type Selection } from "../../project/stacks";
+import { isAskedForByName } from "../../project/stacks";
+import { whyUnfinished } from "../../project/stored-stack";
 import { Referee } from "../../survey/referee";
 import { plannedDeployments, type StackEntry, stackSections } from "../stack-sections";
 import { resultOf, rolloutResult, SUCCESSES } from "./report";
-import { type Limits, type Outcome, Waves } from "./waves";
+import { type Limits, type Outcome, type Runner, Waves } from "./waves";
 
 export interface RolloutOptions extends Selection, Limits, PolicyOptions {
   format: Format;
@@ -22,6 +24,9 @@ export interface RolloutOptions extends Selection, Limits, PolicyOptions {
 }
 
 const LEFT_TO_OTHERS = "Objects that another stack also holds will stay on their firewall.";
+const ONLY_RECORDED =
+  "Nothing changes on the firewall. The stack is updated all the same, since its config has changed or its last run " +
+  "has not succeeded.";
 const TOO_MANY_FAILURES =
   "Nothing was applied, since the number of failed previews has reached --max-failures. Fix those stacks, leave them " +
   "out with --stacks, or raise the limit. With --keep-going, a firewall that is offline does not count.";
@@ -31,9 +36,20 @@ function obstacleTo({ name, obstacle }: Member, selection: Selection): Obstacle 
   return obstacle?.kind === "destroyed" && isAskedForByName(name, selection) ? undefined : obstacle;
 }
 
+function runsOf({ members }: Fleet, runner: StackRunner): Runner {
+  const stateOf = (stack: string): Member["state"] => members.find(({ name }) => name === stack)!.state;
+  return {
+    preview: (stack) => runner.preview(stack),
+    up: (stack, onPhase) => runner.up(stack, onPhase),
+    // If that cannot be found out, an update without changes does no harm.
+    isUnfinished: (stack) => whyUnfinished(stack, stateOf(stack)).then(Boolean, () => true),
+  };
+}
+
 /** A stack's part of the plan. */
 function planOf(stack: string, { status, report = emptyReport() }: Outcome, holdings: Holdings): StackEntry {
-  const plan = judge(stack, report);
+  const isIdle = status === "not-reached" && report.changes.length === 0;
+  const plan = { ...judge(stack, report, isIdle), notes: isIdle ? [ONLY_RECORDED] : [] };
   if (status === "shared") return withSharing(plan, holdings);
   if (status === "offline" || status === "blocked") return { ...plan, status };
   const warnings = holdings.describeHeldTwice(stack) ? [LEFT_TO_OTHERS, ...plan.warnings] : plan.warnings;
@@ -49,7 +65,7 @@ async function isApproved(fleet: Fleet, waves: Waves, options: RolloutOptions, s
   });
   const { length } = waves.waiting;
   const sections = stackSections(plans, ["offline", "blocked", ...DRIFT_STATUSES]);
-  show([paragraph("The plan:"), ...sections, paragraph(waves.pace.describe(length))]);
+  show([paragraph("The plan:"), ...sections, paragraph(waves.describe())]);
   if (options.yes) return true;
 
   const questions = new Questions(stop);
@@ -66,7 +82,7 @@ async function runAll(fleet: Fleet, waves: Waves, options: RolloutOptions, stop:
     if (obstacle) await progress.track(member.name, Promise.resolve(waves.leaveOut(member.name, obstacle)));
   }
   if (options.skipPreview) {
-    if (waves.mayGoOn && waves.waiting.length > 1) say(waves.pace.describe(waves.waiting.length));
+    if (waves.mayGoOn && waves.waiting.length > 1) say(waves.describe());
     await waves.apply(progress);
     return true;
   }
@@ -90,7 +106,7 @@ export async function rollout(options: RolloutOptions, again: string[]): Promise
   const fleet = await readFleet(options);
   const names = fleet.members.map(({ name }) => name);
   const runner = new StackRunner(fleetEnvironment({}), new Referee(fleet.holdings), options);
-  const waves = new Waves(names, options, runner, fleet.holdings);
+  const waves = new Waves(names, options, runsOf(fleet, runner), fleet.holdings);
   const cancel = (): void => {
     say("Cancelling the running stacks.");
     runner.interruptUpdates();

@@ -1,4 +1,5 @@
 // What a rollout does with each stack, what becomes of it, and when the rollout ends.
+import { counted } from "../../output/document";
 import type { Progress } from "../../output/progress";
 import { inPool } from "../../project/batches";
 import { changesObjects } from "../../project/differences";
@@ -43,6 +44,8 @@ export interface Outcome {
 export interface Runner {
   preview(stack: string): Promise<StackReport>;
   up(stack: string, onPhase: PhaseListener): Promise<StackReport>;
+  /** Whether the stack needs an update even if its preview shows no change, as after a change of its config. */
+  isUnfinished(stack: string): Promise<boolean>;
 }
 
 type Display = Pick<Progress, "track" | "enter">;
@@ -84,7 +87,7 @@ function statusOfUpdate(report: StackReport): RolloutStatus {
 }
 
 export class Waves {
-  readonly pace: Pace;
+  private readonly pace: Pace;
   private readonly outcomes = new Map<string, Outcome>();
   private readonly plans = new Map<string, StackReport>();
   private failures = 0;
@@ -131,16 +134,31 @@ export class Waves {
     for (const stack of this.plans.keys()) this.endIfShared(stack);
   }
 
+  /** How `apply` will go about it. */
+  describe(): string {
+    const { changing, idle } = this.queues;
+    const rest = idle.length > 0 ? `${counted(idle.length, "stack")} to update without any change.` : "";
+    return changing.length > 0 ? `${this.pace.describe(changing.length)} ${rest}`.trim() : rest;
+  }
+
   /** Updates the stacks that are waiting. Without `plan`, that is all of them, and none is previewed. */
-  apply(display: Display): Promise<void> {
-    const takeTurn = (stack: string, onStarted: () => void): Promise<Outcome> =>
+  async apply(display: Display): Promise<void> {
+    const { changing, idle } = this.queues;
+    const takeTurn = (stack: string, onStarted = (): void => undefined): Promise<Outcome> =>
       display.track(stack, this.applyOne(stack, display, onStarted));
-    return this.pace.run(this.waiting, () => this.mayGoOn, takeTurn);
+    await this.pace.run(changing, () => this.mayGoOn, takeTurn);
+    await inPool(idle, this.pace.first, async (stack) => this.mayGoOn && takeTurn(stack));
+  }
+
+  /** A stack whose plan has no change can be no canary, and needs none. */
+  private get queues(): { changing: string[]; idle: string[] } {
+    const isIdle = (stack: string): boolean => this.plans.get(stack)?.changes.length === 0;
+    return { changing: this.waiting.filter((stack) => !isIdle(stack)), idle: this.waiting.filter(isIdle) };
   }
 
   private async planOne(stack: string): Promise<Outcome> {
     const preview = await this.runner.preview(stack);
-    const ended = this.endIfSettled(stack, preview);
+    const ended = await this.endIfSettled(stack, preview);
     if (ended) return ended;
     if (willBeBlocked(preview)) return this.end(stack, "blocked", { ...emptyReport(), errors: preview.blockedBy });
     this.plans.set(stack, preview);
@@ -152,7 +170,7 @@ export class Waves {
     if (shown) {
       // Time has passed since the plan was shown, so the stack is applied only if a new preview is the same.
       const preview = await this.runner.preview(stack);
-      const ended = this.endIfSettled(stack, preview);
+      const ended = await this.endIfSettled(stack, preview);
       if (ended) return ended;
       if (!isSamePlan(shown, preview)) return this.end(stack, "plan-changed", preview);
       if (!this.mayGoOn) return this.outcomeOf(stack);
@@ -179,14 +197,15 @@ export class Waves {
   }
 
   /** Ends the stack's turn if this preview leaves nothing to apply. */
-  private endIfSettled(stack: string, preview: StackReport): Outcome | undefined {
+  private async endIfSettled(stack: string, preview: StackReport): Promise<Outcome | undefined> {
     // Ctrl-C reaches a preview, and that is no fault of its stack.
     if (this.isStopped && preview.errors.length > 0) return { status: "not-reached", report: preview };
     const shared = this.endIfShared(stack);
     if (shared) return shared;
     if (preview.locked) return this.end(stack, "locked", preview);
     if (preview.errors.length > 0) return this.end(stack, preview.isOffline ? "offline" : "failed", preview);
-    return preview.changes.length === 0 ? this.end(stack, "unchanged", preview) : undefined;
+    const needsUpdate = preview.changes.length > 0 || (await this.runner.isUnfinished(stack));
+    return needsUpdate ? undefined : this.end(stack, "unchanged", preview);
   }
 
   /** The same if the stack wants another stack's objects. */
