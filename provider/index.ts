@@ -21,7 +21,6 @@ function provider(): Provider {
 }
 
 function fail(error: unknown): never {
-  config.explain(error);
   throw withShortEcho(error);
 }
 

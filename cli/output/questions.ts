@@ -8,9 +8,6 @@ export class Questions {
   /** One reader serves all questions, since it takes more from a pipe than the line that was asked for. */
   private input?: { reader: Interface; lines: AsyncIterator<string, undefined> };
 
-  /** `stop` ends a question that is waiting, as if the input had ended. */
-  constructor(private readonly stop?: AbortSignal) {}
-
   async confirm(question: string): Promise<boolean> {
     process.stderr.write(`${fitted(`${question} [y/N]`, process.stderr)} `);
     const answer = await this.nextLine();
@@ -35,7 +32,7 @@ export class Questions {
     return typed.finally(() => process.stderr.write("\n")).catch(() => void process.emit("SIGINT", "SIGINT"));
   }
 
-  /** An open reader would keep the process from ending. */
+  /** Ends a question that is waiting. An open reader would also keep the process from ending. */
   close(): void {
     this.input?.reader.close();
     this.input = undefined;
@@ -43,7 +40,7 @@ export class Questions {
 
   private async nextLine(): Promise<string | undefined> {
     if (!this.input) {
-      const reader = createInterface({ input: process.stdin, terminal: false, crlfDelay: Infinity, signal: this.stop });
+      const reader = createInterface({ input: process.stdin, terminal: false, crlfDelay: Infinity });
       this.input = { reader, lines: reader[Symbol.asyncIterator]() };
     }
     const { value } = await this.input.lines.next().catch(() => ({ value: undefined }));

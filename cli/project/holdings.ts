@@ -1,13 +1,14 @@
 // Which stack holds which object of which firewall. Two stacks that hold one object undo each other's changes, and a
 // delete in one takes the object away from the other.
 import { type FirewallIdentity, type ObjectIdentity, parseMetadata, parseRecord } from "../../provider/doors/fleet";
+import { pulumiCommand } from "../../provider/doors/records";
 import { nameIn } from "./stack-report";
 import type { StoredResource } from "./stored-stack";
 
 const WAY_OUT =
   "Do not run pulumi up or pulumi destroy on them, which could remove these objects from the firewall. If one stack " +
   "has the wrong endpoint, correct it and run ftd-aaa rollout --stacks with that stack's name. If one is not needed, " +
-  "run pulumi stack rm --force on it. Either way, the other stack keeps the objects.";
+  "run pulumi stack rm --force with its name. Either way, the other stack keeps the objects.";
 
 interface Holding {
   stack: string;
@@ -112,7 +113,8 @@ export class Holdings {
       return (
         this.describeHeldTwice(stack) ??
         `This stack would take over objects that the stack ${stacksOf(holders).join(" and ")} holds on the same ` +
-          `firewall (${namesOf(holders)}). Correct this stack's endpoint. If the stack is not needed, run pulumi stack rm --force on it.`
+          `firewall (${namesOf(holders)}). Correct this stack's endpoint. Or, if the stack is not needed, remove it: ` +
+          pulumiCommand("stack rm --force", stack)
       );
     }
     // A stack that holds an object is not at fault because a copy of it wants that object too.
@@ -120,7 +122,7 @@ export class Holdings {
     if (competitors.length === 0) return undefined;
     return (
       `The stacks ${distinct([stack, ...stacksOf(competitors)]).join(" and ")} would hold the same objects of one ` +
-      "firewall. Correct the endpoint that is wrong, or run pulumi stack rm --force on the stack that is not needed."
+      "firewall. Correct the endpoint that is wrong, or run pulumi stack rm --force with the name of the stack that is not needed."
     );
   }
 }

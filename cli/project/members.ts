@@ -1,4 +1,5 @@
 // Finds out what each chosen stack is before any of them runs: never made, destroyed, or holding objects.
+import { pulumiCommand, rolloutCommand } from "../../provider/doors/records";
 import { say } from "../output/terminal";
 import { lastUpdate } from "./backlog";
 import { inPool } from "./batches";
@@ -41,19 +42,15 @@ function neverMade(name: string, file: string): Obstacle {
   return { kind: "no-stack", text };
 }
 
-const DESTROYED: Obstacle = {
-  kind: "destroyed",
-  text:
-    "This stack was destroyed. If its firewall is retired, run pulumi stack rm on it. To set the firewall up again, " +
-    "run ftd-aaa rollout --stacks with the stack's exact name.",
-};
-
-const PARTLY_DESTROYED: Obstacle = {
-  kind: "destroyed",
-  text:
-    "A destroy of this stack has left some resources. If its firewall is retired, finish pulumi destroy and run pulumi " +
-    "stack rm. To set the firewall up again, run ftd-aaa rollout --stacks with the stack's exact name.",
-};
+function destroyed(name: string, hasLeftovers: boolean): Obstacle {
+  const removal = pulumiCommand("stack rm", name);
+  const text = [
+    hasLeftovers ? "A destroy of this stack has left some resources." : "This stack was destroyed.",
+    `If its firewall is retired, run ${hasLeftovers ? `${pulumiCommand("destroy", name)} and then ` : ""}${removal}.`,
+    `To set the firewall up again, run: ${rolloutCommand([name])}`,
+  ];
+  return { kind: "destroyed", text: text.join(" ") };
+}
 
 /** A destroy removes the `Deploy` before any object, so a stack that still has one needs no look at its history. */
 async function findDestruction(
@@ -62,9 +59,9 @@ async function findDestruction(
 ): Promise<Obstacle | undefined> {
   if (updateInProgress || state.resources.some(({ urn }) => isDeploy(urn))) return undefined;
   const update = await lastUpdate(name);
-  if (update?.kind === "destroy") return state.resources.length > 0 ? PARTLY_DESTROYED : DESTROYED;
+  if (update?.kind === "destroy") return destroyed(name, state.resources.length > 0);
   // An update that succeeds leaves at least the stack's own resource, so pulumi state delete has emptied this one.
-  return state.isEmpty && update?.result === "succeeded" ? DESTROYED : undefined;
+  return state.isEmpty && update?.result === "succeeded" ? destroyed(name, false) : undefined;
 }
 
 async function readMember(stack: ListedStack, holdings: Holdings): Promise<Member> {

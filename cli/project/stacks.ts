@@ -8,8 +8,6 @@ import { askPulumi } from "./pulumi";
 import type { Selection } from "./selection";
 import { exportStack } from "./stored-stack";
 
-export type { Selection };
-
 export interface ListedStack {
   /** On Pulumi Cloud, it begins with the organization unless that is the default one. */
   name: string;

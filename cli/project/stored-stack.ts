@@ -62,6 +62,9 @@ export interface StoredStack extends Backlog {
   /** Those that its ESC environments set. */
   variables?: Record<string, string>;
   programFolder?: string;
+  name: string;
+  /** What was typed for `--as-local-admin`. It takes the place of the stack's account. */
+  localAdminPassword?: string;
   secrets: StoredSecrets;
 }
 
@@ -118,7 +121,7 @@ export async function whyUnfinished(stack: string, state: StoredState): Promise<
 /** Adds the config and the last run to a stack's state. They are those of this name, not of one in a stored URN. */
 export async function readStoredStack(stack: string, state: StoredState): Promise<StoredStack> {
   const { resources, secrets, isEmpty } = state;
-  if (isEmpty) return { resources, config: {}, secrets, unfinished: NEVER_APPLIED };
+  if (isEmpty) return { name: stack, resources, config: {}, secrets, unfinished: NEVER_APPLIED };
 
   const values = await readConfig(stack);
   for (const { text, structure } of [...values.values()].filter(({ isSecret }) => isSecret)) {
@@ -135,5 +138,5 @@ export async function readStoredStack(stack: string, state: StoredState): Promis
 
   const config = Object.fromEntries([...values].map(([key, { text }]) => [key, text]));
   const backlog = await backlogOf(stack, state, values, update);
-  return { resources, config, variables, programFolder: layout.programFolder, secrets, ...backlog };
+  return { name: stack, resources, config, variables, programFolder: layout.programFolder, secrets, ...backlog };
 }

@@ -38,6 +38,7 @@ export async function withFirewall<T>(
 ): Promise<T> {
   if (!process.env.FTD_PASSWORD) throw new Error("Set FTD_PASSWORD to the account's password.");
   const settings = resolveSettings(device, ENVIRONMENT);
+  settings.howToPin = (fingerprint) => `pin it with --fingerprint ${fingerprint}`;
   if (settings.trust.insecure) warn("The certificate is not verified. Pin its fingerprint instead.");
   const place = { settings, env: process.env, secrets: new Secrets() };
   return withVisits((visits) => visits.make(place, ({ firewall }) => use(firewall, settings)));

@@ -4,10 +4,13 @@ import type { Member } from "../project/members";
 import { readStoredStack, type StoredStack } from "../project/stored-stack";
 import { type Visits, withVisits } from "./visit";
 
-async function read({ name, updateInProgress, obstacle, state }: Member): Promise<StoredStack> {
+async function read(
+  { name, updateInProgress, obstacle, state }: Member,
+  localAdminPassword?: string,
+): Promise<StoredStack> {
   if (updateInProgress) throw new Error("An update is in progress, and a login from here could end its login.");
   if (obstacle) throw new Error(obstacle.text);
-  return readStoredStack(name, state);
+  return { ...(await readStoredStack(name, state)), localAdminPassword };
 }
 
 /**
@@ -18,11 +21,12 @@ export function visitEachStack<Result>(
   members: Member[],
   parallel: number,
   check: (member: Member, reading: Promise<StoredStack>, visits: Visits) => Promise<Result>,
+  localAdminPassword?: string,
 ): Promise<Result[]> {
   return withVisits(async (visits) => {
     const results: Promise<Result>[] = [];
     await inPool(members, parallel, (member) => {
-      const reading = read(member);
+      const reading = read(member, localAdminPassword);
       results.push(check(member, reading, visits));
       return Promise.allSettled([reading]);
     });

@@ -28,6 +28,8 @@ export interface Facts {
   readings: Readings;
   /** Whether the local admin is disabled: as the firewall says, or else as the stack last applied. */
   isNever: boolean;
+  /** Whether the command has `--as-local-admin`. */
+  isAsLocalAdmin?: boolean;
   /** The checked accounts whose password the stack's config has replaced since its last update. */
   outdatedUsers: string[];
   /** Why no account was tried, although the firewall could be read. */

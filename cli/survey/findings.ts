@@ -1,4 +1,5 @@
 // A finding is one fact that needs saying. Each command's statuses and exit code follow from how bad its findings are.
+import { rolloutCommand } from "../../provider/doors/records";
 import { groupBy } from "../project/batches";
 import { oneLine } from "../project/stack-report";
 
@@ -56,6 +57,8 @@ export interface Finding {
   /** One cause has the same words on every firewall, so that a fleet's report can tell it once. */
   cause: string;
   next?: string;
+  /** If `next` leads up to a rollout of the stacks that have this finding: its options. */
+  rollout?: string[];
 }
 
 /** What follows from a cause, and so is not listed beside it. None has a worse exit code than its cause. */
@@ -83,8 +86,9 @@ export function rootCauses(findings: Finding[]): Finding[] {
     .sort((a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity));
 }
 
-export function textOf({ cause, next = "" }: Finding): string {
-  return oneLine(`${cause} ${next}`);
+/** `stacks` are those that the text is told of. */
+export function textOf({ cause, next = "", rollout }: Finding, ...stacks: string[]): string {
+  return oneLine(`${cause} ${next} ${rollout ? rolloutCommand(stacks, ...rollout) : ""}`);
 }
 
 /** The statuses that findings can give, the worst first, each with its exit code. */
@@ -116,12 +120,12 @@ export interface Cause<Place> {
 }
 
 /** Each cause once, with all the places that have it. */
-export function causesIn<Place extends { findings: Finding[] }>(places: Place[]): Cause<Place>[] {
-  const all = places.flatMap((place) =>
-    place.findings.map((it) => ({ place, severity: it.severity, text: textOf(it) })),
-  );
-  return [...groupBy(all, ({ severity, text }) => severity + text).values()].map((same) => {
-    return { severity: same[0].severity, text: same[0].text, places: same.map(({ place }) => place) };
+export function causesIn<Place extends { stack: string; findings: Finding[] }>(places: Place[]): Cause<Place>[] {
+  const all = places.flatMap((place) => place.findings.map((found) => ({ place, found })));
+  return [...groupBy(all, ({ found }) => found.severity + textOf(found)).values()].map((same) => {
+    const [{ found }] = same;
+    const stacks = new Set(same.map(({ place }) => place.stack));
+    return { severity: found.severity, text: textOf(found, ...stacks), places: same.map(({ place }) => place) };
   });
 }
 

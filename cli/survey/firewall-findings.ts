@@ -81,7 +81,7 @@ function onClock(offsetSeconds: number): Finding {
 function onLocalAdmin({ localAdminLogins, isLocalAdminStackAccount }: AuditHistory): Finding[] {
   if (isLocalAdminStackAccount || localAdminLogins.length === 0) return [];
   const cause = "The local admin has logged in during the period, and the stack now uses another account.";
-  const next = "Check the times: the logins may be Pulumi's own, from before the switch.";
+  const next = "Check the times: the logins may be the stack's own, from before the switch or with --as-local-admin.";
   return [finding("local-admin-used", "local-admin", cause, next)];
 }
 
@@ -91,7 +91,8 @@ function onEdits({ aaaChanges, ownAddress }: AuditHistory, drift: Readings["drif
   const byHand = aaaChanges.filter(({ username, address, objectId }) => {
     // Most stacks begin as the local admin.
     const mayBeOurs =
-      sameUser(username, target.settings.username) || (isLocalAdmin(username) && address === ownAddress);
+      sameUser(username, (target.settings.standsInFor ?? target.settings).username) ||
+      (isLocalAdmin(username) && address === ownAddress);
     return !mayBeOurs && !drifted.some(({ id }) => id === objectId);
   });
   if (byHand.length === 0) return [];

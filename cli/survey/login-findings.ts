@@ -1,6 +1,6 @@
 // What the tries of a firewall's accounts and servers mean. Accounts or servers that fail alike share one finding.
-import { isLocalAdmin } from "../../provider/doors/firewall";
-import { quoted } from "../../provider/doors/records";
+import { isLocalAdmin, REPAIR_AS_ADMIN, WAY_IN_UNDER_NEVER } from "../../provider/doors/firewall";
+import { AS_LOCAL_ADMIN, quoted } from "../../provider/doors/records";
 import { avPairOf, findChoice, ROLES } from "../../provider/protocol";
 import { groupBy } from "../project/batches";
 import type { Facts, LoginFact, ServerFact } from "./facts";
@@ -12,19 +12,11 @@ const CHECK_SERVER =
   "Check that the server runs, knows the firewall as a client, and has the key that the stack holds.";
 const WAIT = "Wait several minutes without logging in.";
 
+const NO_ACCOUNT = "Give the program one, in the users of its ExternalAaa or of an AccessCheck, and apply that:";
+const RADIUS_OFF = "The HTTPS AAA setting uses local login only, so no RADIUS account gets in.";
 const NOTHING_TO_TRY = {
-  "no-account": finding(
-    "no-account",
-    "unchecked",
-    "The stack has no RADIUS account to try.",
-    "Add an AccessCheck, or users to its ExternalAaa, and run pulumi up.",
-  ),
-  "radius-off": finding(
-    "radius-off",
-    "broken",
-    "The HTTPS AAA setting uses local login only, so no RADIUS account gets in.",
-    "Run pulumi up.",
-  ),
+  "no-account": finding("no-account", "unchecked", "The stack has no RADIUS account to try.", NO_ACCOUNT),
+  "radius-off": finding("radius-off", "broken", RADIUS_OFF, "Apply the stack again:"),
 };
 const BLIND_TEST = finding(
   "server",
@@ -75,8 +67,8 @@ function afterRefusal(refused: LoginFact[], facts: Facts): string {
 }
 
 function onActiveUnit(failed: [LoginFact, ...LoginFact[]], facts: Facts): Finding {
-  const [{ result, detail = "", isOwn, provesRadius }] = failed;
-  const standIn = isOwn && radiusLogins(facts).find(isIn);
+  const [{ result, detail = "", isOwn, provesRadius, username }] = failed;
+  const standIn = isOwn && !facts.isAsLocalAdmin && radiusLogins(facts).find(isIn);
   const found = (cause: string, next?: string): Finding => {
     const kind = isOwn ? "stack-shut-out" : "shut-out";
     const way = standIn ? ` ${quoted(standIn.username)} can log in, and was used for what its role allows.` : "";
@@ -86,8 +78,12 @@ function onActiveUnit(failed: [LoginFact, ...LoginFact[]], facts: Facts): Findin
   if (result === "not-tried") return found(`${namesOf(failed)} ${are} not tried, since ${detail}.`);
   // Where RADIUS has no part in it, the login's own message says where the password came from.
   if (result === "no-verdict" || (isOwn && !provesRadius && !facts.isNever)) return found(detail);
-  if (result === "locked") return found(`${namesOf(failed)} ${are} locked after failed logins.`, WAIT);
-  return found(`${namesOf(failed)} ${are} refused.`, afterRefusal(failed, facts));
+  const cause = `${namesOf(failed)} ${are} ${result === "locked" ? "locked after failed logins" : "refused"}.`;
+  const next = result === "locked" ? WAIT : afterRefusal(failed, facts);
+  if (!isOwn || isLocalAdmin(username)) return found(cause, next);
+  // No ordinary rollout can get in, and each try brings the account closer to being locked.
+  if (facts.isNever) return found(cause, `${next} ${WAY_IN_UNDER_NEVER}`);
+  return { ...found(cause, `${next} ${REPAIR_AS_ADMIN}:`), rollout: [AS_LOCAL_ADMIN] };
 }
 
 function onStandby(failed: [LoginFact, ...LoginFact[]]): Finding {
@@ -173,7 +169,9 @@ export function findingsOnLogins(seen: Facts, unfinished?: string): Finding[] {
   const isHeldBackTold = radiusLogins(facts).some(isIn) || !radiusLogins(facts).some(isRefused);
   const told = failedOnActive.filter(({ result, isOwn }) => result !== "not-tried" || isOwn || isHeldBackTold);
   return [
-    ...(nothingToTry ? [NOTHING_TO_TRY[nothingToTry]] : []),
+    ...(nothingToTry
+      ? [{ ...NOTHING_TO_TRY[nothingToTry], rollout: seen.isAsLocalAdmin ? [AS_LOCAL_ADMIN] : [] }]
+      : []),
     ...onOutdated(outdated, unfinished),
     ...alike(told).map((same) => onActiveUnit(same, facts)),
     ...logins.flatMap(onRole),

@@ -2,9 +2,11 @@
 import {
   canWrite,
   type Credentials,
+  describeWayIn,
   type FdmClient,
   FdmError,
   isLocalAdmin,
+  LoginRefusedError,
   readHaState,
   readUsers,
   roleOf,
@@ -29,6 +31,7 @@ export class LoginCheck {
   /** Resolves to nothing if every account that may be tried is shut out. */
   async enter(): Promise<Entry | undefined> {
     const { facts, target, visit } = this;
+    if (target.settings.isAsLocalAdmin) return this.enterAsLocalAdmin();
     const [own, ...others] = this.accounts();
     // Where RADIUS decides on the stack's own account, another may read in its place.
     const accounts = (facts.isNever || own.provesRadius) && !target.hasMoved ? [own, ...others] : [own];
@@ -71,16 +74,27 @@ export class LoginCheck {
     if (isForbidden()) facts.forbidden.push("test the RADIUS servers");
   }
 
+  /** A refusal of the typed password says nothing about the firewall, so it is an error, and no other account is risked. */
+  private async enterAsLocalAdmin(): Promise<Entry> {
+    const { settings, stack } = this.target;
+    await this.visit.firewall.active().catch((error: unknown) => {
+      if (!(error instanceof LoginRefusedError)) throw error;
+      throw new FdmError(error.message + describeWayIn({ settings, stack, isAdminShutOut: this.facts.isNever }));
+    });
+    return (await this.visit.enter([settings])) as Entry;
+  }
+
   /**
    * The stack's own account, the users of its checks, and the test users of the servers that serve HTTPS logins or
    * should. Any other server may have a directory of its own.
    */
   private accounts(liveServerIds: string[] = []): [Checked, ...Checked[]] {
     const { settings, https, users, servers } = this.target;
+    const own = settings.standsInFor ?? settings;
     // The local admin gets in whatever RADIUS does.
     const needsRadius = ({ username }: Credentials): boolean => this.facts.isNever || !isLocalAdmin(username);
-    const provesRadius = needsRadius(settings) && !https?.allowLockout;
-    const accounts: [Checked, ...Checked[]] = [{ ...settings, isOwn: true, provesRadius }];
+    const provesRadius = needsRadius(own) && !https?.allowLockout;
+    const accounts: [Checked, ...Checked[]] = [{ ...own, isOwn: true, provesRadius }];
 
     const serving = [...liveServerIds, ...(https?.serverIds ?? [])];
     const testUsers = servers.flatMap(({ id, testUser }) => (testUser && serving.includes(id) ? [testUser] : []));
@@ -97,8 +111,7 @@ export class LoginCheck {
   private async tryLogin(unit: VisitedUnit, account: Checked): Promise<LoginFact> {
     const { username, isOwn, provesRadius, wantedRole } = account;
     const { result, detail } = await unit.tryLogin(account);
-    const advised = isOwn && result === "refused" ? `${detail}${this.target.passwordAdvice}` : detail;
-    return { unit: unit.address, isStandby: false, username, isOwn, provesRadius, result, detail: advised, wantedRole };
+    return { unit: unit.address, isStandby: false, username, isOwn, provesRadius, result, detail, wantedRole };
   }
 
   /** A failure of the pair's other unit is noted, and ends nothing. */

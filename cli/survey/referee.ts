@@ -1,10 +1,19 @@
-// Answers the questions that no stack's provider can answer alone: whether a directory password may be sent once more,
-// and whether another stack holds an object. The providers call it on loopback, with a key that only they are given.
+// Answers the questions that no stack's provider can answer alone: whether a password may be sent once more, whether
+// another stack holds an object, and what was typed for --as-local-admin. The providers call it on loopback, with a key
+// from their environment.
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
 import { z } from "zod";
-import { Conversation, effect, FLEET_LINE, type FleetLine, LOOPBACK, question } from "../../provider/doors/fleet";
+import {
+  Conversation,
+  type Credentials,
+  effect,
+  FLEET_LINE,
+  type FleetLine,
+  LOOPBACK,
+  question,
+} from "../../provider/doors/fleet";
 import type { Holdings } from "../project/holdings";
 import { RefusalLimit } from "./refusal-limit";
 
@@ -16,12 +25,15 @@ export class Referee {
   private readonly limit = new RefusalLimit();
   private port?: Promise<number>;
 
-  constructor(private readonly holdings: Holdings) {}
+  constructor(
+    private readonly holdings: Holdings,
+    private readonly localAdminPassword?: string,
+  ) {}
 
   /** The variables that make a provider ask this referee. */
   async variablesFor(stack: string): Promise<Record<string, string>> {
     const port = await (this.port ??= this.listen());
-    const line: FleetLine = { port, key: this.key, stack };
+    const line: FleetLine = { port, key: this.key, stack, isAsLocalAdmin: this.localAdminPassword !== undefined };
     return { [FLEET_LINE]: JSON.stringify(line) };
   }
 
@@ -40,7 +52,9 @@ export class Referee {
     const { stack, question: asked } = heard;
     switch (asked.kind) {
       case "password":
-        return this.allowPassword(provider, asked.username, asked.digest);
+        return this.allowPassword(provider, asked.address, { username: asked.username, password: asked.digest });
+      case "local-admin":
+        return provider.say(this.localAdminPassword);
       case "claim":
         return provider.say(this.holdings.claim(stack, asked.firewall, asked.objects));
       case "release":
@@ -49,8 +63,8 @@ export class Referee {
   }
 
   /** The answer waits while so many attempts are under way that they alone could use up the account's refusals. */
-  private async allowPassword(provider: Conversation, username: string, digest: string): Promise<void> {
-    const made = await this.limit.sendToDirectory(username, digest, async () => {
+  private async allowPassword(provider: Conversation, address: string, account: Credentials): Promise<void> {
+    const made = await this.limit.sendShared(address, account, async () => {
       provider.say(true);
       // A provider that was killed may have sent the password.
       return { effect: (await provider.hear(effect)) ?? "failure" };

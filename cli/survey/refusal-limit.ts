@@ -4,9 +4,9 @@ import {
   type Credentials,
   type Effect,
   FdmError,
+  isLocalAdmin,
   mayHaveCounted,
   NotTriedError,
-  REFUSED_ELSEWHERE,
   userKey,
 } from "../../provider/doors/fleet";
 
@@ -89,8 +89,8 @@ export class RefusalLimit {
           return { error, effect: mayHaveCounted(error) ? "failure" : "none" };
         },
       );
-    const made = await (isShared ? this.sendToDirectory(account.username, keyOf(account), attempt) : attempt());
-    if (!made) throw new NotTriedError(account.username, REFUSED_ELSEWHERE);
+    const made = await (isShared ? this.sendShared(unit[0]!, account, attempt) : attempt());
+    if (!made) throw new NotTriedError(account.username);
     if (!made.error || mayHaveCounted(made.error)) this.logins.push({ unit, account, refusal: made.error });
     if (made.error) throw made.error;
     return made.reply as T;
@@ -102,8 +102,10 @@ export class RefusalLimit {
     return latest.filter(({ refusal }) => refusal).length === MOST_REFUSALS_IN_A_ROW;
   }
 
-  /** Resolves to nothing if the account has had all its refusals. `secret` stands for the password. */
-  sendToDirectory<T>(username: string, secret: string, attempt: Attempt<T>): Promise<T | undefined> {
+  /** For a password that many firewalls are sent. Resolves to nothing if the account has had all its refusals. */
+  sendShared<T>(address: string, { username, password }: Credentials, attempt: Attempt<T>): Promise<T | undefined> {
+    // That one firewall accepts its local admin's password says nothing about the next one.
+    const secret = JSON.stringify([username, password, isLocalAdmin(username) && address]);
     return this.budget([userKey(username)], MOST_REFUSALS_IN_FLEET).spend(secret, attempt);
   }
 

@@ -1,11 +1,11 @@
 // Finds drift without running the program. It puts the engine's questions to the provider in this process, with each
 // resource's stored inputs as the program, and on the login of a visit.
-import { type Firewall, LoginRefusedError } from "../../provider/doors/firewall";
+import type { Firewall } from "../../provider/doors/firewall";
 import { LIST_PENDING } from "../../provider/doors/records";
 import { Provider, UNKNOWN } from "../../provider/doors/state";
 import { mapStrings } from "../project/json-values";
 import { addError, addRecord, emptyReport, type StackReport } from "../project/stack-report";
-import { sourcesOf, storedPasswordAdvice } from "../project/stored-sources";
+import { sourcesOf } from "../project/stored-sources";
 import type { StoredResource, StoredStack } from "../project/stored-stack";
 import { type Target, targetsOf } from "./targets";
 import type { Visits } from "./visit";
@@ -51,8 +51,7 @@ async function compare(
       if (operation && operation !== "delete") unknown.add(outputs.__revision).add(outputs.__round);
       if (operation === "replace") unknown.add(id);
     } catch (error) {
-      const { message, cause } = error as Error;
-      addError(report, message + ((cause ?? error) instanceof LoginRefusedError ? storedPasswordAdvice(resource) : ""));
+      addError(report, (error as Error).message);
       break;
     }
   }

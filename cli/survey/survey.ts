@@ -1,5 +1,6 @@
 // Visits each firewall of a stack once, and says what it found. It changes no setting, and starts no deployment.
 import { ApiError, FdmError, readSnapshot } from "../../provider/doors/firewall";
+import { rolloutCommand } from "../../provider/doors/records";
 import { parseRecord } from "../../provider/doors/state";
 import { inert } from "../output/document";
 import { Progress } from "../output/progress";
@@ -99,13 +100,14 @@ function outdatedUsersOf({ users, servers }: Target, { outdated = {} }: StoredSt
 }
 
 /** The units of a pair differ in serial number, but share their objects. */
-function requireSameFirewall({ home, hasMoved, servers }: Target, entry: Entry, objects: AaaObjects): void {
+function requireSameFirewall({ stack, home, hasMoved, servers }: Target, entry: Entry, objects: AaaObjects): void {
   const hasOurServer = objects.loginPath.servers.some(({ id }) => servers.some((held) => held.id === id));
   const isPeer = entry.haState !== "SINGLE_NODE" && hasOurServer;
   if (!hasMoved || isPeer || (home.serialNumber && entry.system.serialNumber === home.serialNumber)) return;
   throw new FdmError(
     `${entry.unit.address} is another firewall than ${home.addresses[0]}, which the stack was last applied to, so ` +
-      "its accounts are not tried there. Correct the endpoint, or run pulumi up.",
+      "its accounts are not tried there. Correct the endpoint, or apply the new one: " +
+      rolloutCommand([stack]),
   );
 }
 
@@ -119,6 +121,7 @@ class Inspection {
     private readonly context: Context,
   ) {
     this.facts = { ...nothingSeen(target.settings.addresses[0]!), isNever: target.https?.useLocal === "NEVER" };
+    this.facts.isAsLocalAdmin = target.settings.isAsLocalAdmin;
     this.facts.outdatedUsers = outdatedUsersOf(target, stack);
   }
 
@@ -154,12 +157,12 @@ class Inspection {
     this.noteObjects(entry, objects);
 
     // The log comes before the checked accounts' logins, or their last login would always be this one.
-    const stackAccount = target.settings.username;
+    const stackAccount = (target.settings.standsInFor ?? target.settings).username;
     const reader = { username: account.username, loggedInAfter };
     const log =
       since && (await this.orGap("audit log", readAuditLog(client, { since, stackAccount, reader }, this.hide)));
     facts.readings.auditLog = log?.history ?? null;
-    // The comparison also judges whether the stack's account would be locked out, so no other may stand in for it.
+    // The comparison also judges whether the stack's account would be locked out, so no checked one may stand in for it.
     if (drift && keyOf(account) === keyOf(target.settings)) await this.compare(entry);
     await logins.run(entry, objects);
     if (!since) return;
@@ -246,9 +249,14 @@ export async function surveyStack(
 }
 
 /** Surveys the chosen stacks, and shows the progress. The results are in the order of the stacks. */
-export function surveyFleet({ members, holdings }: Fleet, parallel: number, parts: Parts): Promise<StackSurvey[]> {
+export function surveyFleet(
+  { members, holdings }: Fleet,
+  parallel: number,
+  parts: Parts,
+  localAdminPassword?: string,
+): Promise<StackSurvey[]> {
   const progress = new Progress(members.length);
-  return visitEachStack(members, parallel, (member, reading, visits) =>
-    progress.track(member.name, surveyStack(member, reading, { visits, holdings, parts, env: process.env })),
-  );
+  const survey = (member: Member, reading: Promise<StoredStack>, visits: Visits): Promise<StackSurvey> =>
+    progress.track(member.name, surveyStack(member, reading, { visits, holdings, parts, env: process.env }));
+  return visitEachStack(members, parallel, survey, localAdminPassword);
 }

@@ -9,7 +9,7 @@ import {
 } from "../../provider/doors/firewall";
 import { Secrets } from "../../provider/doors/records";
 import { Ledger, objectTypes, parseMetadata, parseRecord, parseStoredResources } from "../../provider/doors/state";
-import { sourcesOf, storedPasswordAdvice } from "../project/stored-sources";
+import { sourcesOf } from "../project/stored-sources";
 import type { StoredResource, StoredStack } from "../project/stored-stack";
 import { nameIn } from "../project/stack-report";
 import type { Place } from "./visit";
@@ -24,8 +24,8 @@ export interface HeldServer {
 /** One firewall of one stack. */
 export interface Target extends Place {
   settings: Settings;
-  /** What to add if the firewall refuses the stack's own password. */
-  passwordAdvice: string;
+  /** The stack's name, for advice. */
+  stack: string;
   /** The firewall at the last update. */
   home: { addresses: string[]; serialNumber: string };
   /** Whether the stack now gives an address that its state lacks, which may be anybody's. */
@@ -97,16 +97,16 @@ function targetOf(stack: StoredStack, parts: [Part, ...Part[]], shell: NodeJS.Pr
   try {
     const settings = resolveSettings(device, sources);
     const hasMoved = !settings.addresses.some((address) => home.addresses.includes(address));
-    // It may come from the environment.
-    stack.secrets.add(settings.password);
+    // They may come from the environment, or have been typed.
+    stack.secrets.add(settings.password, settings.standsInFor?.password);
     return {
       settings,
       hasMoved,
       serialNumber: hasMoved ? undefined : home.serialNumber,
-      // Under "NEVER", the firewall asks RADIUS about that name too.
-      isAdminShared: setting?.useLocal === "NEVER",
+      // Under "NEVER", the firewall asks RADIUS about that name too. A typed password is the same for all.
+      isAdminShared: setting?.useLocal === "NEVER" || settings.isAsLocalAdmin,
       env: sources.env,
-      passwordAdvice: storedPasswordAdvice(resource),
+      stack: stack.name,
       home,
       resources: parts.map((part) => part.resource),
       users: ofKind("access-check").flatMap(({ users }) => users),

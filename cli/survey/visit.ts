@@ -83,12 +83,12 @@ export class VisitedUnit extends Unit {
   /** `names` are all that the limit knows the unit by. */
   constructor(
     address: Address,
-    { settings: { trust, timeoutMs }, env, secrets, isAdminShared }: Place,
+    { settings: { trust, howToPin, timeoutMs }, env, secrets, isAdminShared }: Place,
     pace: Pace,
     private readonly limit: RefusalLimit,
     private readonly names: string[],
   ) {
-    super(address, { trust, timeoutMs, env, pace, secrets });
+    super(address, { trust, howToPin, timeoutMs, env, pace, secrets });
     this.options.guardLogin = (account, send) => {
       const isShared = isAdminShared || !isLocalAdmin(account.username);
       // A login may have waited for its turn while a signal came.

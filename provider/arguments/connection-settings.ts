@@ -1,8 +1,9 @@
 import { z } from "zod";
+import { AS_LOCAL_ADMIN, pulumiCommand } from "../commands";
 import { type Address, parseAddress } from "../fdm/address";
 import type { Connection } from "../fdm/connections";
-import type { PasswordOrigin } from "../fdm/login";
 import { parseFingerprints, type Trust } from "../fdm/trust";
+import { isLocalAdmin } from "../fdm/user-names";
 import { type DEVICE_FIELDS, type Endpoints, variableOf } from "../protocol";
 import { Refusal } from "../refusal";
 import { isPem, parseCertificates, readCertificates } from "./certificates";
@@ -32,6 +33,10 @@ export interface Sources {
   env: NodeJS.ProcessEnv;
   /** Where a relative path starts. Default: the working directory. */
   folder?: string;
+  /** The stack's name, unless it is the selected one. Only advice asks for it. */
+  stack?(): string | undefined;
+  /** What was typed for `--as-local-admin`. */
+  localAdminPassword?: string;
   /** Why `config` may not be what the user has set, and what to do about that. */
   configAdvice?(): string | undefined;
   /** The resources in the stack's state. Secrets are in plain text where possible. */
@@ -46,7 +51,15 @@ export interface ResourceInState {
   initErrors?: string[] | null;
 }
 
+type Account = Pick<Connection, "username" | "password" | "passwordOrigin">;
+
 export interface Settings extends Connection {
+  /** Whether the account is that of `--as-local-admin`. */
+  isAsLocalAdmin: boolean;
+  /** With that option, the stack's own account, if it is another one. The lock-out rules are still about that one. */
+  standsInFor?: Account;
+  /** Where another account must be given to take the place of the stack's. */
+  accountPlace: string;
   whenUnreachable: "fail" | "warn";
   deployOnDelete: boolean | undefined;
 }
@@ -56,10 +69,10 @@ function find<Field extends keyof DeviceArgument>(
   field: Field,
   device: Partial<Record<Field, unknown>>,
   sources: Sources,
-): { origin: string; value: unknown; isConfig?: boolean } | undefined {
+): { origin: string; value: unknown } | undefined {
   return [
     { origin: `device.${field}`, value: device[field] },
-    { origin: `the config value ftd:${field}`, value: sources.config(`ftd:${field}`), isConfig: true },
+    { origin: `the config value ftd:${field}`, value: sources.config(`ftd:${field}`) },
     { origin: variableOf(field), value: sources.env[variableOf(field)] },
   ].find(({ value }) => value !== undefined && value !== null && value !== "");
 }
@@ -91,9 +104,50 @@ function missing(field: string, sources: Sources): Refusal {
   return new Refusal([problem, ONLY_EXPORTED, sources.configAdvice?.()].join(" ").trim());
 }
 
-function passwordOrigin(device: DeviceArgument, sources: Sources): PasswordOrigin | undefined {
+const STORED_ARGUMENT =
+  "Check it. A command that does not run the program has the one that the last update stored, so apply a new one first.";
+
+/** Nothing if no password is set. */
+function stackAccount(device: DeviceArgument, sources: Sources): Account | undefined {
   const found = find("password", device, sources);
-  return found && { name: found.origin, advice: found.isConfig ? sources.configAdvice?.() : undefined };
+  if (!found) return undefined;
+  const isConfig = Boolean(sources.config("ftd:password"));
+  const advice = device.password ? STORED_ARGUMENT : isConfig ? sources.configAdvice?.() : undefined;
+  return {
+    username: setting("username", device, sources) ?? "admin",
+    password: setting("password", device, sources)!,
+    passwordOrigin: { name: found.origin, advice },
+  };
+}
+
+function resolveAccount(device: DeviceArgument, sources: Sources): Account & Pick<Settings, "standsInFor"> {
+  const own = stackAccount(device, sources);
+  const { localAdminPassword } = sources;
+  if (localAdminPassword === undefined) {
+    if (!own) throw missing("password", sources);
+    return own;
+  }
+  return {
+    username: "admin",
+    password: localAdminPassword,
+    passwordOrigin: { name: AS_LOCAL_ADMIN, advice: "Check it before you run again." },
+    standsInFor: own && !isLocalAdmin(own.username) ? own : undefined,
+  };
+}
+
+/** The first place that has a part of the account, since that part would win over any later place. */
+function accountPlace(device: DeviceArgument, { config }: Sources): string {
+  if (device.username || device.password) return "device.username and device.password";
+  if (config("ftd:username") || config("ftd:password")) return "the config values ftd:username and ftd:password";
+  return "FTD_USERNAME and FTD_PASSWORD";
+}
+
+/** `kept` are the pins that must stay. */
+function howToPin(device: DeviceArgument, sources: Sources, kept: string[], fingerprint: string): string {
+  if (device.endpoint || device.fingerprint) return "add it to device.fingerprint.";
+  const command = pulumiCommand(`config set ftd:fingerprint ${[...kept, fingerprint].join(",")}`, sources.stack?.());
+  const doubt = sources.config("ftd:endpoint") || sources.config("ftd:fingerprint") ? sources.configAdvice?.() : "";
+  return `pin it: ${command}${doubt ? `\n${doubt}` : ""}`;
 }
 
 /** The endpoint, then the HA peer if there is one. */
@@ -128,14 +182,17 @@ export function resolveTimeoutMs(device: DeviceArgument, sources: Sources): numb
 
 export function resolveSettings(device: DeviceArgument, sources: Sources): Settings {
   const addresses = resolveAddresses(device, sources);
-  const secret = setting("password", device, sources);
-  if (!secret) throw missing("password", sources);
+  const account = resolveAccount(device, sources);
+  const trust = resolveTrust(device, sources);
+  // The other unit of a pair has a certificate of its own.
+  const peerPins = (addresses.length > 1 && trust.pins) || [];
   return {
     addresses,
-    username: setting("username", device, sources) ?? "admin",
-    password: secret,
-    passwordOrigin: passwordOrigin(device, sources),
-    trust: resolveTrust(device, sources),
+    ...account,
+    isAsLocalAdmin: sources.localAdminPassword !== undefined,
+    accountPlace: accountPlace(device, sources),
+    trust,
+    howToPin: (fingerprint) => howToPin(device, sources, peerPins, fingerprint),
     timeoutMs: resolveTimeoutMs(device, sources),
     whenUnreachable: setting("whenUnreachable", device, sources) ?? "fail",
     deployOnDelete: setting("deployOnDelete", device, sources),

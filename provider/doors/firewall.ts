@@ -25,6 +25,7 @@ export {
   isOutage,
   LoginLostError,
   LoginRefusedError,
+  mayHaveCounted,
   UnexpectedReplyError,
   UnreachableError,
   UntrustedCertificateError,
@@ -51,11 +52,12 @@ export type { Pace } from "../fdm/retry";
 export { testSource, wasSilent } from "../fdm/source-test";
 export { readClockOffset, readHaState, readSystemInfo, type SystemInfo } from "../fdm/system";
 export { handshake } from "../fdm/tls-connection";
-export { type Credentials, mayHaveCounted } from "../fdm/tokens";
+export type { Credentials } from "../fdm/tokens";
 export { secureContextFor, type Trust, verifyPeer } from "../fdm/trust";
 export { Unit } from "../fdm/unit";
 export { isLocalAdmin, sameUser, userKey } from "../fdm/user-names";
 export { canWrite, readUsers, readUsersWithSources, roleOf, type User } from "../fdm/users";
 export type { Snapshot } from "../model/snapshot";
+export { describeWayIn, REPAIR_AS_ADMIN, WAY_IN_UNDER_NEVER } from "../report/lockout-advice";
 export { readSnapshot } from "../operations/look";
 export { variableOf } from "../protocol";

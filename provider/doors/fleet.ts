@@ -8,9 +8,9 @@ export {
   type ObjectIdentity,
   question,
 } from "../fdm/fleet-line";
-export { effect, type Effect, NotTriedError, REFUSED_ELSEWHERE } from "../fdm/refusal-limit";
-export { FdmError } from "../fdm/errors";
-export { type Credentials, mayHaveCounted } from "../fdm/tokens";
-export { userKey } from "../fdm/user-names";
+export { effect, type Effect, NotTriedError } from "../fdm/refusal-limit";
+export { FdmError, mayHaveCounted } from "../fdm/errors";
+export type { Credentials } from "../fdm/tokens";
+export { isLocalAdmin, userKey } from "../fdm/user-names";
 export { parseMetadata, parseRecord } from "../pulumi/state";
 export { type ExportedResource, parseExport, type StackExport } from "../pulumi/stack-export";

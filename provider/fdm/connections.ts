@@ -5,7 +5,7 @@ import { Firewall } from "./firewall";
 import { Login, type PasswordOrigin } from "./login";
 import type { Pace } from "./retry";
 import type { Credentials } from "./tokens";
-import type { Trust } from "./trust";
+import type { HowToPin, Trust } from "./trust";
 import { Unit } from "./unit";
 import { userKey } from "./user-names";
 
@@ -17,6 +17,7 @@ export interface Connection extends Credentials {
   /** The endpoint, then the HA peer if there is one. */
   addresses: Address[];
   trust: Trust;
+  howToPin?: HowToPin;
   timeoutMs: number;
   passwordOrigin?: PasswordOrigin;
 }
@@ -32,12 +33,12 @@ export class Connections {
     private readonly pace: Pace = USUAL_PACE,
   ) {}
 
-  open({ addresses, username, password, passwordOrigin, trust, timeoutMs }: Connection): Firewall {
+  open({ addresses, username, password, passwordOrigin, trust, howToPin, timeoutMs }: Connection): Firewall {
     const { env, pace, secrets } = this;
     const clients = addresses.map((address) => {
       const key = JSON.stringify([address, userKey(username), password]);
       const login = this.logins.get(key) ?? new Login({ username, password }, passwordOrigin);
-      const unit = new Unit(address, { trust, timeoutMs, env, pace, secrets });
+      const unit = new Unit(address, { trust, howToPin, timeoutMs, env, pace, secrets });
       this.logins.set(key, login);
       this.units.push(unit);
       return new FdmClient(unit, login);

@@ -87,6 +87,11 @@ export function isOutage(error: unknown): error is FdmError {
   return error instanceof UnreachableError || (error instanceof ApiError && (error.status >= 500 || error.isBusy));
 }
 
+/** Whether the device may have judged the password in a request that failed like this. */
+export function mayHaveCounted(error: FdmError): boolean {
+  return error instanceof UnreachableError ? error.stage === "exchange" : !(error instanceof ApiError && error.isBusy);
+}
+
 /** Whether a write that has failed like this may have taken effect all the same. */
 export function mayHaveTakenEffect(error: unknown): boolean {
   if (!(error instanceof FdmError) || error.wasRepeated) return true;

@@ -14,6 +14,8 @@ const fleetLine = z.object({
   port: z.number(),
   key: z.string(),
   stack: z.string(),
+  /** Whether the user has given the command the local admin's password. */
+  isAsLocalAdmin: z.boolean().optional(),
 });
 export type FleetLine = z.infer<typeof fleetLine>;
 
@@ -26,7 +28,9 @@ export type ObjectIdentity = z.infer<typeof object>;
 
 export const question = z.discriminatedUnion("kind", [
   /** May this password be sent? After `true`, the provider says what came of it. */
-  z.object({ kind: z.literal("password"), username: z.string(), digest: z.string() }),
+  z.object({ kind: z.literal("password"), address: z.string(), username: z.string(), digest: z.string() }),
+  /** What is the local admin's password? It is in no variable, since every child process would inherit that. */
+  z.object({ kind: z.literal("local-admin") }),
   /** May the stack manage these objects? The answer lists the stacks that are in its way. */
   z.object({ kind: z.literal("claim"), firewall, objects: z.array(object) }),
   /** The stack is about to remove these objects. The answer lists the stacks for which they must stay. */

@@ -1,14 +1,14 @@
 import { quoted } from "./device-text";
-import { AccountLockedError, ApiError, FdmError, LoginLostError, LoginRefusedError, SlowLoginError } from "./errors";
 import {
-  type Credentials,
-  customGrant,
+  AccountLockedError,
+  ApiError,
+  FdmError,
+  LoginLostError,
+  LoginRefusedError,
   mayHaveCounted,
-  passwordGrant,
-  refreshGrant,
-  revoke,
-  type Tokens,
-} from "./tokens";
+  SlowLoginError,
+} from "./errors";
+import { type Credentials, customGrant, passwordGrant, refreshGrant, revoke, type Tokens } from "./tokens";
 import type { Unit } from "./unit";
 import { isLocalAdmin, sameUser } from "./user-names";
 
@@ -16,7 +16,7 @@ import { isLocalAdmin, sameUser } from "./user-names";
 const MAX_PASSWORD_LOGINS = 6;
 
 const ONCE_IN_EACH_RUN = "Each run tries the password once, and three refusals in a row lock the account.";
-const ADMIN_CAUSES = 'The local admin is also refused while useLocal is "NEVER".';
+const ADMIN_CAUSES = 'The local admin is disabled while useLocal is "NEVER", and is then refused too.';
 const RADIUS_CAUSES =
   "FDM gives no reason. A RADIUS account is also refused if the key was changed on the RADIUS servers, if they are " +
   "down, or if the HTTPS AAA setting does not point at their group.";

@@ -3,20 +3,19 @@
 import { createHmac } from "node:crypto";
 import { z } from "zod";
 import { quoted } from "./device-text";
-import { FdmError } from "./errors";
+import { FdmError, mayHaveCounted } from "./errors";
 import { Conversation, fleetLineIn } from "./fleet-line";
-
-export const REFUSED_ELSEWHERE = "it was refused three times elsewhere, and no firewall had accepted this password";
+import { isLocalAdmin } from "./user-names";
 
 /** A password was held back, so that its account is not locked. */
 export class NotTriedError extends FdmError {
   constructor(
     username: string,
-    readonly reason: string,
+    readonly reason = "it was refused three times elsewhere",
   ) {
     super(
       `${quoted(username)} was not tried, since ${reason}. More refusals could lock the account. ` +
-        "Correct the password, or leave the stacks that refuse it out with --stacks.",
+        "Correct the password, or leave out the firewalls that refuse it.",
     );
   }
 }
@@ -28,35 +27,30 @@ export class NotTriedError extends FdmError {
 export const effect = z.enum(["success", "failure", "silence", "none"]);
 export type Effect = z.infer<typeof effect>;
 
-/** One request that carries a password. */
-export interface PasswordAttempt<T> {
-  send(): Promise<T>;
-  effectOfReply(reply: T): Effect;
-  effectOfError(error: FdmError): Effect;
-}
-
-/** Makes the attempt, or throws if the account has had all its refusals. Outside a fleet command it is always made. */
+/** Calls `send`, or throws if the account has had all its refusals. Outside a fleet command it is always called. */
 export async function withinRefusalLimit<T>(
-  env: NodeJS.ProcessEnv,
+  { address, env }: { address: string; env: NodeJS.ProcessEnv },
   { username, password }: { username: string; password: string },
-  attempt: PasswordAttempt<T>,
+  send: () => Promise<T>,
+  effectOf: (reply: T) => Effect = () => "success",
 ): Promise<T> {
   const line = fleetLineIn(env);
-  if (!line) return attempt.send();
+  // The local admin is another account on each firewall. Only a password that was typed for all of them is limited.
+  if (!line || (isLocalAdmin(username) && !line.isAsLocalAdmin)) return send();
   const digest = createHmac("sha256", line.key).update(password).digest("hex");
-  const command = Conversation.open(line, { kind: "password", username, digest });
+  const command = Conversation.open(line, { kind: "password", address, username, digest });
   // A command that has been killed does not answer. The run must still be able to log in and put its edits back.
   const isAllowed = (await command.hear(z.boolean())) ?? true;
   if (!isAllowed) {
     command.end();
-    throw new NotTriedError(username, REFUSED_ELSEWHERE);
+    throw new NotTriedError(username);
   }
   try {
-    const reply = await attempt.send();
-    command.say(attempt.effectOfReply(reply));
+    const reply = await send();
+    command.say(effectOf(reply));
     return reply;
   } catch (error) {
-    if (error instanceof FdmError) command.say(attempt.effectOfError(error));
+    if (error instanceof FdmError) command.say(mayHaveCounted(error) ? "failure" : "none");
     throw error;
   } finally {
     command.end();

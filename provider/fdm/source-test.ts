@@ -1,9 +1,9 @@
 import { z } from "zod";
 import type { FdmClient } from "./client";
-import { ApiError } from "./errors";
+import { ApiError, mayHaveCounted } from "./errors";
 import { withinRefusalLimit } from "./refusal-limit";
 import { retrying } from "./retry";
-import { type Credentials, mayHaveCounted } from "./tokens";
+import type { Credentials } from "./tokens";
 
 /** How often the test repeats an unanswered request is not known; a group allows five. */
 const MOST_ATTEMPTS = 5;
@@ -28,17 +28,14 @@ export function testSource(
   seconds: number,
 ): Promise<string | undefined> {
   let startedAt = 0;
-  return withinRefusalLimit(client.env, account, {
-    send() {
-      startedAt = Date.now();
-      return sendTest(client, identitySource, account, seconds);
-    },
-    effectOfReply(reason) {
-      if (reason === undefined) return "success";
-      // Silence is no verdict on the password. Counting it would let dead servers keep a sound account from logging in.
-      return wasSilent(reason, startedAt, seconds) ? "none" : "failure";
-    },
-    effectOfError: (error) => (mayHaveCounted(error) ? "failure" : "none"),
+  const send = (): Promise<string | undefined> => {
+    startedAt = Date.now();
+    return sendTest(client, identitySource, account, seconds);
+  };
+  return withinRefusalLimit(client, account, send, (reason) => {
+    if (reason === undefined) return "success";
+    // Silence is no verdict on the password. Counting it would let dead servers keep a sound account from logging in.
+    return wasSilent(reason, startedAt, seconds) ? "none" : "failure";
   });
 }
 

@@ -1,19 +1,10 @@
 import { z } from "zod";
 import { quoted } from "./device-text";
-import {
-  AccountLockedError,
-  ApiError,
-  type FdmError,
-  isOutage,
-  LoginRefusedError,
-  SlowLoginError,
-  UnreachableError,
-} from "./errors";
+import { AccountLockedError, ApiError, isOutage, LoginRefusedError, mayHaveCounted, SlowLoginError } from "./errors";
 import { withinRefusalLimit } from "./refusal-limit";
 import { parseReply } from "./replies";
 import { retrying } from "./retry";
 import type { LoginGuard, Unit } from "./unit";
-import { isLocalAdmin } from "./user-names";
 
 export interface Credentials {
   username: string;
@@ -65,11 +56,6 @@ async function grant(unit: Unit, body: GrantRequest | CustomGrantRequest, extraM
   return { access: reply.access_token, refresh: reply.refresh_token ?? undefined, freshUntil };
 }
 
-/** Whether the device may have judged the password in a request that failed like this. */
-export function mayHaveCounted(error: FdmError): boolean {
-  return error instanceof UnreachableError ? error.stage === "exchange" : !(error instanceof ApiError && error.isBusy);
-}
-
 /**
  * Logs in, and allows `radiusMs` for the device to ask its RADIUS servers. Three wrong passwords lock an account, so
  * one whose verdict was lost is sent once more at most, and a slow one never.
@@ -77,25 +63,15 @@ export function mayHaveCounted(error: FdmError): boolean {
 export async function passwordGrant(unit: Unit, credentials: Credentials, radiusMs: number): Promise<Tokens> {
   unit.options.secrets.add(credentials.password);
   await unit.apiVersion();
-  const guard = unit.options.guardLogin ?? askFleetCommand(unit);
+  const askCommand: LoginGuard = (account, send) =>
+    withinRefusalLimit({ ...unit.options, address: unit.address }, account, send);
+  const guard = unit.options.guardLogin ?? askCommand;
   let unanswered = 0;
   return retrying(
     unit.options.pace,
     () => guard(credentials, () => sendPassword(unit, credentials, radiusMs)),
     (error) => (mayHaveCounted(error) && ++unanswered > 1 ? 1 : error.attempts),
   );
-}
-
-/** The local admin is another account on each firewall, so the fleet's limit does not hold for it. */
-function askFleetCommand(unit: Unit): LoginGuard {
-  return (account, send) => {
-    if (isLocalAdmin(account.username)) return send();
-    return withinRefusalLimit(unit.options.env, account, {
-      send,
-      effectOfReply: () => "success",
-      effectOfError: (error) => (mayHaveCounted(error) ? "failure" : "none"),
-    });
-  };
 }
 
 async function sendPassword(unit: Unit, { username, password }: Credentials, radiusMs: number): Promise<Tokens> {

@@ -7,7 +7,7 @@ import Pool from "undici/lib/dispatcher/pool";
 import type { Address } from "./address";
 import { FdmError, UnexpectedReplyError, UnreachableError } from "./errors";
 import { handshake, type Route } from "./tls-connection";
-import { secureContextFor, type Trust, verifyPeer } from "./trust";
+import { type HowToPin, secureContextFor, type Trust, verifyPeer } from "./trust";
 
 const MAX_REPLY_MIB = 16;
 
@@ -44,7 +44,7 @@ export class Transport {
   constructor(
     private readonly address: Address,
     trust: Trust,
-    private readonly route: Route,
+    private readonly route: Route & { howToPin?: HowToPin },
     private readonly maxReplyMib = MAX_REPLY_MIB,
   ) {
     const context = secureContextFor(trust);
@@ -52,7 +52,7 @@ export class Transport {
       const socket = await handshake(address, route, context);
       try {
         const certificate = socket.getPeerX509Certificate();
-        verifyPeer(socket, address, trust, certificate);
+        verifyPeer(socket, address, trust, certificate, route.howToPin);
         this.requireOpen();
         this.certificateExpiry = certificate && new Date(certificate.validTo);
         return socket;

@@ -33,20 +33,24 @@ export function secureContextFor({ pins, ca }: Trust): SecureContext {
   return createSecureContext({ ca, allowPartialTrustChain: ca !== undefined });
 }
 
+/** Ends the sentence "If the firewall itself shows the same fingerprint, …". */
+export type HowToPin = (fingerprint: string) => string;
+
 /** Throws unless the certificate behind `socket` is trusted. Node 20 hands a socket's certificate out only once. */
 export function verifyPeer(
   socket: TLSSocket,
   address: Address,
   { pins, ca, insecure }: Trust,
   certificate = socket.getPeerX509Certificate(),
+  howToPin?: HowToPin,
 ): void {
   const fingerprint = certificate?.fingerprint256 ?? "missing";
   if (pins ? pins.includes(fingerprint) : socket.authorized || (ca ? isListed(certificate, ca, address) : insecure))
     return;
   const cause = pins ? "does not match the pinned fingerprint" : `is not trusted (${chainProblem(socket)})`;
+  const advice = howToPin ? ` If the firewall itself shows the same fingerprint, ${howToPin(fingerprint)}` : "";
   throw new UntrustedCertificateError(
-    `The certificate of ${address} ${cause}, so nothing was sent. Its SHA-256 fingerprint is ${fingerprint}. If the ` +
-      `firewall itself shows the same fingerprint, pin it: pulumi config set ftd:fingerprint ${fingerprint}`,
+    `The certificate of ${address} ${cause}, so nothing was sent. Its SHA-256 fingerprint is ${fingerprint}.${advice}`,
   );
 }
 

@@ -6,7 +6,7 @@ import { apiError, notFdm } from "./replies";
 import { type Pace, retrying } from "./retry";
 import type { Route } from "./tls-connection";
 import { type Reply, type Request, Transport } from "./transport";
-import type { Trust } from "./trust";
+import type { HowToPin, Trust } from "./trust";
 
 const versionList = z.object({ supportedVersions: z.array(z.string()) });
 
@@ -18,6 +18,7 @@ export type LoginGuard = <T>(account: { username: string; password: string }, se
 
 export interface UnitOptions extends Route {
   trust: Trust;
+  howToPin?: HowToPin;
   pace: Pace;
   secrets: SecretFilter;
   /** Default: ask the fleet command that has started this process, if one has. */

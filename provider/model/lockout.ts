@@ -11,7 +11,8 @@ import type { Snapshot } from "./snapshot";
 import { idsIn } from "./values";
 
 /** Why nothing shows yet that someone could still log in under `"NEVER"`. */
-export type Doubt = "group-not-live" | "not-through-group" | "cannot-write" | "live-not-known" | "path-changed";
+export type Doubt =
+  "group-not-live" | "not-through-group" | "as-local-admin" | "cannot-write" | "live-not-known" | "path-changed";
 
 /** The program asks for `"NEVER"` on the HTTPS setting. */
 export interface NeverRequest {
@@ -19,11 +20,13 @@ export interface NeverRequest {
   setting: AaaSetting;
   /** The group that the program wants. A preview does not know the id of one that is about to be adopted. */
   groupId: string | undefined;
-  /** The provider's own account, and the firewall's users. */
+  /** The stack's own account, and the firewall's users. */
   username: string;
   users: User[];
   /** Whether the stack has had `"NEVER"` before. Its `Deploy` then stages it only after a new login. */
   isReturn: boolean;
+  /** Whether the run has logged in as the local admin, and so has not seen the stack's account get in. */
+  isAsLocalAdmin?: boolean;
 }
 
 export function doubtAboutNever(snapshot: Snapshot, ledger: Ledger, request: NeverRequest): Doubt | undefined {
@@ -36,6 +39,9 @@ export function doubtAboutNever(snapshot: Snapshot, ledger: Ledger, request: Nev
   if (isOtherGroupLive || (!isWantedStaged && !isReturn)) return "group-not-live";
   const isNeverAlready = setting.useLocal === "NEVER" && isWantedStaged;
   if (isNeverAlready && !live.changedFields.includes("useLocal")) return undefined;
+
+  // A repair may go ahead, since "NEVER" comes back only after a login of the stack's own account.
+  if (request.isAsLocalAdmin) return isReturn && !isNeverAlready ? undefined : "as-local-admin";
 
   const own = users.filter((user) => sameUser(user.username, username));
   const roles = own.filter(({ sourceId }) => isWanted(sourceId)).map(({ role }) => role);

@@ -142,6 +142,10 @@ function failureIn({ device, ledger }: Call, { cutOff, lostBy, last, logins, blo
   if (logins?.standby?.verdict === "refused") {
     return new Refusal(`${notBack} ${describeStandby(address, [logins.standby])}`);
   }
+  const { isAsLocalAdmin, standsInFor, accountPlace } = device.settings;
+  if (isAsLocalAdmin && !standsInFor) {
+    return new Refusal(`${notBack} That takes a run that has the stack's RADIUS account in ${accountPlace}.`);
+  }
   if (blocked.length > 0) return new Refusal(notBack);
   return new Refusal(`${notBack} Someone has changed the setting, its group or a server meanwhile.`);
 }

@@ -5,6 +5,7 @@ import type { Firewall } from "../fdm/firewall";
 import { Memo } from "../fdm/memo";
 import { ReadCache } from "../fdm/read-cache";
 import { readSystemInfo, type SystemInfo } from "../fdm/system";
+import type { Credentials } from "../fdm/tokens";
 import type { Named } from "../model/edit";
 import { Ledger } from "../model/ledger";
 import type { Ending } from "../model/next-step";
@@ -48,6 +49,13 @@ export interface Stack {
   pace: RemovalPace;
   /** The resources in the stack's export, which is read once. It rejects with a `Refusal` if that fails. */
   storedResources(): Promise<StoredResource[]>;
+  /** As the run's command was given it. */
+  givenName(): string | undefined;
+}
+
+/** For the commands in advice. A URN has the name too, but without its organization. */
+export function stackNameOf({ device, metadata }: Call): string {
+  return device.run.stack.givenName() ?? metadata.urn.replace("urn:pulumi:", "").split("::")[0]!;
 }
 
 /** What a failed step can tell the rollback. */
@@ -107,15 +115,33 @@ export class Device {
   /** Lists that all comparisons and look-ups share. They are dropped after each turn. */
   readonly reads: ReadCache;
   private readonly systemInfo = new Memo<SystemInfo>();
+  private firewall: Firewall;
 
+  /** `settings` has the account that reads and writes. */
   constructor(
-    private readonly firewall: Firewall,
-    readonly settings: Settings,
+    public settings: Settings,
     readonly run: FirewallRun,
+    private readonly open: (settings: Settings) => Firewall,
   ) {
+    this.firewall = open(settings);
     this.address = settings.addresses[0] ?? "";
-    this.reads = new ReadCache({ list: async (listing) => (await firewall.active()).list(listing) });
+    this.reads = new ReadCache({ list: async (listing) => (await this.firewall.active()).list(listing) });
     run.clearAfterEachTurn(this.reads);
+  }
+
+  /** The account of the stack's ordinary runs, which no change may shut out. */
+  get stackAccount(): Credentials {
+    return this.settings.standsInFor ?? this.settings;
+  }
+
+  /** Ends the local admin's part in a run with `--as-local-admin`. If the stack's account is refused, nothing changes. */
+  async goOnAsStackAccount(): Promise<void> {
+    const { standsInFor } = this.settings;
+    if (!standsInFor) throw new Refusal('useLocal "NEVER" needs a login of the stack\'s RADIUS account.');
+    const settings = { ...this.settings, ...standsInFor, isAsLocalAdmin: false, standsInFor: undefined };
+    const firewall = this.open(settings);
+    await firewall.active();
+    [this.settings, this.firewall] = [settings, firewall];
   }
 
   activeUnit(): Promise<FdmReader> {
@@ -157,7 +183,7 @@ export class Device {
   /** Runs `action` with the sole right to write to this firewall. Turns follow each other, and never overlap. */
   takeTurn<T>(call: Call, action: (turn: Turn) => Promise<T>): Promise<T> {
     return this.run.enqueue(async () => {
-      const turn = new Turn(call, this.firewall);
+      const turn = new Turn(call, () => this.firewall.confirmActive());
       try {
         return await action(turn);
       } finally {
@@ -184,7 +210,7 @@ class Turn implements Call {
 
   constructor(
     call: Call,
-    private readonly firewall: Firewall,
+    private readonly confirmActive: () => Promise<FdmClient>,
   ) {
     this.device = call.device;
     this.ledger = call.ledger;
@@ -202,7 +228,7 @@ class Turn implements Call {
 
   /** Asks anew which unit is active, and makes sure that the login there has time left. */
   async findActiveUnit(): Promise<void> {
-    this.unit = await this.firewall.confirmActive();
+    this.unit = await this.confirmActive();
     await this.unit.freshenLogin();
   }
 

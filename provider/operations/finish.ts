@@ -157,8 +157,8 @@ class LastSteps {
 
   private didOldPathWork({ oldPath }: Situation): boolean | undefined {
     const own = this.ending.cutOff?.logins.own;
-    // The provider's own account got in when the run began.
-    if (own && own.verdict !== "in") return true;
+    // The stack's own account got in when the run began, unless the local admin stands in for it.
+    if (own && own.verdict !== "in" && !this.turn.device.settings.standsInFor) return true;
     // No RADIUS account got in while the setting was local.
     if (isLocalSource(oldPath.setting.identitySourceGroup) && this.verdicts.new !== "no-account") return false;
     return this.turn.ledger.knownToWork.old;

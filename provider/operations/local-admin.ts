@@ -36,7 +36,12 @@ export async function letAdminIn(turn: Turn): Promise<void> {
   });
 }
 
-export function shutAdminOut(turn: Turn): Promise<void> {
+/** The local admin never shuts itself out: its login may not outlive that. */
+export async function shutAdminOut(turn: Turn): Promise<void> {
+  if (turn.device.settings.isAsLocalAdmin) {
+    await turn.device.goOnAsStackAccount();
+    await turn.findActiveUnit();
+  }
   return switchUseLocal(turn, "BEFORE", "NEVER");
 }
 
@@ -97,11 +102,12 @@ export async function requireSafeNever(
   if (!snapshot && (await isUntouchedNever(call, setting, inputs))) return;
 
   const seen = snapshot ?? (await glance(call));
-  const { username } = device.settings;
+  const { username } = device.stackAccount;
+  const { isAsLocalAdmin } = device.settings;
   const users = await readUsers(device.reads);
   const groupId = inputs.group as string | undefined;
-  const doubt = doubtAboutNever(seen, ledger, { setting, groupId, username, users, isReturn });
-  if (doubt) throw new Refusal(describeUnsafeNever(device.address, doubt, username));
+  const doubt = doubtAboutNever(seen, ledger, { setting, groupId, username, users, isReturn, isAsLocalAdmin });
+  if (doubt) throw new Refusal(describeUnsafeNever(device.address, doubt, username, device.settings.accountPlace));
   if (setting.useLocal !== "NEVER" && !isReturn) await requireStandbyLogin(call, seen);
 }
 

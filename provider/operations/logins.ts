@@ -25,12 +25,13 @@ export async function radiusAccounts({ device, ledger }: Call, accounts: Credent
   return accounts.filter(({ username }) => !local.some((user) => sameUser(user.username, username)));
 }
 
-/** The provider's own account, if it is a checked one: it logs in through RADIUS, and `allowLockout` is not set. */
+/** The stack's own account, if it is a checked one: it logs in through RADIUS, and `allowLockout` is not set. */
 export async function ownRadiusAccount(call: Call): Promise<Credentials | undefined> {
-  const { username, password } = call.device.settings;
+  const { username, password } = call.device.stackAccount;
   if (call.policies.allowsLockout) return undefined;
   const [own] = await radiusAccounts(call, [{ username, password }]);
-  if (own) call.ledger.accounts.noteRightPassword(own);
+  // The run has logged in with this password, unless the local admin stands in.
+  if (own && !call.device.settings.standsInFor) call.ledger.accounts.noteRightPassword(own);
   return own;
 }
 
@@ -65,7 +66,7 @@ export async function whoGetsIn(call: Call, situation: Situation, asksUsers: boo
   const isOwnInThroughRadius = own?.verdict === "in" && !own.isLocal;
   const isOwnOut = own !== undefined && own.verdict !== "in";
   const needsStandby = isOwnInThroughRadius && ledger.isNeverSuspended;
-  const standby = needsStandby ? await logInOnStandby(call, snapshot, device.settings) : undefined;
+  const standby = needsStandby ? await logInOnStandby(call, snapshot, device.stackAccount) : undefined;
 
   // With its own account out, the run needs the others only to tell whether anybody is left.
   const isNever = mayNeverBeLive({ useLocal, isNeverSuspended: ledger.isNeverSuspended });
@@ -103,8 +104,8 @@ async function tryOwnAccount(call: Call, situation: Situation, hasChanged: boole
   // This login ends the earlier one, and another server may give it a role that cannot roll the change back.
   const unit = await device.activeUnit();
   const mayBeOtherServer = ledger.isNeverSuspended || loginEdits.some(({ live }) => live !== "old");
-  if (!isLocal && mayBeOtherServer) await unit.keepSpareToken();
-  const login = await logIn(call, snapshot, device.settings);
+  if (!isLocal && mayBeOtherServer && !device.settings.standsInFor) await unit.keepSpareToken();
+  const login = await logIn(call, snapshot, device.stackAccount);
   const role = login.verdict === "in" ? await roleAfterLogin(call, path, login.username) : undefined;
   if (!role || canWrite(role)) return { ...login, isLocal };
   unit.useSpareToken();

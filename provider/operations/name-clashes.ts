@@ -59,7 +59,7 @@ export function nameTaken(address: string, name: unknown, rival?: string): Refus
     `${address} has another object named ${quoted(name)}${rival ? `: the ${rival}` : ""}. FDM may ignore case in ` +
       "names, and may share them between servers and groups. Choose another name. To take that object over, give its " +
       "exact name or rename it in FDM, and set adopt: true. To swap or reuse a name, take two steps. First give the " +
-      "object that has it a temporary name, and run pulumi up. Then set the final names, and run it again.",
+      "object that has it a temporary name, and apply that. Then set the final names, and apply those.",
   );
 }
 

@@ -113,18 +113,18 @@ export async function explainRefusal(
       return explainBlocking(call, changes, policy);
     case "failed-test":
       return (
-        `${listChanges(changes)} failed its test, so nothing is deployed to ${address}. Fix it and run pulumi up, or ` +
+        `${listChanges(changes)} failed its test, so nothing is deployed to ${address}. Fix it and run again, or ` +
         "discard it in FDM."
       );
     case "shuts-stack-out":
       return (
-        `useLocal "NEVER" is staged on ${address}. A deployment would disable the local admin, which is this stack's ` +
-        'account. Set useLocal to "BEFORE" in FDM, or give ftd:username and ftd:password a RADIUS account.'
+        `useLocal "NEVER" is staged on ${address}. A deployment would disable the local admin, as which this run has ` +
+        `logged in. Set useLocal to "BEFORE" in FDM, or run with a RADIUS account in ${call.device.settings.accountPlace}.`
       );
     case "unproven-under-never":
       return (
         `Someone has just changed ${listChanges(changes)} on ${address}, and no login has tried that change. Since ` +
-        'useLocal is "NEVER", a deployment could lock everybody out. Run pulumi up again, or undo that change in FDM.'
+        'useLocal is "NEVER", a deployment could lock everybody out. Run again, or undo that change in FDM.'
       );
   }
 }

@@ -115,8 +115,7 @@ async function tryServer(trial: Trial, candidate: Member): Promise<void> {
   throw new Refusal(
     `${snapshot.address} could not log ${causes.join(", or ")}. ${WHAT_TO_CHECK} The stack does not know the ` +
       "key that the firewall has now, so a rollback could not restore it. That key is therefore not overwritten. " +
-      "If the program's values are right and only the test cannot reach the server, set rollback: false on Deploy for " +
-      "one run.",
+      "If the program's values are right and only the test cannot reach the server, set rollback: false for one run.",
   );
 }
 

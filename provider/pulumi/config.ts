@@ -1,10 +1,9 @@
 import { z } from "zod";
 import { type ResourceInState, setting, type Sources } from "../arguments/connection-settings";
 import type { Properties } from "../arguments/parse";
-import { UntrustedCertificateError } from "../fdm/errors";
+import { fleetLineIn } from "../fdm/fleet-line";
 import { DEVICE_FIELDS, variableOf } from "../protocol";
 import type { EngineCommand } from "./command-line";
-import { OperationError } from "./errors";
 import { PulumiCli } from "./pulumi-cli";
 
 type Config = (key: string) => string | undefined;
@@ -44,6 +43,8 @@ export class StackConfig implements Sources {
 
   readonly configAdvice = (): string | undefined => (fieldsIn(this.config).length > 0 ? this.doubt : NO_CONFIG);
 
+  readonly stack = (): string | undefined => fleetLineIn(this.env)?.stack ?? this.findCommand()?.stack;
+
   readonly storedResources = async (): Promise<ResourceInState[]> => {
     const command = this.findCommand();
     if (!command) throw new Error("The engine's command line cannot be read.");
@@ -64,13 +65,6 @@ export class StackConfig implements Sources {
   async update(id: string, properties: Properties): Promise<void> {
     const urn = storedResource.safeParse(properties).data?.__ftd.urn;
     if (urn && !this.isProgramRunning) await (this.loading ??= this.load(id, urn));
-  }
-
-  /** The usual advice for an untrusted certificate, to pin it, is not enough while the current config is not in use. */
-  explain(error: unknown): void {
-    if (!(error instanceof OperationError && error.cause instanceof UntrustedCertificateError) || !this.doubt) return;
-    // That advice ends in a command, which must stay fit to paste.
-    error.append(`\n${this.doubt}`);
   }
 
   private async load(id: string, urn: string): Promise<void> {

@@ -1,15 +1,17 @@
 // Turns whatever an operation throws into the one error that the engine sees. Pulumi may show only one of a run's
 // errors, so each carries its whole cause.
 import type { Properties } from "../arguments/parse";
+import { pulumiCommand } from "../commands";
 import { quoted } from "../fdm/device-text";
 import {
-  AccountLockedError,
   FdmError,
   LoginRefusedError,
   UnexpectedReplyError,
   UnreachableError,
   UntrustedCertificateError,
 } from "../fdm/errors";
+import { type Call, stackNameOf } from "../operations/device";
+import { describeWayIn } from "../report/lockout-advice";
 import { logicalName } from "../protocol";
 import { isExpected } from "../refusal";
 import type { Secrets } from "../report/secrets";
@@ -48,64 +50,63 @@ export class OperationError extends Error {
     this.properties = properties;
     this.reasons = [this.message];
   }
-
-  append(words: string): void {
-    this.message += words;
-    this.reasons &&= [this.message];
-  }
 }
 
-const STORED_PASSWORD =
-  " This run has the device.password that the last update stored. Run pulumi up to store the new one.";
-
-interface Context {
-  verb: Verb;
-  operation: Operation | undefined;
-  props: Properties;
-  secrets: Secrets;
-}
-
-export function asOperationError(thrown: unknown, { verb, operation, props, secrets }: Context): OperationError {
-  const cause = thrown instanceof HalfDone ? thrown.failure : thrown;
-  let text = isExpected(cause)
-    ? cause.message
-    : `An unexpected error, worth reporting: ${secrets.scrub(String(cause))}`;
-  const isWrongPassword = cause instanceof LoginRefusedError && !(cause instanceof AccountLockedError);
-  if (isWrongPassword && "__format" in props && (props.device as Properties | undefined)?.password) {
-    text += STORED_PASSWORD;
-  }
-
-  const subject = operation
-    ? `${operation.resource.title} ${quoted(logicalName(operation.metadata.urn))}`
-    : "this resource";
-  const error = new OperationError(opening(verb, subject, cause) + text, subject, { cause });
-  if (thrown instanceof HalfDone) error.save(thrown.id, thrown.properties);
-  return error;
+/** Such as `RADIUS server "ise-1"`. */
+export function subjectOf(operation: Operation | undefined): string {
+  return operation ? `${operation.resource.title} ${quoted(logicalName(operation.metadata.urn))}` : "this resource";
 }
 
 /** A firewall that cannot be read is no fault of the resource that came first, so that error opens with its cause. */
-function opening(verb: Verb, subject: string, cause: unknown): string {
-  if (verb === "create" || verb === "update" || verb === "delete") return `Cannot ${verb} ${subject}: `;
-  if (cause instanceof FdmError) return "";
-  return `${subject.charAt(0).toUpperCase()}${subject.slice(1)}: `;
+export function describeFailure(verb: Verb, subject: string, cause: unknown, secrets: Secrets): string {
+  const text = isExpected(cause)
+    ? cause.message
+    : `An unexpected error, worth reporting: ${secrets.scrub(String(cause))}`;
+  if (verb === "create" || verb === "update" || verb === "delete") return `Cannot ${verb} ${subject}: ${text}`;
+  return cause instanceof FdmError ? text : `${subject.charAt(0).toUpperCase()}${subject.slice(1)}: ${text}`;
 }
 
-const ON_FORMER_FIREWALL =
-  "This is the stack's former firewall, so list its pin beside the new one's, not in place of it. If it is gone or " +
-  "has moved, drop this resource with pulumi state delete.";
+/** The way in after the run's own login was refused. For any other error it is empty. */
+export async function wayIn(verb: Verb, call: Call, error: unknown): Promise<string> {
+  const { device, ledger } = call;
+  const cause = (error as Error | undefined)?.cause ?? error;
+  if (!(cause instanceof LoginRefusedError)) return "";
+  return describeWayIn({
+    settings: device.settings,
+    stack: stackNameOf(call),
+    isAdminShutOut: ledger.localAdmin.isShutOut ?? (await hasStackSetNever(call)),
+    isDestroy: verb === "delete" && !ledger.hasProgram,
+  });
+}
 
-const IF_GONE_FOR_GOOD =
-  "If this firewall is gone for good, have Pulumi forget it. For a stack that holds nothing else, run pulumi stack " +
-  "rm --force. Otherwise run pulumi state delete --target-dependents with the URN of each of its RADIUS servers, " +
-  "which pulumi stack --show-urns lists.";
+/** The state shows what is live only while it has a `Deploy` of the setting, and no run has failed since. */
+async function hasStackSetNever({ device }: Call): Promise<boolean> {
+  const all = await device.run.stack.storedResources().catch(() => []);
+  const own = all.filter(({ firewall }) => firewall && device.isKnownAs(firewall));
+  const setting = own.find(({ record }) => record?.type.permanent?.name === "HTTPS");
+  if (setting?.record?.applied.useLocal !== "NEVER" || own.some(({ hasFailed }) => hasFailed)) return false;
+  return own.some(({ covers }) => covers.some(({ id }) => id === setting.id));
+}
 
 /**
  * The way out of a delete that has failed because nothing answers at the firewall's address, or something else does.
- * `isFormer` says that the stack has moved on, so that advice to change the config would be for its new firewall.
+ * `isFormer` says that the stack has moved on, so that advice to change the config would be for its new firewall. It
+ * has lines of its own, since the error may end in a command that must stay fit to paste.
  */
-export function wayOutOfDelete(cause: unknown, isFormer: boolean): string {
+export function wayOutOfDelete(cause: unknown, stack: string | undefined, isFormer: boolean): string {
   const signsOfAbsence = [UnreachableError, UntrustedCertificateError, UnexpectedReplyError];
   if (!signsOfAbsence.some((kind) => cause instanceof kind)) return "";
-  // On its own line, since the error may end in a command that must stay fit to paste.
-  return `\n${isFormer ? ON_FORMER_FIREWALL : IF_GONE_FOR_GOOD}`;
+  const listUrns = pulumiCommand("stack --show-urns", stack);
+  const forget = pulumiCommand("state delete --target-dependents", stack);
+  const forgetEach = `run ${forget} with the URN of each of its RADIUS servers, which ${listUrns} lists.`;
+  if (isFormer) {
+    return (
+      "\nThis is the stack's former firewall, so list its pin beside the new one's, not in place of it. If it is " +
+      `gone or has moved, run ${pulumiCommand("state delete", stack)} with this resource's URN.`
+    );
+  }
+  return (
+    `\nIf this firewall is gone for good, ${forgetEach}\nOr, if the stack holds nothing else, remove it: ` +
+    pulumiCommand("stack rm --force", stack)
+  );
 }

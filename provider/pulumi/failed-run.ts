@@ -3,7 +3,7 @@
 import type { Ledger } from "../model/ledger";
 import type { Ending } from "../model/next-step";
 import { isCovered } from "../model/policy";
-import type { Call, Turn } from "../operations/device";
+import { type Call, stackNameOf, type Turn } from "../operations/device";
 import { finish, isJobStillRunning } from "../operations/finish";
 import { isExpected, Refusal } from "../refusal";
 import { lastWords, outcomeOf, outcomeRecord, unfinishedWords } from "../report/last-words";
@@ -59,7 +59,7 @@ async function conclude(turn: Turn, error: unknown): Promise<string> {
   if (isUntouched && isExpected(error) && !(error instanceof Refusal)) return "";
   const outcome = outcomeOf(ledger, await rollBack(turn, error));
   report.record(outcomeRecord(device.address, outcome));
-  return (device.run.lastWords = lastWords(outcome));
+  return (device.run.lastWords = lastWords(outcome, stackNameOf(turn)));
 }
 
 async function rollBack(turn: Turn, error: unknown): Promise<Ending> {

@@ -1,3 +1,4 @@
+import { z } from "zod";
 import {
   type DeviceArgument,
   resolveSettings,
@@ -7,6 +8,7 @@ import {
 } from "../arguments/connection-settings";
 import { Connections } from "../fdm/connections";
 import type { Firewall } from "../fdm/firewall";
+import { fleetLineIn } from "../fdm/fleet-line";
 import type { Pace } from "../fdm/retry";
 import type { Trust } from "../fdm/trust";
 import { sameUser } from "../fdm/user-names";
@@ -17,12 +19,14 @@ import { Device, FirewallRun, type RemovalPace, type Stack } from "../operations
 import { Refusal } from "../refusal";
 import type { Secrets } from "../report/secrets";
 import { objectTypes } from "../resources/shared/catalog";
+import { askCommand } from "./fleet-run";
 import { parseStoredResources } from "./stored-resources";
 
 /** The firewalls of one run, and which of them a stored resource lives on. */
 export class Inventory {
   readonly connections: Connections;
   private readonly stack: Stack;
+  private asking?: Promise<void>;
   private exported?: Promise<StoredResource[]>;
   private readonly bySettings = new Map<string, Device>();
   private readonly runsByAddress = new Map<string, FirewallRun>();
@@ -30,7 +34,7 @@ export class Inventory {
   private readonly former = new Set<Device>();
 
   constructor(
-    private readonly sources: Sources,
+    private sources: Sources,
     private readonly secrets: Secrets,
     pace: Pace & RemovalPace,
     private readonly borrowed?: Firewall,
@@ -42,7 +46,17 @@ export class Inventory {
       pace,
       replacements: new Replacements(),
       storedResources: () => (this.exported ??= this.readExport(types)),
+      givenName: () => sources.stack?.(),
     };
+  }
+
+  /** Fetches the password of `--as-local-admin`, if the run has that option. Call it before any device is named. */
+  async prepare(): Promise<void> {
+    const line = fleetLineIn(this.sources.env);
+    if (!line?.isAsLocalAdmin) return;
+    await (this.asking ??= askCommand(line, { kind: "local-admin" }, z.string()).then((localAdminPassword) => {
+      this.sources = { ...this.sources, localAdminPassword };
+    }));
   }
 
   /** The device that an argument names now. Nothing is sent until it is used. */
@@ -117,7 +131,7 @@ export class Inventory {
     if (known) return known;
     const run = this.runsByAddress.get(settings.addresses[0] ?? "") ?? new FirewallRun(this.stack);
     for (const address of settings.addresses) this.runsByAddress.set(address, run);
-    const device = new Device(this.borrowed ?? this.connections.open(settings), settings, run);
+    const device = new Device(settings, run, (it) => this.borrowed ?? this.connections.open(it));
     this.bySettings.set(key, device);
     return device;
   }

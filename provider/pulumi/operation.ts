@@ -138,7 +138,7 @@ export class Operation {
 
   private call(device: Device, withCovers = true): Call {
     const { metadata, report } = this;
-    this.concealment.credentials.add(device.settings.password);
+    this.concealment.credentials.add(device.settings.password, device.stackAccount.password);
     if (device.settings.trust.insecure && device.run.isFirstMention("insecure")) {
       report.warn(`The certificate of ${device.address} is not verified, since insecure is set. Pin its fingerprint.`);
     }

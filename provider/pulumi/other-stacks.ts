@@ -1,11 +1,14 @@
 // Keeps a stack that a fleet command runs away from the objects that the project's other stacks hold.
 import { z } from "zod";
 import type { Properties } from "../arguments/parse";
-import { Conversation, type FleetLine, fleetLineIn, type ObjectIdentity, type Question } from "../fdm/fleet-line";
+import { type FleetLine, fleetLineIn, type ObjectIdentity } from "../fdm/fleet-line";
 import { objectNamed } from "../model/object-type";
 import type { Call } from "../operations/device";
 import { Refusal } from "../refusal";
+import { askCommand } from "./fleet-run";
 import type { Operation, Stored } from "./operation";
+
+const stacks = z.array(z.string());
 
 /** Outside a fleet command nothing is known of other stacks, and this does nothing. */
 export class OtherStacks {
@@ -41,7 +44,7 @@ export class OtherStacks {
     if (objects.length === 0) return;
 
     const firewall = { addresses: device.settings.addresses, serialNumber: (await device.info()).serialNumber };
-    const holders = await ask(this.line, { kind: "claim", firewall, objects });
+    const holders = await askCommand(this.line, { kind: "claim", firewall, objects }, stacks);
     if (holders.length > 0) {
       throw new Refusal(`On ${device.address}, objects of this program belong to the stack ${holders.join(" and ")}.`);
     }
@@ -57,18 +60,11 @@ export class OtherStacks {
     const own = { kind: metadata.kind, id: prior.id, name: prior.applied.name as string | undefined };
     const objects = resource.objectType ? [own] : (metadata.covers ?? []).map(({ kind, id }) => ({ kind, id }));
     const { addresses, serialNumber } = prior.firewall;
-    const holders = await ask(this.line, { kind: "release", firewall: { addresses, serialNumber }, objects });
+    const firewall = { addresses, serialNumber };
+    const holders = await askCommand(this.line, { kind: "release", firewall, objects }, stacks);
     if (holders.length > 0 && resource.objectType) {
       report.warn(`It stays on ${addresses[0]}, since the stack ${holders.join(" and ")} holds it.`);
     }
     return holders.length > 0;
   }
-}
-
-async function ask(line: FleetLine, question: Question): Promise<string[]> {
-  const command = Conversation.open(line, question);
-  const stacks = await command.hear(z.array(z.string()));
-  command.end();
-  if (stacks) return stacks;
-  throw new Refusal("ftd-aaa has ended, so it cannot tell whether another stack holds this object. Run it again.");
 }

@@ -8,7 +8,6 @@ import { USUAL_PACE } from "../fdm/connections";
 import { quoted } from "../fdm/device-text";
 import type { Firewall } from "../fdm/firewall";
 import type { Pace } from "../fdm/retry";
-import { wayInAfterRefusedLogin } from "../operations/refused-login";
 import { Refusal } from "../refusal";
 import { Concealment } from "../report/concealment";
 import { Inventory } from "./inventory";
@@ -17,7 +16,7 @@ import { fileRecorder, type Recorder } from "../report/records";
 import { type Channels, Report, type Sink } from "../report/report";
 import { diff } from "./diff";
 import { EarlyChecks } from "./early-checks";
-import { asOperationError, HalfDone, type OperationError, type Verb, wayOutOfDelete } from "./errors";
+import { describeFailure, HalfDone, OperationError, subjectOf, type Verb, wayIn, wayOutOfDelete } from "./errors";
 import { FailedRun } from "./failed-run";
 import { FleetRun } from "./fleet-run";
 import { Operation } from "./operation";
@@ -200,38 +199,38 @@ export class Provider {
         this.channels.concealment,
       );
       this.fleetRun.noteCall(report);
+      await this.inventory.prepare();
       const result = await run(operation);
       if (operation.lastCall) await this.stagedChanges.noteCall(operation.lastCall);
       return result;
     } catch (error) {
-      const failure = asOperationError(error, {
-        verb,
-        operation,
-        props,
-        secrets: this.channels.concealment.credentials,
-      });
-      operation?.recordIfOffline(failure.cause);
+      const cause = error instanceof HalfDone ? error.failure : error;
+      operation?.recordIfOffline(cause);
       const call = operation?.lastCall;
-      if (call) failure.append(await wayInAfterRefusedLogin(call, failure.cause));
-      if (verb === "delete") {
-        failure.append(wayOutOfDelete(failure.cause, call !== undefined && this.inventory.isFormer(call.device)));
-        // Deletes come after the deployment, and say for themselves what they leave staged.
-        throw this.concealed(failure);
-      }
-      const closing = await this.failedRun.closingWords(call, failure.cause);
+      const failure = await this.failureOf(verb, operation, cause);
+      if (error instanceof HalfDone) failure.save(error.id, error.properties);
       // Pulumi has saved the rolled-back objects' own resources already. Only this one can still tell the next run.
-      if (call?.ledger.rollbacks.length && old && !failure.id) failure.save(old.id, unchangedOutputs(old.olds, props));
+      else if (call?.ledger.rollbacks.length && old) failure.save(old.id, unchangedOutputs(old.olds, props));
       if (call && failure.properties) failure.properties = withHandover(failure.properties, call.ledger.handover);
-      failure.append(closing);
-      throw this.concealed(failure);
+      throw failure;
     } finally {
       await operation?.report.flush();
     }
   }
 
-  private concealed(failure: OperationError): OperationError {
-    failure.message = this.channels.concealment.message(failure.message);
-    failure.reasons &&= [failure.message];
-    return failure;
+  /** Rolls the run back, and says what went wrong, what to do, and how things stand. */
+  private async failureOf(verb: Verb, operation: Operation | undefined, cause: unknown): Promise<OperationError> {
+    const { concealment } = this.channels;
+    const call = operation?.lastCall;
+    const subject = subjectOf(operation);
+    const parts = [
+      describeFailure(verb, subject, cause, concealment.credentials),
+      call ? await wayIn(verb, call, cause) : "",
+      // Deletes come after the deployment, and say for themselves what they leave staged.
+      verb === "delete"
+        ? wayOutOfDelete(cause, this.sources.stack?.(), call !== undefined && this.inventory.isFormer(call.device))
+        : await this.failedRun.closingWords(call, cause),
+    ];
+    return new OperationError(concealment.message(parts.join("")), subject, { cause });
   }
 }

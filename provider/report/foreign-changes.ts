@@ -12,11 +12,9 @@ export type Authors = Map<PendingChange, LoggedEdit>;
 export function describeBlocking(address: string, foreign: Change[], authors: Authors, policy: Policy): string {
   const [count, them] =
     foreign.length === 1 ? ["1 pending change", "it"] : [`${foreign.length} pending changes`, "them"];
-  // Of a resource that is not in the program, the provider hears only when it is deleted, or refreshed.
-  const hint = foreign.some(isAaaChange) ? " If a failed run of this stack left one, add --refresh." : "";
   return (
     `${address} has ${count} that this stack did not make: ${listChanges(foreign)}. A deployment would make ${them} ` +
-    `live too. Deploy or discard ${them} in FDM, or ${allowance(foreign, authors, policy)}${hint}` +
+    `live too. Deploy or discard ${them} in FDM, or ${allowance(foreign, authors, policy)}` +
     `${describeUnlisted(foreign)}${byLine(authors)}`
   );
 }

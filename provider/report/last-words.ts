@@ -1,5 +1,6 @@
 // The last words of a failed run on a firewall: what is live, what is staged, and what to do. `outcomeOf` gathers the
 // facts, and `lastWords` words them.
+import { AS_LOCAL_ADMIN, rolloutCommand } from "../commands";
 import { quoted } from "../fdm/device-text";
 import { LoginRefusedError } from "../fdm/errors";
 import { isAaaChange, listChanges, type PendingChange } from "../fdm/pending";
@@ -170,24 +171,27 @@ const ADMIN = {
 const BEFORE_IS_STAGED =
   'useLocal "BEFORE" is staged in place of "NEVER", so a deployment would enable the local admin.';
 
-const NEXT: Record<Next, string> = {
-  "mend-cause": "fix the cause, then run pulumi up.",
-  "mend-before-deploying": "before anyone deploys, fix the cause and run pulumi up, or undo what is staged in FDM.",
+/** "The same command" holds for `pulumi up` and for a rollout, with the stack and the options that it was given. */
+const NEXT: Record<Exclude<Next, "run-as-admin">, string> = {
+  "mend-cause": "fix the cause, then run the same command again.",
+  "mend-before-deploying":
+    "before anyone deploys, fix the cause and run the same command again, or undo what is staged in FDM.",
   "deploy-repair":
     "clear what blocks the deployment, and deploy in FDM to make the earlier values live. Then fix the cause, and " +
-    "run pulumi up.",
-  "check-accounts": "check the users' passwords and roles on the RADIUS server, and the key. Then run pulumi up.",
-  "run-as-admin":
-    'fix the cause, and run pulumi up as the local admin with useLocal "BEFORE". After that, a RADIUS account can ' +
-    'return to "NEVER".',
+    "run the same command again.",
+  "check-accounts":
+    "check the users' passwords and roles on the RADIUS server, and the key. Then run the same command again.",
   "use-open-session":
     'from an FDM session that is still open, set useLocal to "BEFORE" and deploy. Otherwise make the RADIUS server ' +
     "accept what the firewall now sends.",
-  "look-yourself": "try a login, and read the pending changes in FDM before anyone deploys. Then run pulumi up.",
+  "look-yourself":
+    "try a login, and read the pending changes in FDM before anyone deploys. Then run the same command again.",
 };
 
-export function lastWords(outcome: Outcome): string {
-  return table(liveWords(outcome), stagedWords(outcome), NEXT[outcome.next]);
+export function lastWords(outcome: Outcome, stack: string): string {
+  const asAdmin = `fix the cause, then run as the local admin: ${rolloutCommand([stack], AS_LOCAL_ADMIN)}`;
+  const next = outcome.next === "run-as-admin" ? asAdmin : NEXT[outcome.next];
+  return table(liveWords(outcome), stagedWords(outcome), next);
 }
 
 /** For a run that Ctrl-C, `--target` or another resource's error has ended before its `Deploy` was done. */
@@ -203,7 +207,7 @@ export function unfinishedWords(address: string, ledger: Ledger): string {
     `deployed.${table(
       ["this run has deployed nothing."],
       [what, isNeverSuspended && BEFORE_IS_STAGED],
-      "run pulumi up to finish. Until then, anyone's deployment would make these changes live without a login test.",
+      "apply the whole stack to finish. Until then, anyone's deployment would make these changes live without a login test.",
     )}`
   );
 }

@@ -1,20 +1,24 @@
 // The words for useLocal "NEVER": why it is refused, and when the local admin is let in meanwhile.
+import type { Settings } from "../arguments/connection-settings";
+import { AS_LOCAL_ADMIN, rolloutCommand } from "../commands";
 import { quoted } from "../fdm/device-text";
+import { isLocalAdmin } from "../fdm/user-names";
 import type { Doubt, SuspensionObstacle } from "../model/lockout";
 import type { AdminLetIn } from "./records";
 
-export function describeUnsafeNever(address: string, doubt: Doubt, username: string): string {
+export function describeUnsafeNever(address: string, doubt: Doubt, username: string, accountPlace: string): string {
   const doubts: Record<Doubt, string> = {
     "group-not-live": "HTTPS logins do not use this group yet",
-    "not-through-group": `Pulumi's own account ${quoted(username)} does not log in through this setting's RADIUS group`,
+    "not-through-group": `the stack's account ${quoted(username)} does not log in through this setting's RADIUS group`,
+    "as-local-admin": `this run has ${AS_LOCAL_ADMIN}, and so has not logged in through RADIUS`,
     "cannot-write": `the account ${quoted(username)} has no role that can write`,
     "live-not-known": "the staged setting, group and servers are not known to be live, as after a failed deployment",
     "path-changed": "the group or one of its servers has changes that no login has tried yet",
   };
   return (
-    `useLocal "NEVER" would disable the local admin on ${address}, but ${doubts[doubt]}. Take two steps: 1. run ` +
-    'pulumi up with useLocal "BEFORE", unless RADIUS login already works; 2. set ftd:username and ftd:password to a ' +
-    'RADIUS account with the admin role, change only useLocal to "NEVER", and run it again. Or accept the risk with ' +
+    `useLocal "NEVER" would disable the local admin on ${address}, but ${doubts[doubt]}. Take two steps: 1. apply ` +
+    'the stack with useLocal "BEFORE", unless RADIUS login already works; 2. change only useLocal to "NEVER", and ' +
+    `apply it as a RADIUS account with the admin role, given in ${accountPlace}. Or accept the risk with ` +
     "allowLockout: true."
   );
 }
@@ -40,24 +44,32 @@ export const ADMIN_MAY_BE_LET_IN =
   "If the new values fail their test, the local admin is enabled for a while, or the change is refused. It is refused " +
   `if the test shows that all RADIUS logins would stop. ${STEPS}`;
 
-/** What to do when the provider's own login is refused although its password is right. */
-export function describeWayIn(facts: { isAdminShutOut: boolean; isAdminRefused: boolean }): string {
-  const { isAdminShutOut, isAdminRefused } = facts;
-  if (isAdminRefused) {
-    return isAdminShutOut ? ' This stack has set "NEVER", so give ftd:username and ftd:password a RADIUS account.' : "";
+/** What is known when the firewall has refused the account of a run. */
+export interface RefusedRun {
+  settings: Pick<Settings, "username" | "isAsLocalAdmin" | "accountPlace">;
+  stack: string;
+  /** Whether `useLocal` is `"NEVER"`: as the run has seen, or else as the stack last applied. */
+  isAdminShutOut: boolean;
+  /** Whether it is `pulumi destroy`, for which a rollout cannot stand in. */
+  isDestroy?: boolean;
+}
+
+export const REPAIR_AS_ADMIN = "If a key or a setting of the firewall is wrong, repair it as the local admin";
+export const WAY_IN_UNDER_NEVER =
+  'The local admin is disabled, since the stack has set useLocal "NEVER". If RADIUS lets nobody in, bring a server ' +
+  'back, or give one the key that the firewall has. Or set useLocal to "BEFORE" in an FDM session that is still open, ' +
+  "and deploy.";
+
+/** How to get in all the same. It is empty if there is no other way, and else begins with a space. */
+export function describeWayIn({ settings, stack, isAdminShutOut, isDestroy }: RefusedRun): string {
+  const { username, isAsLocalAdmin, accountPlace } = settings;
+  if (isLocalAdmin(username)) {
+    const way = isAsLocalAdmin ? `leave ${AS_LOCAL_ADMIN} out` : `give a RADIUS account in ${accountPlace}`;
+    return isAdminShutOut ? ` ${WAY_IN_UNDER_NEVER} If RADIUS works, ${way}.` : "";
   }
-  if (!isAdminShutOut) {
-    return (
-      ' If useLocal is not "NEVER", or this run has turned RADIUS login off, you can run again as the local admin ' +
-      "(ftd:username and ftd:password, or FTD_USERNAME and FTD_PASSWORD)."
-    );
-  }
-  return (
-    ' This stack has set useLocal "NEVER", so only RADIUS lets anyone in. If the key was changed on the servers ' +
-    "first, give one of them the earlier key again. Run pulumi up with the new key, and then give that server the " +
-    'new key too. Otherwise bring a server back, or set useLocal to "BEFORE" and deploy from an FDM session that is ' +
-    "still open."
-  );
+  if (isAdminShutOut) return ` ${WAY_IN_UNDER_NEVER}`;
+  if (isDestroy) return ` To go on as the local admin, give that account in ${accountPlace}.`;
+  return ` ${REPAIR_AS_ADMIN}: ${rolloutCommand([stack], AS_LOCAL_ADMIN)}`;
 }
 
 export function describeAdminLetIn({ address, from, until }: AdminLetIn): string {

@@ -111,7 +111,7 @@ const deployResource: Resource<Inputs, State> = {
         state: { covers, dropped, retry },
         failure:
           error instanceof DeploymentError
-            ? new Refusal(`${error.message} The next pulumi up tries again.`, { cause: error })
+            ? new Refusal(`${error.message} The next run tries again.`, { cause: error })
             : (error as Error),
       };
     }

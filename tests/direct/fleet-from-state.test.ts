@@ -90,7 +90,9 @@ test("two stacks on one firewall take turns, and a refused password is sent once
 
   device.password = "changed";
   fromNow(device);
-  const refused = [expect.stringMatching(/refused the login.* If it has changed, run pulumi up/)];
+  const refused = [
+    expect.stringMatching(/refused the login.* device.password.* the last update stored, so apply a new one first/),
+  ];
   expect((await both()).map(({ errors }) => errors)).toEqual([refused, refused]);
   expect(passwordLogins(device)).toHaveLength(1);
 });

@@ -91,9 +91,13 @@ test.each(["config", "environment"])("a password changed since the last up works
 });
 
 test.each([
-  ["FTD_PASSWORD", { env: { FTD_PASSWORD: "wrong" } }, /local admin .* "NEVER"\.$/],
-  ["the config value ftd:password", { config: { "ftd:password": "wrong" } }, /local admin .* "NEVER"\.$/],
-  ["device.password", { device: { username: "ops", password: "wrong" } }, /RADIUS account .* their group\./],
+  ["FTD_PASSWORD", { env: { FTD_PASSWORD: "mistyped" } }, /local admin .* "NEVER", and is then refused too\.$/],
+  [
+    "the config value ftd:password",
+    { config: { "ftd:password": "mistyped" } },
+    /local admin .* "NEVER", and is then refused too\.$/,
+  ],
+  ["device.password", { device: { username: "ops", password: "mistyped" } }, /RADIUS account .* their group\./],
 ])(
   "a refusal says that the password came from %s, with advice for that account",
   async (origin, given: any, advice) => {
@@ -103,7 +107,7 @@ test.each([
     const message = await failure(stack.up(aaa({ device: given.device })));
     expect(message).toContain(`The password came from ${origin}.`);
     expect(message).toMatch(advice);
-    expect(message).not.toMatch(/wrong|run-program/);
+    expect(message).not.toMatch(/mistyped|run-program/);
   },
 );
 
@@ -111,7 +115,7 @@ test("a stale device.password says how to renew it", async () => {
   const { device, stack } = await fresh();
   await stack.up(aaa({ device: at(device) }));
   device.password = "changed";
-  expect(await failure(stack.refresh())).toMatch(/Run pulumi up to store the new one/);
+  expect(await failure(stack.refresh())).toMatch(/that the last update stored, so apply a new one first/);
 });
 
 test("writes to one device never overlap", async () => {
@@ -171,8 +175,8 @@ describe("a refused login", () => {
     const rotated = never(two({ secretKey: "new-key" }, { secretKey: "new-key" }));
     const message = await failure(stack.up(rotated));
     expect(message).toMatch(/also refused if the key was changed on the RADIUS servers, if they are down/);
-    expect(message).toMatch(/give one of them the earlier key again\. Run pulumi up with the new key/);
-    expect(message).not.toContain("local admin");
+    expect(message).toMatch(/local admin is disabled.* give one the key that the firewall has/);
+    expect(message).not.toContain("as-local-admin");
 
     servers[index].secret = KEY;
     await stack.up(rotated);
@@ -180,21 +184,6 @@ describe("a refused login", () => {
     servers[1 - index].isAnswering = false;
     expect(await roleOf(device, ADMIN_USER)).toBe("ROLE_ADMIN");
     expect(device.running("HTTPS")!.useLocal).toBe("NEVER");
-  });
-
-  test("under BEFORE offers the local admin, who gets in", async () => {
-    const { device, radius, stack } = await deployed();
-    Object.assign(stack.env, { FTD_USERNAME: ADMIN_USER.username, FTD_PASSWORD: ADMIN_USER.password });
-    radius.isAnswering = false;
-    expect(await failure(stack.preview(aaa()))).toContain("you can run again as the local admin");
-    stack.env = { ...device.env };
-    expect(await stack.preview(aaa())).toEqual({});
-  });
-
-  test("of the local admin under NEVER asks for a RADIUS account", async () => {
-    const { device, stack } = await underNever();
-    stack.env = { ...device.env };
-    expect(await failure(stack.preview(never()))).toMatch(/has set "NEVER", so give ftd:username .* a RADIUS account/);
   });
 
   test("in the middle of a run under NEVER sends nobody to the local admin", async () => {

@@ -297,7 +297,7 @@ describe("a key that the stack does not know", () => {
     const { device, stack } = await deployed(checked(KEY), { behaviour: { testIsBlind: true } });
     device.edit("s1", { timeout: 99 });
     device.deploy();
-    expect(await failure(stack.up(checked(KEY)))).toContain("set rollback: false on Deploy for one run");
+    expect(await failure(stack.up(checked(KEY)))).toContain("set rollback: false for one run");
     await stack.up(checked(KEY, { deploy: { rollback: false } }));
     expect(device.running("s1")!.timeout).toBe(10);
   });

@@ -50,7 +50,9 @@ test("a destroy of a firewall that is gone names two ways out, and both work", a
   await switchOff(device);
   const { code, all } = await pulumi(...DESTROY);
   expect(code).not.toBe(0);
-  expect(all).toMatch(/refused the connection.*\s+If this firewall is gone for good.* stack rm --force.* state delete/);
+  expect(all).toMatch(
+    /refused the connection.*\s+If this firewall is gone for good.* state delete.*\s+Or.* stack rm --force/,
+  );
 
   const state = await succeeds(pulumi("stack", "export"));
   const servers = (await succeeds(pulumi("stack", "--show-urns"))).match(/urn:\S+:RadiusServer::\S+/g)!;

@@ -2,8 +2,8 @@
 import * as fs from "node:fs";
 import { afterTest } from "../support/cleanup";
 import { fleet } from "../support/fleet";
-import { isRunning, succeeds, UP } from "../support/project";
-import { namesOf, once } from "../support/site";
+import { CLI, filesHolding, isRunning, succeeds, UP } from "../support/project";
+import { ADMIN_USER, KEY, namesOf, once, roleOf } from "../support/site";
 
 async function oneStack(program?: string) {
   const made = await fleet(1);
@@ -53,6 +53,31 @@ test("failed and taken-back", async () => {
   expect([await rollout(), device.staged("s1")!.serverSecretKey]).toEqual(["taken-back", "first-key"]);
   expect((await report("drift", "--from-state")).warnings).toEqual([expect.stringContaining("last run failed")]);
   expect([await rollout(), await drift()]).toEqual(["done", "clean"]);
+});
+
+test("a key that was changed by hand, with the stack's RADIUS account in its config", async () => {
+  const { device, folder, env, write, configure, cli, run, pulumi, report, up } = await oneStack();
+  write("key.txt", KEY);
+  await up();
+  device.password = "typed-for-one-run";
+  delete env.FTD_PASSWORD;
+  configure("fw1", { "ftd:username": ADMIN_USER.username, "ftd:password": ADMIN_USER.password });
+  device.edit("s1", { serverSecretKey: "by-hand" }, "operator");
+  device.deploy();
+
+  const refused = await cli("rollout", "--yes");
+  const [, advised = ""] = /: npx --no ftd-aaa (.*)$/m.exec(refused.stdout) ?? [];
+  expect(advised).toBe("rollout --stacks fw1 --as-local-admin");
+  const repair = await run(process.execPath, [CLI, ...advised.split(" ")], `${device.password}\r\ny\r\n`);
+
+  expect(repair).toMatchObject({ code: 0, stdout: expect.stringContaining("1 done") });
+  expect(await roleOf(device, ADMIN_USER)).toBe("ROLE_ADMIN");
+  expect(await report("drift")).toMatchObject({ status: "clean", warnings: [] });
+  const state = await succeeds(pulumi("stack", "export", "--show-secrets"));
+  expect(repair.all + state).not.toContain(device.password);
+  expect(filesHolding(folder, [device.password])).toEqual([]);
+  const withoutPassword = await cli("verify", "--as-local-admin");
+  expect(withoutPassword).toMatchObject({ code: 1, stderr: expect.stringContaining("--as-local-admin is missing") });
 });
 
 // Only Pulumi Cloud lists a stack as being updated. So a script adds that while the file backend holds a lock.

@@ -55,7 +55,7 @@ test("an explicit provider's firewall gets that provider's password, and the con
   expect(devices.map(sent)).toEqual(devices.map(({ password }) => [password, RW_USER.password]));
 
   explicit.password = "rotated";
-  expect(await both(made)).toEqual(unchecked(/explicit provider's ftd:password that the last update stored/));
+  expect(await both(made)).toEqual(unchecked(/explicit provider, .* inputs that its last update stored/));
 });
 
 test("a relative caCert starts at the folder of main, and a refresh that has failed is forgotten", async () => {

@@ -15,6 +15,8 @@ const QUICK = { backoffMs: 1, pollMs: 3, firstLoginMs: 20_000, gatherMs: 5, stra
 export class DirectStack {
   state: Entry[] = [];
   config: Record<string, string> = {};
+  /** As `--stack` gives it. */
+  name?: string;
   /** Of the last run. */
   messages: Message[] = [];
   records: any[] = [];
@@ -73,6 +75,7 @@ export class DirectStack {
     const sources = {
       config: (key: string) => this.config[key],
       env: this.env,
+      stack: () => this.name,
       storedResources: async () => (this.beforeExport?.(), this.state),
     };
     const records: any[] = (this.records = []);

@@ -5,16 +5,16 @@ import type { Backlog } from "../../cli/project/backlog";
 import { Holdings } from "../../cli/project/holdings";
 import { StoredSecrets } from "../../cli/project/stored-stack";
 import { compareStack } from "../../cli/survey/state-comparison";
-import { type Parts, surveyStack } from "../../cli/survey/survey";
+import { type Parts, type StackSurvey, surveyStack } from "../../cli/survey/survey";
 import { Visits } from "../../cli/survey/visit";
 import type { DirectStack } from "./direct-stack";
 
 /** What `pulumi stack export` and `pulumi config` would give. The stack's variables are its own, as from ESC. */
-export function storedStack({ state, config, env, backlog }: DirectStack & { backlog?: Backlog }) {
+export function storedStack({ state, config, env, backlog }: DirectStack & { backlog?: Backlog }, name = "stack") {
   const secrets = new StoredSecrets();
   secrets.addFieldsOf(state);
   const variables = env as Record<string, string>;
-  return { resources: structuredClone(state) as any[], config, variables, secrets, ...backlog };
+  return { name, resources: structuredClone(state) as any[], config, variables, secrets, ...backlog };
 }
 
 /** What `drift --from-state` finds. Stacks that share `visits` are compared by one command. */
@@ -22,16 +22,20 @@ export const compareWithState = (stack: DirectStack, visits = new Visits(stack.p
   compareStack(storedStack(stack), visits, {});
 
 /** Surveys stacks "fw1" and so on, all at once. */
-export function survey(stacks: DirectStack[], parts: Parts) {
+export function survey(stacks: DirectStack[], parts: Parts, localAdminPassword?: string) {
   const context = { visits: new Visits(stacks[0].pace), holdings: new Holdings(), parts, env: {} };
-  const members = stacks.map((stack, index) => ({ name: `fw${index + 1}`, state: storedStack(stack) }));
+  const members = stacks.map((stack, index) => {
+    const name = `fw${index + 1}`;
+    return { name, state: { ...storedStack(stack, name), localAdminPassword } };
+  });
   for (const { name, state } of members) context.holdings.noteState(name, state.resources);
   return Promise.all(members.map((member) => surveyStack(member, Promise.resolve(member.state), context)));
 }
 
 /** `first` is the first stack's part of the JSON report. */
-export async function verify(...stacks: DirectStack[]) {
-  const surveys = await survey(stacks, {});
+export const verify = async (...stacks: DirectStack[]) => verifyReport(await survey(stacks, {}));
+
+export function verifyReport(surveys: StackSurvey[]) {
   const json = JSON.stringify(asJson(surveys));
   const [table, markdown] = [asText(layOut(surveys).blocks), asMarkdown(layOut(surveys))];
   const report = JSON.parse(json);

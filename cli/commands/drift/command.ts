@@ -1,5 +1,6 @@
 // The options of `ftd-aaa drift`.
 import type { Command } from "commander";
+import { localAdminOption } from "../local-admin";
 import { programCommand } from "../options";
 import type { DriftOptions } from ".";
 
@@ -10,6 +11,7 @@ export function addDriftCommand(program: Command): void {
       "--from-state",
       "compare with what each stack last applied: much faster, but does not see edits to the program",
     )
+    .addOption(localAdminOption())
     .addHelpText(
       "after",
       "\nExit code: 0 if all are clean, and 2 if some have changes.\n" +

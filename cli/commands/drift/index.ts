@@ -7,12 +7,13 @@ import { judge, judgeObstacle, type StackDrift, withSharing } from "../../projec
 import { type Member, readFleet } from "../../project/members";
 import { emptyReport, failedReport } from "../../project/stack-report";
 import { fleetEnvironment, type PolicyOptions, StackRunner } from "../../project/stack-runner";
-import type { Selection } from "../../project/stacks";
+import type { Selection } from "../../project/selection";
 import { Referee } from "../../survey/referee";
+import { askLocalAdminPassword, type LocalAdminOptions } from "../local-admin";
 import { plannedDeployments, type StackEntry } from "../stack-sections";
 import { driftResult, exitCodeOf } from "./report";
 
-export interface DriftOptions extends Selection, PolicyOptions {
+export interface DriftOptions extends Selection, PolicyOptions, LocalAdminOptions {
   format: Format;
   fromState?: boolean;
 }
@@ -27,24 +28,30 @@ async function byPreview(members: Member[], parallel: number, runner: StackRunne
   await inPool(members, parallel, ({ name }) => track(name, check(name)));
 }
 
-async function byState(members: Member[], parallel: number, track: Track): Promise<void> {
+async function byState(members: Member[], parallel: number, track: Track, adminPassword?: string): Promise<void> {
   // These load the provider, which a run with previews does not need in this process.
   const { visitEachStack } = await import("../../survey/each-stack.js");
   const { compareStack } = await import("../../survey/state-comparison.js");
-  await visitEachStack(members, parallel, ({ name }, reading, visits) => {
-    const check = reading
-      .then(async (stack) =>
-        judge(name, await compareStack(stack, visits, process.env), stack.unfinished !== undefined),
-      )
-      .catch((error: unknown) => judge(name, failedReport(error)));
-    return track(name, check);
-  });
+  await visitEachStack(
+    members,
+    parallel,
+    ({ name }, reading, visits) => {
+      const check = reading
+        .then(async (stack) =>
+          judge(name, await compareStack(stack, visits, process.env), stack.unfinished !== undefined),
+        )
+        .catch((error: unknown) => judge(name, failedReport(error)));
+      return track(name, check);
+    },
+    adminPassword,
+  );
 }
 
 /** Prints the report, and resolves to the exit code. */
 export async function drift(options: DriftOptions): Promise<number> {
   const { parallel, format, fromState } = options;
   const { members, holdings } = await readFleet(options);
+  const adminPassword = await askLocalAdminPassword(options);
   const progress = new Progress(members.length, fromState ? "comparing" : "previewing");
   const found = new Map<string, StackDrift>();
   const judgeSharing = (result: StackDrift): StackDrift => withSharing(result, holdings);
@@ -60,8 +67,8 @@ export async function drift(options: DriftOptions): Promise<number> {
   }
   const toCompare = members.filter(({ name }) => !found.has(name));
   const env = fleetEnvironment({ [LIST_PENDING]: "true" });
-  if (fromState) await byState(toCompare, parallel, track);
-  else await byPreview(toCompare, parallel, new StackRunner(env, new Referee(holdings), options), track);
+  if (fromState) await byState(toCompare, parallel, track, adminPassword);
+  else await byPreview(toCompare, parallel, new StackRunner(env, new Referee(holdings, adminPassword), options), track);
 
   // Only now have all programs said which objects they want.
   const results = members.flatMap(({ name }) => found.get(name) ?? []).map(judgeSharing);

@@ -1,4 +1,5 @@
 import { type Command, Option } from "commander";
+import { localAdminOption } from "../local-admin";
 import { fleetCommand } from "../options";
 import { FORMATS, parseFileToSave, type ReportFile } from "./files";
 import type { ReportOptions } from ".";
@@ -21,6 +22,7 @@ export function addReportCommand(program: Command): void {
       (typed: string, earlier: ReportFile[] = []) => [...earlier, parseFileToSave(typed)],
     )
     .option("--per-user", "in the CSV, give each user of each firewall a row")
+    .addOption(localAdminOption())
     .addHelpText("after", "\nExit code: 0 if all firewalls are ok, 1 if any was not checked, else 2.")
     .action(async (options: ReportOptions) => {
       process.exitCode = await (await import("./index.js")).report(options);

@@ -55,7 +55,7 @@ const FIREWALL_COLUMNS: Record<string, (row: Row) => string | number> = {
   Stack: ({ stack }) => stack,
   Address: ({ address }) => address,
   Status: ({ findings }) => labelOf(statusOf(findings)),
-  "Needs attention": ({ findings }) => listed(findings.map(textOf)),
+  "Needs attention": ({ stack, findings }) => listed(findings.map((finding) => textOf(finding, stack))),
   "Checked (UTC)": ({ checkedAt }) => words.minuteOf(checkedAt),
   Model: ({ device }) => device?.model ?? words.NOT_KNOWN,
   Version: ({ device }) => device?.version ?? words.NOT_KNOWN,

@@ -8,15 +8,16 @@ import { writeWholeFile } from "../../output/whole-file";
 import { labelsOf } from "../../project/labels";
 import { readFleet } from "../../project/members";
 import { projectLayout } from "../../project/project-layout";
-import type { Selection } from "../../project/stacks";
+import type { Selection } from "../../project/selection";
 import { exitCodeOf, statusOf } from "../../survey/findings";
 import { surveyFleet } from "../../survey/survey";
+import { askLocalAdminPassword, type LocalAdminOptions } from "../local-admin";
 import { firewallsAsCsv, usersAsCsv } from "./csv";
 import { type ReportFile, type ReportFormat, requireReplaceable } from "./files";
 import { type Report, reportAsJson } from "./json";
 import { layOut, summaryOf } from "./layout";
 
-export interface ReportOptions extends Selection {
+export interface ReportOptions extends Selection, LocalAdminOptions {
   format: ReportFormat;
   since: Date;
   save?: ReportFile[];
@@ -67,11 +68,9 @@ export async function report(options: ReportOptions): Promise<number> {
   }
   save.forEach(requireReplaceable);
   const startedAt = new Date().toISOString();
-  const stacks = await surveyFleet(await readFleet(options), parallel, {
-    settings: true,
-    drift: true,
-    historySince: since,
-  });
+  const fleet = await readFleet(options);
+  const parts = { settings: true, drift: true, historySince: since };
+  const stacks = await surveyFleet(fleet, parallel, parts, await askLocalAdminPassword(options));
   const firewalls = stacks.flatMap(({ stack, firewalls }) =>
     firewalls.map((it) => ({ ...it, labels: labelsOf(stack) })),
   );

@@ -22,7 +22,7 @@ export function labelKeysOf({ firewalls }: Report): string[] {
 
 function firewallAsJson(firewall: ReportedFirewall): object {
   const { stack, address, labels, checkedAt, findings, logins, servers, readings } = firewall;
-  const concerns = findings.map((finding) => ({ kind: finding.severity, text: textOf(finding) }));
+  const concerns = findings.map((finding) => ({ kind: finding.severity, text: textOf(finding, stack) }));
   const verify = { status: loginStatusOf(findings), logins, servers };
   return { stack, address, labels, status: statusOf(findings), checkedAt, concerns, verify, ...readings };
 }

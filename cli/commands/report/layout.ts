@@ -191,7 +191,7 @@ function detailsOf(firewall: ReportedFirewall): Block {
   const unmanaged = readings.unmanagedObjects?.map((it) => [it.kind, it.name, it.host ?? "", words.useWords(it)]);
   return section(
     [{ names: [name] }, ": ", { status: statusOf(findings) }],
-    list(findings.map((finding) => ({ text: textOf(finding) }))),
+    list(findings.map((finding) => ({ text: textOf(finding, firewall.stack) }))),
     factsOf(firewall),
     ...settingTable("Live", readings, ({ live }) => live),
     ...settingTable(stagedTitle, readings, ({ staged }) => staged),

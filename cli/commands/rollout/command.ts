@@ -1,6 +1,7 @@
 // The options of `ftd-aaa rollout`, and how they are repeated in the command that catches stacks up.
 import type { Command, Option } from "commander";
 import { existsSync } from "node:fs";
+import { localAdminOption } from "../local-admin";
 import { programCommand, whole } from "../options";
 import type { RolloutOptions } from ".";
 
@@ -34,6 +35,7 @@ export function addRolloutCommand(program: Command): void {
     .option("--keep-going", "do not count a stack that is offline, blocked or locked as a failure")
     .option("--yes", "show the plan, but do not ask")
     .option("--skip-preview", "apply without making a plan, which is faster; needs --yes")
+    .addOption(localAdminOption())
     .addHelpText("after", "\nExit code: 0 if all stacks are done, unchanged or destroyed, 130 after Ctrl-C, else 1.")
     .action(async (options: RolloutOptions) => {
       const widens = command.getOptionValueSource("parallel") === "default";

@@ -14,11 +14,12 @@ import { fleetEnvironment, type PolicyOptions, StackRunner } from "../../project
 import { isAskedForByName } from "../../project/stacks";
 import { whyUnfinished } from "../../project/stored-stack";
 import { Referee } from "../../survey/referee";
+import { askLocalAdminPassword, type LocalAdminOptions } from "../local-admin";
 import { plannedDeployments, type StackEntry, stackSections } from "../stack-sections";
 import { resultOf, rolloutResult, SUCCESSES } from "./report";
 import { type Limits, type Outcome, type Runner, Waves } from "./waves";
 
-export interface RolloutOptions extends Selection, Limits, PolicyOptions {
+export interface RolloutOptions extends Selection, Limits, PolicyOptions, LocalAdminOptions {
   format: Format;
   yes?: boolean;
 }
@@ -57,7 +58,7 @@ function planOf(stack: string, { status, report = emptyReport() }: Outcome, hold
 }
 
 /** Shows the plan on standard error, which keeps standard output for the result. Resolves to the user's answer. */
-async function isApproved(fleet: Fleet, waves: Waves, options: RolloutOptions, stop: AbortSignal): Promise<boolean> {
+async function isApproved(fleet: Fleet, waves: Waves, options: RolloutOptions, questions: Questions): Promise<boolean> {
   const plans = fleet.members.map((member) => {
     const { name } = member;
     const obstacle = obstacleTo(member, options);
@@ -68,13 +69,17 @@ async function isApproved(fleet: Fleet, waves: Waves, options: RolloutOptions, s
   show([paragraph("The plan:"), ...sections, paragraph(waves.describe())]);
   if (options.yes) return true;
 
-  const questions = new Questions(stop);
-  const question = length === 1 ? "Apply this stack?" : `Apply these ${length} stacks?`;
-  return questions.confirm(question).finally(() => questions.close());
+  return questions.confirm(length === 1 ? "Apply this stack?" : `Apply these ${length} stacks?`);
 }
 
 /** Runs the stacks. Resolves to false if the user has declined the plan. */
-async function runAll(fleet: Fleet, waves: Waves, options: RolloutOptions, stop: AbortSignal): Promise<boolean> {
+async function runAll(
+  fleet: Fleet,
+  waves: Waves,
+  options: RolloutOptions,
+  questions: Questions,
+  stop: AbortSignal,
+): Promise<boolean> {
   const { members, holdings } = fleet;
   const progress = new Progress(members.length, options.skipPreview ? "starting" : "previewing");
   for (const member of members) {
@@ -93,7 +98,7 @@ async function runAll(fleet: Fleet, waves: Waves, options: RolloutOptions, stop:
   });
   if (!waves.mayGoOn && !stop.aborted) say(TOO_MANY_FAILURES);
   if (!waves.mayGoOn || waves.waiting.length === 0) return true;
-  if (!(await isApproved(fleet, waves, options, stop))) return false;
+  if (!(await isApproved(fleet, waves, options, questions))) return false;
   await waves.apply(new Progress(waves.waiting.length, "checking the plan"));
   return true;
 }
@@ -105,7 +110,9 @@ export async function rollout(options: RolloutOptions, again: string[]): Promise
   }
   const fleet = await readFleet(options);
   const names = fleet.members.map(({ name }) => name);
-  const runner = new StackRunner(fleetEnvironment({}), new Referee(fleet.holdings), options);
+  const questions = new Questions();
+  const adminPassword = await askLocalAdminPassword(options, questions);
+  const runner = new StackRunner(fleetEnvironment({}), new Referee(fleet.holdings, adminPassword), options);
   const waves = new Waves(names, options, runsOf(fleet, runner), fleet.holdings);
   const cancel = (): void => {
     say("Cancelling the running stacks.");
@@ -118,8 +125,9 @@ export async function rollout(options: RolloutOptions, again: string[]): Promise
       stop.addEventListener("abort", () => {
         waves.stop();
         runner.stop();
+        questions.close();
       });
-      if (!(await runAll(fleet, waves, options, stop)) && !stop.aborted) {
+      if (!(await runAll(fleet, waves, options, questions, stop)) && !stop.aborted) {
         say("Nothing was applied. To apply the plan, answer y, or pass --yes.");
         return 1;
       }
@@ -128,5 +136,5 @@ export async function rollout(options: RolloutOptions, again: string[]): Promise
       if (stop.aborted) return INTERRUPTED;
       return results.every(({ status }) => SUCCESSES.includes(status)) ? 0 : 1;
     },
-  );
+  ).finally(() => questions.close());
 }

@@ -3,7 +3,7 @@ import { type Document, list, paragraph, table } from "../../output/document";
 import { type Format, print } from "../../output/print";
 import { tally } from "../../output/statuses";
 import { readFleet } from "../../project/members";
-import type { Selection } from "../../project/stacks";
+import type { Selection } from "../../project/selection";
 import {
   byUrgency,
   causesIn,
@@ -14,8 +14,9 @@ import {
   statusOf,
 } from "../../survey/findings";
 import { type StackSurvey, surveyFleet } from "../../survey/survey";
+import { askLocalAdminPassword, type LocalAdminOptions } from "../local-admin";
 
-export interface VerifyOptions extends Selection {
+export interface VerifyOptions extends Selection, LocalAdminOptions {
   format: Format;
 }
 
@@ -77,7 +78,8 @@ export function exitCode(stacks: StackSurvey[]): number {
 
 /** Prints the result, and resolves to the exit code. */
 export async function verify(options: VerifyOptions): Promise<number> {
-  const stacks = await surveyFleet(await readFleet(options), options.parallel, {});
+  const fleet = await readFleet(options);
+  const stacks = await surveyFleet(fleet, options.parallel, {}, await askLocalAdminPassword(options));
   print(options.format, { json: () => asJson(stacks), document: () => layOut(stacks) });
   return exitCode(stacks);
 }

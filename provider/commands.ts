@@ -1,0 +1,13 @@
+// The commands that advice prints. Each names its stack, since Pulumi's selected stack may be another firewall's.
+
+/** Without a stack, it is for the selected one. */
+export function pulumiCommand(words: string, stack: string | undefined): string {
+  return stack ? `pulumi ${words} --stack ${stack}` : `pulumi ${words}`;
+}
+
+/** `ftd-aaa` is installed in the project, and so is not on the PATH. */
+export function rolloutCommand(stacks: string[], ...options: string[]): string {
+  return ["npx --no ftd-aaa rollout --stacks", stacks.join(","), ...options].join(" ");
+}
+
+export const AS_LOCAL_ADMIN = "--as-local-admin";
