@@ -90,21 +90,6 @@ export async function writeConfig(stack: string, changes: Change[]): Promise<voi
   }
 }
 
-/** Pulumi would ask for the passphrase with each command. Without this check, that would show only after the logins. */
-export async function requirePassphrase(secretsProvider = "default"): Promise<void> {
-  const isGiven = process.env.PULUMI_CONFIG_PASSPHRASE !== undefined || !!process.env.PULUMI_CONFIG_PASSPHRASE_FILE;
-  if (isGiven || !["default", "passphrase"].includes(secretsProvider)) return;
-  if (secretsProvider === "default") {
-    const { url } = await askPulumi(["whoami", "--json"], z.object({ url: z.string() }));
-    const isPulumiCloud = /^https?:/.test(url);
-    if (isPulumiCloud) return;
-  }
-  throw new Error(
-    "Pulumi needs a passphrase to encrypt the secrets of a new stack. Set PULUMI_CONFIG_PASSPHRASE or " +
-      "PULUMI_CONFIG_PASSPHRASE_FILE, or pass --secrets-provider.",
-  );
-}
-
 /** What Pulumi lists, after the imports, for values that the stack's own file defines. */
 const INLINE = "yaml";
 const CANNOT_READ_INLINE =

@@ -7,8 +7,11 @@ const SOURCE_FILE = /\.([cm]?[jt]s|py|go|cs|fs|java)$|^(Pulumi|Main)\.(ya?ml|jso
 /** Other people's code. A Python environment shows by its pyvenv.cfg. */
 const FOREIGN_FOLDER = /^(\..*|node_modules|sdks|vendor)$/;
 
-/** A word in quotes, with the call before it if that reads a secret, as in `config.requireSecret("key")`. */
-const IN_CODE = /(?<secret>secret\w*(?:<[^>]*>)?\(\s*)?["'`](?<name>[\p{L}\w.:-]+)["'`]/giu;
+/** What stands before a word that is no key, but a field's value or a resource's name: `role: `, `role=`, `new Deploy(`. */
+const NO_KEY = /(?:\w:\s*|\w=|(?:new [\w.]+|ftd\.\w+)\(\s*)/;
+/** The call that reads a secret, as in `config.requireSecret("key")`. */
+const SECRET_CALL = /(?<secret>secret\w{0,9}(?:<\w*>)?\(\s*)/;
+const IN_CODE = new RegExp(`${SECRET_CALL.source}?["'\`](?<!${NO_KEY.source}.)(?<name>[\\p{L}\\w.:-]+)["'\`]`, "giu");
 const IN_YAML = /\$\{(?<name>[\p{L}\w:-]+)/gu;
 
 /** By key, with its namespace. */
@@ -40,9 +43,4 @@ export function keysReadBy({ name: project, declaredConfig, programFolder }: Pro
     }
   }
   return keys;
-}
-
-/** Whether a key, with its namespace, changes nothing that a rollout does. Another namespace may be a provider's. */
-export function isLabel(key: string, project: ProjectLayout, read: ReadKeys): boolean {
-  return key.startsWith(`${project.name}:`) && !read.has(key);
 }

@@ -25,7 +25,7 @@ export interface Listing {
   others: ListedStack[];
 }
 
-/** The project has no stack yet, which only a command that makes stacks can work with. */
+/** There is no stack to choose, which only a command that makes stacks can work with. */
 export class NoStacksError extends Error {}
 
 const listed = z.array(
@@ -51,6 +51,12 @@ export async function listStacks(selection: Selection): Promise<Listing> {
   }
   const isFlat = all.every(({ name }) => !name.includes("/"));
   return isFlat ? listInFlatBackend(all, selection) : listInCloud(selection);
+}
+
+/** The stacks of a project in all organizations, as `pulumi stack ls` names them. Default: this folder's project. */
+export async function stackNames(project?: string): Promise<string[]> {
+  const filter = project ? [`--project=${project}`, "--fully-qualify-stack-names"] : [];
+  return (await askPulumi(["stack", "ls", "--json", ...filter], listed)).map(({ name }) => name);
 }
 
 /** Whether --stacks has this very name. A pattern that matches it does not count. */
@@ -126,7 +132,7 @@ function patternsIn(stacks: string): string[] {
   return stacks.split(",").map((part) => part.trim());
 }
 
-function organizationOf(name: string): string {
+export function organizationOf(name: string): string {
   return name.slice(0, Math.max(0, name.indexOf("/")));
 }
 
@@ -142,7 +148,7 @@ export function choose(all: ListedStack[], { stacks = "*" }: Pick<Selection, "st
     const pattern = new RegExp(`^${source}$`);
     const matches = all.filter(({ name }) => organizationOf(name) === organizationOf(glob) && pattern.test(name));
     // A mistyped name must not pass for a clean or finished firewall.
-    if (matches.length === 0) throw new Error(`No stack matches "${glob}". Write it as pulumi stack ls does.`);
+    if (matches.length === 0) throw new NoStacksError(`No stack matches "${glob}". Write it as pulumi stack ls does.`);
     for (const stack of matches) matched.add(stack);
   }
   return [...matched].sort((a, b) => (a.name < b.name ? -1 : 1));

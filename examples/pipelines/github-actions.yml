@@ -15,6 +15,14 @@ permissions:
 env:
   PULUMI_BACKEND_URL: ${{ vars.PULUMI_BACKEND_URL }}
   PULUMI_CONFIG_PASSPHRASE: ${{ secrets.PULUMI_CONFIG_PASSPHRASE }}
+  # The backend's credentials: Pulumi Cloud, S3, Azure or Google Cloud. Set those of yours, and delete the others.
+  PULUMI_ACCESS_TOKEN: ${{ secrets.PULUMI_ACCESS_TOKEN }}
+  AWS_REGION: ${{ vars.AWS_REGION }}
+  AWS_ACCESS_KEY_ID: ${{ secrets.AWS_ACCESS_KEY_ID }}
+  AWS_SECRET_ACCESS_KEY: ${{ secrets.AWS_SECRET_ACCESS_KEY }}
+  AZURE_STORAGE_ACCOUNT: ${{ vars.AZURE_STORAGE_ACCOUNT }}
+  AZURE_STORAGE_KEY: ${{ secrets.AZURE_STORAGE_KEY }}
+  GOOGLE_CREDENTIALS: ${{ secrets.GOOGLE_CREDENTIALS }}
 
 jobs:
   firewalls:
@@ -35,10 +43,16 @@ jobs:
       - uses: actions/setup-node@v7
         with:
           node-version: 24
+      - uses: actions/setup-python@v6
+        if: hashFiles('requirements.txt') != ''
+        with:
+          python-version: "3.13"
       # Without a command, this only installs the CLI.
       - uses: pulumi/actions@v7
       # npm 12 installs nothing from git without this option.
       - run: npm ci --allow-git=root
+      # A project in Python or YAML needs the plugin's SDK, which is not committed.
+      - run: if grep -q '^packages:' Pulumi.yaml; then pulumi install; fi
 
       # If the package is not installed, --no keeps npx from fetching someone else's package of that name.
       - name: Preview

@@ -1,9 +1,13 @@
-# Copy to .gitlab-ci.yml in a project with one stack for each firewall. Set PULUMI_BACKEND_URL and
-# PULUMI_CONFIG_PASSPHRASE as CI/CD variables, and add a pipeline schedule for the nightly report.
+# Copy to .gitlab-ci.yml in a project with one stack for each firewall. Add a pipeline schedule for the nightly report,
+# and set these CI/CD variables, which each job then gets:
+# - PULUMI_BACKEND_URL and PULUMI_CONFIG_PASSPHRASE
+# - the backend's credentials: PULUMI_ACCESS_TOKEN for Pulumi Cloud; AWS_REGION, AWS_ACCESS_KEY_ID and
+#   AWS_SECRET_ACCESS_KEY for S3; AZURE_STORAGE_ACCOUNT and AZURE_STORAGE_KEY for Azure; or GOOGLE_CREDENTIALS
 # If the package is not installed, --no keeps npx from fetching someone else's package of that name.
 .firewalls:
   image:
-    name: pulumi/pulumi-nodejs-24:latest
+    # This image has Node, which each project needs, and also runs Python and YAML.
+    name: pulumi/pulumi:latest
     entrypoint: [""]
   # The runner must reach the management network.
   tags: [management-network]
@@ -16,6 +20,8 @@
   before_script:
     # npm 12 installs nothing from git without this option.
     - npm ci --allow-git=root
+    # A project in Python or YAML needs the plugin's SDK, which is not committed.
+    - if grep -q '^packages:' Pulumi.yaml; then pulumi install; fi
 
 preview:
   extends: .firewalls
@@ -37,6 +43,7 @@ apply:
     - git fetch origin "$CI_DEFAULT_BRANCH"
     - git checkout --force --detach FETCH_HEAD
     - npm ci --allow-git=root
+    - if grep -q '^packages:' Pulumi.yaml; then pulumi install; fi
   script:
     - npx --no ftd-aaa rollout --shard "$SHARD/2" --yes --canary 1 --parallel 8 --max-failures 2
 

@@ -1,4 +1,5 @@
 // Schemas for what people type. A message completes "<field> ...", and never repeats the value: it may be secret.
+import { isIP } from "node:net";
 import { z } from "zod";
 import { findChoice, notAnArgument } from "../protocol";
 import { adviceOnInvisible, firstInvisible, withoutInvisible } from "./invisible-characters";
@@ -98,6 +99,22 @@ export const password = filledText
     abort: true,
   })
   .superRefine(refuseInvisible);
+
+export const secretKey = password
+  .regex(/^[^ ]*$/, { error: "must not contain a space", abort: true })
+  .max(64, "must have at most 64 characters")
+  .refine((key) => !/^\*+$/.test(key), "is only asterisks, which is how FDM hides a key; give the real one");
+
+/** Cisco's rule for a name. Digits and dots alone are left to `isIP`, since they are a mistyped address otherwise. */
+const DOTTED_NAME = /^(?!-|[\d.]+$)([a-z\d-]{1,63}\.)+[a-z\d]{1,63}$/i;
+
+export const serverHost = visibleText
+  .max(128, { error: "must have at most 128 characters", abort: true })
+  .refine(
+    (typed) => (isIP(typed) !== 0 && !typed.includes("%")) || DOTTED_NAME.test(typed),
+    "must be an IP address or a dotted name such as radius.example.net, without a port, zone, underscore or final " +
+      "dot. Each part of a name has at most 63 characters, and the last has no hyphen",
+  );
 
 export const objectName = visibleText.min(1, "must not be empty").max(128, "must have at most 128 characters");
 

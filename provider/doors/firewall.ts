@@ -13,7 +13,7 @@ export {
   trustFields,
 } from "../arguments/connection-settings";
 export { parseInputs } from "../arguments/parse";
-export { flag, password } from "../arguments/schemas";
+export { choice, flag, password, secretKey, serverHost, username } from "../arguments/schemas";
 export type { Address } from "../fdm/address";
 export { AUDIT_EVENTS, type AuditEvent, editVerbOf } from "../fdm/audit";
 export { FdmClient, type Lists } from "../fdm/client";

@@ -19,3 +19,11 @@ config:
     type: boolean
     default: false
     description: Whether to take over a RADIUS login that the firewall already has
+  useLocal:
+    type: string
+    default: BEFORE
+    description: When an HTTPS login tries the local admin, BEFORE RADIUS, AFTER it or NEVER
+  ssh:
+    type: boolean
+    default: false
+    description: Whether SSH logins go to RADIUS too

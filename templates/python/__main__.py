@@ -11,6 +11,8 @@ check_user = config.get("checkUser")
 users = None
 if check_user:
     users = [ftd.CheckedUserArgs(username=check_user, password=config.require_secret("checkPassword"))]
+elif config.get_secret("checkPassword") is not None:
+    raise pulumi.RunError("This stack has a checkPassword but no checkUser. Set checkUser, or remove checkPassword.")
 
 ftd.ExternalAaa(
     "radius",
@@ -18,4 +20,6 @@ ftd.ExternalAaa(
     secret_key=config.require_secret("radiusKey"),
     users=users,
     adopt=config.get_bool("adopt"),
+    use_local=config.get("useLocal"),
+    ssh=config.get_bool("ssh"),
 )

@@ -22,6 +22,14 @@ config:
     type: boolean
     default: false
     description: Whether to take over a RADIUS login that the firewall already has
+  useLocal:
+    type: string
+    default: BEFORE
+    description: When an HTTPS login tries the local admin, BEFORE RADIUS, AFTER it or NEVER
+  ssh:
+    type: boolean
+    default: false
+    description: Whether SSH logins go to RADIUS too
 
 resources:
   radius:
@@ -35,3 +43,5 @@ resources:
         - username: ${checkUser}
           password: ${checkPassword}
       adopt: ${adopt}
+      useLocal: ${useLocal}
+      ssh: ${ssh}

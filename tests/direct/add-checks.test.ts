@@ -1,12 +1,10 @@
 // What `ftd-aaa add` checks on the firewalls before it makes a stack. The project has no stack yet, so no Pulumi runs.
 import { connect, createServer } from "node:net";
-import { Candidate } from "../../cli/commands/add/candidate";
-import { certificatesOf, judgeCertificates } from "../../cli/commands/add/certificates";
 import { checkAll } from "../../cli/commands/add/checks";
 import { ExistingStacks } from "../../cli/commands/add/existing-stacks";
-import { notesOnRow } from "../../cli/commands/add/notes";
+import { notesOn } from "../../cli/commands/add/notes";
 import { describePlan } from "../../cli/commands/add/report";
-import { parseFirewalls } from "../../cli/commands/add/rows";
+import type { WantedOptions } from "../../cli/commands/add/wanted";
 import { asText } from "../../cli/output/text";
 import { Holdings } from "../../cli/project/holdings";
 import { projectLayout } from "../../cli/project/project-layout";
@@ -14,35 +12,48 @@ import { FdmSimulator } from "../../simulator";
 import { afterTest } from "../support/cleanup";
 import { listen, switchOff } from "../support/servers";
 import { ADMIN_USER, configureByHand, passwordLogins, site, writes } from "../support/site";
-
-const PROJECT = { ...projectLayout(), name: "fleet", declaredConfig: new Map(), stackFile: () => undefined };
+import { candidatesIn, captureErrors, enterFolder } from "../support/table";
 
 let printed: string[];
 beforeEach(() => {
-  printed = [];
-  jest.spyOn(console, "error").mockImplementation((text) => printed.push(text));
-  jest.spyOn(process.stderr, "write").mockImplementation((text) => printed.push(String(text)) > 0);
+  const program = 'config.get("adopt"), config.get("site"), config.get("checkUser"), config.get("checkPassword");';
+  enterFolder({ "Pulumi.yaml": "name: fleet", "index.js": program });
+  printed = captureErrors();
 });
-afterEach(() => jest.restoreAllMocks());
 
 type Cells = Record<string, string>;
 
 /** One candidate for each entry, named fw1, fw2 and so on. */
-function candidatesOf(rows: Cells[]) {
+function candidatesOf(rows: Cells[], options?: WantedOptions, typed?: string[]) {
   const headings = [...new Set(rows.flatMap(Object.keys))];
   const lines = rows.map((row, index) => [`fw${index + 1}`, ...headings.map((name) => `"${row[name] ?? ""}"`)]);
-  const text = [["stack", ...headings], ...lines].map((cells) => cells.join(",")).join("\n");
-  return parseFirewalls(Buffer.from(text), PROJECT).rows.map((row) => new Candidate(row, new Map()));
+  return candidatesIn([["stack", ...headings], ...lines].map((cells) => cells.join(",")).join("\n"), options, typed);
 }
 
-/** `answer` is what the user says to each question. */
-async function check(rows: Cells[], { acceptCertificates = false, hasTerminal = false, answer = false } = {}) {
-  const candidates = candidatesOf(rows);
+function storedWith(values: Cells, variables?: Cells) {
+  const entries = Object.entries(values).map(([key, text]) => [key, { text, isSecret: /password/i.test(key) }] as const);
+  return { exists: true, config: new Map(entries), ownKeys: Object.keys(values), variables };
+}
+
+interface Circumstances extends WantedOptions {
+  acceptCertificates?: boolean;
+  dryRun?: boolean;
+  hasTerminal?: boolean;
+  /** What the user says to each question, and types for each --secret. */
+  answer?: boolean;
+  typed?: string[];
+  /** What each stack has already. */
+  stored?: ReturnType<typeof storedWith>[];
+}
+
+async function check(rows: Cells[], { hasTerminal, answer, typed, stored, ...options }: Circumstances = {}) {
+  const candidates = await candidatesOf(rows, options, typed);
   const confirm = jest.fn(async () => answer);
-  const stacks = new ExistingStacks(PROJECT, [], new Holdings());
-  await checkAll(candidates, stacks, { parallel: 4, acceptCertificates }, { hasTerminal, confirm } as any);
-  const notes = (index: number) =>
-    notesOnRow(candidates[index], undefined, stacks.holdings, PROJECT).map(({ text }) => text);
+  const stacks = new ExistingStacks(projectLayout(), [], new Holdings());
+  stacks.stored = async (stack) => stored?.[Number(stack.slice(2)) - 1] ?? { ...storedWith({}), exists: false };
+  const inTable = new Set(candidates.map(({ stack }) => stack));
+  await checkAll(candidates, inTable, stacks, { parallel: 4, ...options }, { hasTerminal, confirm } as any);
+  const notes = (index: number) => notesOn([candidates[index]], inTable, stacks).map(({ text }) => text);
   return { candidates, problems: candidates.map(({ problem }) => problem), confirm, notes };
 }
 
@@ -58,6 +69,7 @@ async function pair() {
 
 const unpinned = ({ endpoint, password }: FdmSimulator) => ({ endpoint, password });
 const pinned = (device: FdmSimulator) => ({ ...unpinned(device), fingerprint: device.fingerprint });
+const connectionTo = (it: FdmSimulator) => ({ "ftd:endpoint": it.endpoint, "ftd:fingerprint": it.fingerprint });
 
 function secondAddressOf({ endpoint }: FdmSimulator) {
   const server = createServer((client) => {
@@ -102,15 +114,11 @@ describe("certificates", () => {
 
   test("one that has changed since the stack pinned it is refused, and not offered", async () => {
     const { device } = await site();
-    const [candidate] = candidatesOf([unpinned(device)]);
-    const config = new Map([
-      ["ftd:endpoint", { text: device.endpoint, isSecret: false }],
-      ["ftd:fingerprint", { text: device.fingerprint, isSecret: false }],
-    ]);
-    candidate.stored = { exists: true, config, ownKeys: [...config.keys()] };
+    const stored = [storedWith(connectionTo(device))];
     await device.renewCertificate();
-    const shown = await certificatesOf(candidate);
-    expect(() => judgeCertificates(candidate, shown)).toThrow(/does not match the one that the stack has pinned/);
+    const { problems } = await check([unpinned(device)], { stored, acceptCertificates: true });
+    expect(problems[0]).toMatch(/does not match the one that the stack has pinned/);
+    expect(device.requests).toEqual([]);
   });
 
   test("ftd:insecure does not stand for a yes", async () => {
@@ -156,36 +164,6 @@ describe("logins", () => {
     expect(device.requests).toEqual([]);
   });
 
-  describe("where the stack has moved to a RADIUS account", () => {
-    async function checkMoved(cells: Cells) {
-      const { device } = await site();
-      const candidates = candidatesOf([{ ...pinned(device), ...cells }]);
-      const config = new Map([
-        ["ftd:username", { text: ADMIN_USER.username, isSecret: false }],
-        ["ftd:password", { text: ADMIN_USER.password, isSecret: true }],
-      ]);
-      const stacks = new ExistingStacks(PROJECT, [], new Holdings());
-      jest.spyOn(stacks, "stored").mockResolvedValue({ exists: true, config, ownKeys: [...config.keys()] });
-      await checkAll(candidates, stacks, { parallel: 4 }, {} as any);
-      return { device, problem: candidates[0].problem };
-    }
-
-    test("the local admin's password in the table is not tried on that account", async () => {
-      const { device, problem } = await checkMoved({});
-      expect(problem).toMatch(/account of its own in ftd:username.*--set username=NAME/);
-      expect(device.requests).toEqual([]);
-    });
-
-    test.each<[string, Cells]>([
-      ["an empty cell", { password: "" }],
-      ["the stack's own password", { password: ADMIN_USER.password }],
-      ["a new password with its account", { username: ADMIN_USER.username, password: "changed" }],
-    ])("%s gets its login", async (_, cells) => {
-      const { device } = await checkMoved(cells);
-      expect(passwordLogins(device)).toHaveLength(1);
-    });
-  });
-
   test("a refused directory password is sent three times in all", async () => {
     const devices = await firewalls(6);
     for (const device of devices) configureByHand(device);
@@ -200,6 +178,115 @@ describe("logins", () => {
     const { problems } = await check(devices.map((it) => ({ ...pinned(it), ...ADMIN_USER })));
     expect(problems.filter(Boolean)).toEqual([]);
     expect(devices.flatMap(passwordLogins)).toHaveLength(5);
+  });
+});
+
+describe("a password goes only with its own name", () => {
+  const { username: SERVICE, password: ITS_PASSWORD } = ADMIN_USER;
+  const IN_CONFIG = { "ftd:username": SERVICE, "ftd:password": ITS_PASSWORD };
+  const IN_VARIABLES = { FTD_USERNAME: SERVICE, FTD_PASSWORD: ITS_PASSWORD };
+
+  /** The row is that of the original table, with the local admin's password, but for `cells`. */
+  async function checkMoved(config: Cells, variables: Cells, cells: Cells = {}, options: Circumstances = {}) {
+    const { device } = await site();
+    configureByHand(device);
+    const stored = [storedWith({ ...connectionTo(device), ...config }, variables)];
+    const { candidates } = await check([{ ...pinned(device), ...cells }], { stored, ...options });
+    return { device, candidate: candidates[0] };
+  }
+
+  test.each<[string, Cells, Cells]>([
+    ["is in the config", IN_CONFIG, {}],
+    ["is in variables", {}, IN_VARIABLES],
+    ["has its name in the config, and its password in a variable", { "ftd:username": SERVICE }, { FTD_PASSWORD: "pw" }],
+  ])("the table's admin password is not sent as a RADIUS account that %s", async (_, config, variables) => {
+    const { device, candidate } = await checkMoved(config, variables);
+    expect(candidate.problem).toMatch(/a password that the table has for the local admin\. No login was tried/);
+    expect(candidate.action).toBe("refuse");
+    expect(device.requests).toEqual([]);
+  });
+
+  test("--set username goes neither with the stored admin password, nor with the table's", async () => {
+    const devices = await firewalls(3);
+    const stored = devices.map((it) => storedWith({ ...connectionTo(it), "ftd:password": it.password }));
+    const set = [`username=${SERVICE}`];
+    const kept = await check(devices.map((it) => ({ ...pinned(it), password: "" })), { stored, set });
+    const made = await check(devices.map(pinned), { set });
+    expect([...kept.problems, ...made.problems]).toEqual(Array(6).fill(expect.stringContaining("No login was tried")));
+    expect(devices.flatMap(({ requests }) => requests)).toEqual([]);
+  });
+
+  test("a typed account goes to the rows without a password, and to no other", async () => {
+    const devices = await firewalls(2);
+    for (const device of devices) configureByHand(device);
+    const options = { set: [`username=${SERVICE}`], secret: ["password"], typed: [ITS_PASSWORD] };
+    const { problems } = await check([{ ...pinned(devices[0]), password: "" }, pinned(devices[1])], options);
+    expect(problems).toEqual([undefined, expect.stringContaining("No login was tried")]);
+    expect(devices.map(passwordLogins)).toEqual([[SERVICE], []]);
+  });
+
+  test.each<[string, Cells, Circumstances]>([
+    ["typed with --secret", { password: "" }, { secret: ["password"], typed: [ITS_PASSWORD] }],
+    ["in a row that names the account", ADMIN_USER, {}],
+  ])("a new password for the stack's own account, %s, is tried and stored", async (_, cells, options) => {
+    const { device, candidate } = await checkMoved({ ...IN_CONFIG, "ftd:password": "earlier" }, {}, cells, options);
+    expect(passwordLogins(device)).toEqual([SERVICE]);
+    expect(candidate.problem).toBeUndefined();
+    expect(candidate.changes).toMatchObject([{ key: "ftd:password", to: { text: ITS_PASSWORD } }]);
+  });
+
+  test("a typed password for the account in FTD_USERNAME is stored with that name", async () => {
+    const options = { secret: ["password"], typed: [ITS_PASSWORD] };
+    const { candidate } = await checkMoved({}, { ...IN_VARIABLES, FTD_PASSWORD: "earlier" }, { password: "" }, options);
+    expect(candidate.problem).toBeUndefined();
+    expect(candidate.changes.map(({ key }) => key).sort()).toEqual(["ftd:password", "ftd:username"]);
+  });
+
+  test("a typed password is sent nowhere if the stacks have several accounts", async () => {
+    const devices = await firewalls(2);
+    const stored = devices.map((it, at) => storedWith({ ...connectionTo(it), ...(at ? IN_CONFIG : { "ftd:password": "pw" }) }));
+    const rows = devices.map(({ endpoint }) => ({ endpoint }));
+    const { problems } = await check(rows, { stored, secret: ["password"], typed: ["whose"] });
+    expect(problems).toEqual(Array(2).fill(expect.stringContaining("would go to several accounts")));
+    expect(devices.flatMap(({ requests }) => requests)).toEqual([]);
+  });
+
+  test("a new checkUser does not inherit the earlier one's password", async () => {
+    const config = { ...IN_CONFIG, "fleet:checkUser": "earlier", "fleet:checkPassword": "its-own" };
+    const { candidate } = await checkMoved(config, {}, { password: "", checkUser: "later" });
+    expect(candidate.problem).toContain("checkPassword would stay that of the earlier account");
+  });
+});
+
+describe("a visit", () => {
+  async function existing() {
+    const { device } = await site();
+    return { device, stored: [storedWith({ ...connectionTo(device), "ftd:password": device.password })] };
+  }
+
+  test("is not made for a change that leaves the connection as it is", async () => {
+    const { device, stored } = await existing();
+    const { candidates } = await check([{ ...pinned(device), site: "Oslo" }], { stored });
+    expect(candidates[0].action).toBe("update");
+    expect(device.requests).toEqual([]);
+  });
+
+  test("that gets no answer holds back the new connection, and nothing else", async () => {
+    const { device, stored } = await existing();
+    const row = { ...pinned(device), password: "untried", site: "Oslo" };
+    await switchOff(device);
+    const [candidate] = (await check([row], { stored })).candidates;
+    expect(candidate.problem).toContain("Any other change in this row goes ahead");
+    expect(candidate.action).toBe("update");
+    expect(candidate.changes.map(({ key }) => key)).toEqual(["fleet:site"]);
+  });
+
+  test("is not made in a dry run, which says so", async () => {
+    const { device } = await site();
+    const { candidates, notes } = await check([unpinned(device)], { dryRun: true });
+    expect(candidates[0].action).toBe("make");
+    expect(notes(0)).toEqual([expect.stringContaining("A dry run logs in nowhere")]);
+    expect(device.requests).toEqual([]);
   });
 });
 
@@ -242,8 +329,8 @@ test("a firewall that has RADIUS login already is said to need adopt, unless its
   expect(notes(2)).toEqual([]);
 });
 
-test("an empty cell removes a plain value, and keeps a secret and a pin", () => {
-  const [candidate] = candidatesOf([{ endpoint: "192.0.2.1", password: "", fingerprint: "", site: "" }]);
+test("an empty cell removes a plain value, and keeps a secret and a pin", async () => {
+  const [candidate] = await candidatesOf([{ endpoint: "192.0.2.1", password: "", fingerprint: "", site: "" }]);
   const config = new Map([
     ["ftd:endpoint", { text: "https://192.0.2.1/", isSecret: false }],
     ["ftd:password", { text: "pw", isSecret: true }],
@@ -254,11 +341,11 @@ test("an empty cell removes a plain value, and keeps a secret and a pin", () => 
   expect(candidate.changes).toEqual([{ key: "fleet:site", from: { text: "Oslo", isSecret: false } }]);
 });
 
-test("the plan shows neither a password that was stored as plain text nor its successor", () => {
-  const [candidate] = candidatesOf([{ endpoint: "192.0.2.1", password: "later-one" }]);
+test("the plan shows neither a password that was stored as plain text nor its successor", async () => {
+  const [candidate] = await candidatesOf([{ endpoint: "192.0.2.1", password: "later-one" }]);
   const config = new Map([["ftd:password", { text: "earlier-one", isSecret: false }]]);
   candidate.stored = { exists: true, config, ownKeys: [...config.keys()] };
-  const plan = asText(describePlan([candidate], [], PROJECT));
+  const plan = asText(describePlan([candidate], [], projectLayout()));
   expect(plan).toContain("ftd:password=(secret)");
   expect(plan).not.toMatch(/earlier-one|later-one/);
 });

@@ -62,7 +62,29 @@ test("the page is kept also when the report has found something, and so fails th
 test("on GitHub, no waiting apply is cancelled, each takes the newest commit, and no step needs gh", () => {
   expect(concurrency).toMatchObject({ "cancel-in-progress": false, queue: "max" });
   expect(steps[0].with.ref).toMatch(/\|\| 'main' }}$/);
-  expect(steps.flatMap(({ run }: any) => run?.match(/^\w+/gm) ?? [])).toEqual(["npm", "npx", "npx", "npx"]);
+  expect(steps.flatMap(({ run }: any) => run?.match(/^\w+/gm) ?? [])).toEqual(["npm", "if", "npx", "npx", "npx"]);
+});
+
+test.each<[string, string[]]>([
+  ["GitHub", steps.flatMap(({ run, name }: any) => (run && !name ? [run] : []))],
+  ["GitLab", gitlab[".firewalls"].before_script],
+  ["GitLab's apply", gitlab.apply.before_script.slice(2)],
+])("on %s, only a project with a plugin gets pulumi install, after its npm packages", (_, lines) => {
+  const cwd = fs.mkdtempSync(`${os.tmpdir()}/ftd-aaa-`);
+  afterTest(() => fs.rmSync(cwd, { recursive: true }));
+  const commandsFor = (project: string) => {
+    fs.writeFileSync(`${cwd}/Pulumi.yaml`, project);
+    const script = ['npm() { echo npm "$1"; }', 'pulumi() { echo pulumi "$1"; }', ...lines].join("\n");
+    return execFileSync("sh", ["-ec", script], { cwd, encoding: "utf8" });
+  };
+  expect(commandsFor("runtime: nodejs\n")).toBe("npm ci\n");
+  expect(commandsFor("runtime: yaml\npackages:\n  ftd-aaa: ./plugin\n")).toBe("npm ci\npulumi install\n");
+});
+
+test("on GitHub, each job gets the credentials of Pulumi Cloud or of a bucket", () => {
+  for (const name of ["PULUMI_ACCESS_TOKEN", "AWS_SECRET_ACCESS_KEY", "AZURE_STORAGE_KEY", "GOOGLE_CREDENTIALS"]) {
+    expect(github.env[name]).toBe(`\${{ secrets.${name} }}`);
+  }
 });
 
 test("on GitLab, the job of an older commit applies the newest one", () => {

@@ -50,12 +50,19 @@ test.each<[string, string[], Record<string, string>, RegExp]>([
   ["an ES module package", [], { "package.json": '{"type":"module"}' }, /"type": "module"/],
   ["a damaged package.json", [], { "package.json": "{" }, /package\.json is damaged/],
   ["no Pulumi for Python", ["--language", "python"], {}, /cannot be set up without it/],
+  ["a name that Pulumi would refuse", ["--name", "my firewalls"], {}, /--name.*It may have up to 100 letters/s],
   ["an unknown language", ["--language", "go"], {}, /typescript, python, yaml/],
 ])("with %s, it writes nothing and says why", async (_, args, files, message) => {
   const { init, contents } = folderWith(files);
   const before = contents();
   expect(await init(...args)).toMatchObject({ code: 1, stderr: expect.stringMatching(message) });
   expect(contents()).toEqual(before);
+});
+
+test("--name names the project", async () => {
+  const { init, contents } = folderWith();
+  expect(await init("--name", "customer-2")).toMatchObject({ code: 0 });
+  expect(parse(contents()["Pulumi.yaml"]).name).toBe("customer-2");
 });
 
 test("the user's .gitignore stays, with advice", async () => {

@@ -103,3 +103,23 @@ test("on Pulumi Cloud, another organization's stacks are left alone unless --sta
   const named = await cli("drift", "--from-state", "--format", "json", "--stacks", "other/*2");
   expect([statuses(named.stdout), asked]).toEqual([["other/fw2 unapplied"], ["own/fw1", "other/fw2"]]);
 });
+
+test("on Pulumi Cloud, add makes no stack beside another organization's, and says how to work there", async () => {
+  const { env } = await cloud(["acme/berlin"]);
+  const file = "encryptedkey: theirs\n";
+  const table = "stack,endpoint\nberlin,192.0.2.1\nlisbon,192.0.2.2\n";
+  // Without a passphrase, since the empty address of this backend stands for Pulumi Cloud.
+  const variables = { ...env, PULUMI_CONFIG_PASSPHRASE: "" };
+  const files = { "Pulumi.berlin.yaml": file, "Pulumi.berlin.deploy.yaml": "settings: {}", "firewalls.csv": table };
+  const { cli, folder } = await project(files, variables);
+
+  const { code, stdout } = await cli("add", "firewalls.csv", "--yes");
+  expect(code).toBe(1);
+  expect(stdout).toContain("Rows: 2 refused.");
+  expect(stdout.match(/To work there, pass --stacks 'acme\/\*'/g)).toHaveLength(2);
+  expect(fs.readFileSync(`${folder}/Pulumi.berlin.yaml`, "utf8")).toBe(file);
+
+  const advised = await cli("add", "firewalls.csv", "--dry-run", "--stacks", "acme/*");
+  expect(advised.stdout).toMatch(/acme\/berlin +update.*acme\/lisbon +make/s);
+  expect(advised.stdout).not.toContain("deploy");
+});

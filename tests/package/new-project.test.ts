@@ -38,25 +38,28 @@ async function newProject(...initArgs: string[]) {
     const args = ["add", "firewalls.csv", ...shared, "--accept-certificates", "--yes"];
     return ftdAaa(args, `${KEY}\n${ADMIN_USER.password}\n`);
   }
-  return { folder, cwd, ftdAaa, add };
+  const pulumi = (...args: string[]) => start("pulumi", [...args, "--non-interactive"], { cwd, env });
+  return { folder, cwd, ftdAaa, pulumi, add };
 }
 
 test("init, add and rollout give each firewall its own servers, and take over one that was set up by hand", async () => {
-  const { folder, cwd, ftdAaa, add } = await newProject();
+  const { folder, cwd, ftdAaa, pulumi, add } = await newProject();
   const { device: berlin } = await site({ radiusWaitMs: 300 });
   const { device: lisbon } = await site({ radiusWaitMs: 300 });
   configureByHand(lisbon);
 
   const added = await add(
-    "Name;IP address;Password;RADIUS servers;Adopt",
-    `berlin;${berlin.endpoint};${berlin.password};${HOST}, ${SECOND_HOST};`,
-    `lisbon;${lisbon.endpoint};${lisbon.password};${SECOND_HOST};TRUE`,
+    "Name;IP address;Password;RADIUS servers;Adopt;SSH;Use local",
+    `berlin;${berlin.endpoint};${berlin.password};${HOST}, ${SECOND_HOST};;TRUE;after`,
+    `lisbon;${lisbon.endpoint};${lisbon.password};${SECOND_HOST};TRUE;;`,
   );
   expect(added).toContain("Rows: 2 made.");
   expect(await ftdAaa(["rollout", "--yes"])).toContain("Stacks: 2 done.");
 
   expect(membersOf(berlin, "radius")).toEqual([`radius-${HOST}`, `radius-${SECOND_HOST}`]);
   expect(membersOf(lisbon, "radius")).toEqual([`radius-${SECOND_HOST}`]);
+  expect([berlin, lisbon].map((it) => sourceOf(it, "SSH"))).toEqual(["radius", "LocalIdentitySource"]);
+  expect([berlin, lisbon].map((it) => it.running("HTTPS")!.useLocal)).toEqual(["AFTER", "BEFORE"]);
   for (const device of [berlin, lisbon]) {
     expect(sourceOf(device, "HTTPS")).toBe("radius");
     expect(await roleOf(device, ADMIN_USER)).toBe("ROLE_ADMIN");
@@ -64,6 +67,9 @@ test("init, add and rollout give each firewall its own servers, and take over on
   expect(await ftdAaa(["verify"])).toContain("2 ok");
   const secrets = [KEY, ADMIN_USER.password, berlin.password, lisbon.password];
   expect(filesHolding(folder, secrets)).toEqual([`${cwd}/firewalls.csv`]);
+
+  await succeeds(pulumi("config", "rm", "checkUser", "--stack", "berlin"));
+  expect((await pulumi("preview", "--stack", "berlin")).all).toContain("has a checkPassword but no checkUser");
 });
 
 test("a project in YAML gets as far", async () => {

@@ -1,122 +1,134 @@
 // All that is checked before a stack is written. A row that fails a check gets a problem, and the others go on.
-import { show } from "../../output/print";
+import type { FirewallIdentity } from "../../../provider/doors/fleet";
 import type { Questions } from "../../output/questions";
-import { say } from "../../output/terminal";
 import { inPool } from "../../project/batches";
-import { Progress } from "../../output/progress";
-import { type Visits, withVisits } from "../../survey/visit";
-import { addressesIn, type Candidate } from "./candidate";
-import { certificatesOf, judgeCertificates, type Offer } from "./certificates";
+import { isSameFirewall } from "../../project/holdings";
+import { describeWrongAccount, describeWrongCheck, passwordOf, storeNameWithPassword } from "./accounts";
+import { addressesIn, type Candidate, soundOnes } from "./candidate";
 import type { ExistingStacks } from "./existing-stacks";
-import { requireAccountOfNewPassword, requirePassword, visitRow } from "./logins";
-import { describeOffers } from "./report";
-import { type Claim, describeRival } from "./rivals";
+import { logIn, settleCertificates } from "./visits";
 
-/** A handshake costs little, and a firewall that is down holds its place until the time is up. */
-const HANDSHAKES_AT_ONCE = 32;
-
-const NOT_ACCEPTED =
-  "Its certificate was not accepted, so no password was sent. Answer y on a terminal, fill the column fingerprint, " +
-  "or pass --accept-certificates.";
+const NO_PASSWORD = "There is no password to log in with. Fill the column password, or pass --secret password.";
 
 export interface CheckOptions {
   parallel: number;
   acceptCertificates?: boolean;
+  dryRun?: boolean;
 }
 
-export function soundOnes(candidates: Candidate[]): Candidate[] {
-  return candidates.filter(({ problem }) => !problem);
-}
-
-/** Runs `work`, and makes its failure the row's problem. Resolves to whether it has succeeded. */
-export async function attempt(candidate: Candidate, work: () => Promise<void>): Promise<boolean> {
-  try {
-    await work();
-    return true;
-  } catch (error) {
-    candidate.problem = (error as Error).message;
-    return false;
-  }
-}
-
-function claimOf({ stack, line, firewall, stored }: Candidate): Claim {
-  const isEstablished = stored.exists && addressesIn(stored.config).includes(firewall.addresses[0]!);
-  return { stack, line, firewall, isEstablished };
+/** A stack that is, or would be, for a firewall. */
+interface Claim {
+  stack: string;
+  /** Its row, if that is in use. */
+  line?: number;
+  firewall: FirewallIdentity;
+  isEstablished: boolean;
 }
 
 /** A stack whose row is missing or bad keeps the firewall that its config names. */
-function claimsBeside(sound: Candidate[], stacks: ExistingStacks): Claim[] {
+function claimsOf(sound: Candidate[], stacks: ExistingStacks): Claim[] {
   const inTable = new Set(sound.map(({ stack }) => stack));
-  return stacks.members
+  const others = stacks.members
     .filter(({ name, fileWithoutStack }) => !inTable.has(name) && !fileWithoutStack)
     .map(({ name }) => ({ stack: name, addresses: addressesIn(stacks.plainConfig(name)) }))
     .filter(({ addresses }) => addresses.length > 0)
     .map(({ stack, addresses }) => ({ stack, firewall: { addresses, serialNumber: "" }, isEstablished: true }));
+  return [
+    ...sound.map(({ stack, line, firewall, isEstablished }) => ({ stack, line, firewall, isEstablished })),
+    ...others,
+  ];
 }
 
-function refuseRivals(candidates: Candidate[], stacks: ExistingStacks): void {
-  const sound = soundOnes(candidates);
-  const claims = new Map(sound.map((candidate) => [candidate, claimOf(candidate)]));
-  const all = [...claims.values(), ...claimsBeside(sound, stacks)];
-  for (const [candidate, claim] of claims) candidate.problem = describeRival(claim, all, stacks.holdings);
-}
-
-async function findOffers(candidates: Candidate[]): Promise<Map<Candidate, Offer>> {
-  const sound = soundOnes(candidates);
-  if (sound.length > 0) say("Reading the firewalls' certificates.");
-  const offers: [Candidate, Offer][] = [];
-  await inPool(sound, HANDSHAKES_AT_ONCE, (candidate) =>
-    attempt(candidate, async () => {
-      const offer = judgeCertificates(candidate, await certificatesOf(candidate));
-      if (offer) offers.push([candidate, offer]);
-    }),
+/** `rival` has the firewall of the row `own`. If only `rival` exists and only `own` has a row, the row was renamed. */
+function adviceOnRival(own: string, rival: string, stacks: ExistingStacks, inTable: Set<string>): string {
+  if (stacks.find(own) || inTable.has(rival))
+    return "Correct the endpoint that is wrong, or delete the row that is not needed.";
+  return (
+    "If the endpoint is wrong, correct it. If this row is that stack under a new name, run: " +
+    `pulumi stack rename ${own} --stack ${rival}`
   );
-  return new Map(offers.sort(([a], [b]) => a.line - b.line));
 }
 
-async function settleCertificates(candidates: Candidate[], options: CheckOptions, questions: Questions): Promise<void> {
-  const offers = await findOffers(candidates);
-  if (offers.size === 0) return;
-  show(describeOffers(offers));
-  // A y from a pipe was written before anyone could see the fingerprints.
-  const isAccepted =
-    options.acceptCertificates ||
-    (questions.hasTerminal &&
-      (await questions.confirm("Accept these certificates, and send each firewall its password?")));
-  for (const [candidate, { pins }] of offers) {
-    if (isAccepted) candidate.pin(pins);
-    else candidate.problem = NOT_ACCEPTED;
+/**
+ * Refuses each row that would give a firewall a second stack, since the two would undo each other's changes. A stack
+ * that has been applied comes first, and then one whose config points there already. Of two equals both are refused.
+ */
+function refuseRivals(candidates: Candidate[], stacks: ExistingStacks, inTable: Set<string>): void {
+  const sound = soundOnes(candidates);
+  const claims = claimsOf(sound, stacks);
+  for (const candidate of sound) {
+    const { stack, firewall, isEstablished } = candidate;
+    const holders = stacks.holdings.stacksOn(firewall);
+    if (holders.includes(stack)) continue;
+    const isInTheWay = (other: Claim): boolean =>
+      other.stack !== stack && (other.isEstablished || !isEstablished) && isSameFirewall(firewall, other.firewall);
+    const rival = claims.find(isInTheWay);
+    if (holders.length > 0) {
+      const advice = adviceOnRival(stack, holders[0]!, stacks, inTable);
+      candidate.problem = `The stack ${holders.join(" and ")} already holds this firewall. ${advice}`;
+    } else if (rival) {
+      const other = rival.line === undefined ? `the stack ${rival.stack}` : `line ${rival.line} (${rival.stack})`;
+      const [address] = rival.firewall.addresses;
+      const elsewhere = address === firewall.addresses[0] ? "" : `, which reaches it at ${address}`;
+      const advice = adviceOnRival(stack, rival.stack, stacks, inTable);
+      candidate.problem = `This is the same firewall as that of ${other}${elsewhere}. ${advice}`;
+    }
   }
 }
 
-async function logInToAll(candidates: Candidate[], programFolder: string, parallel: number): Promise<void> {
-  const sound = soundOnes(candidates);
-  const progress = new Progress(sound.length, "logging in");
-  const logIn = async (candidate: Candidate, visits: Visits): Promise<{ status: "logged-in" | "not-logged-in" }> => {
-    const isIn = await attempt(candidate, async () => {
-      candidate.sighting = await visitRow(candidate, programFolder, visits);
-    });
-    return { status: isIn ? "logged-in" : "not-logged-in" };
-  };
-  await withVisits((visits) => inPool(sound, parallel, (it) => progress.track(it.stack, logIn(it, visits))));
+/** Two folders whose projects have the same name share their stacks. Only the config files tell whose a stack is. */
+async function describeForeignStack(candidate: Candidate, stacks: ExistingStacks): Promise<string | undefined> {
+  const { stack, firewall } = candidate;
+  // Two networks may well use the same address.
+  const identity = firewall.serialNumber ? { ...firewall, addresses: [] } : firewall;
+  const holdsAnother = stacks.isAppliedElsewhere(stack) && !stacks.holdings.stacksOn(identity).includes(stack);
+  if (!holdsAnother && !(await stacks.isMadeElsewhere(stack))) return undefined;
+  return (
+    `This stack ${holdsAnother ? "holds another firewall" : "exists"}, but this folder has no config for it. It may ` +
+    `belong to another project that is also named "${stacks.project.name}". If so, give this project another name in ` +
+    `Pulumi.yaml. If the stack is this project's, restore ${stacks.project.stackFilePath(stack)}.`
+  );
 }
 
+/** A stack that was never applied has no serial number on record. Its firewall is asked if a new row may be the same. */
+function mayBeTwin(candidate: Candidate, visited: Candidate[], stacks: ExistingStacks): boolean {
+  if (!stacks.find(candidate.stack)?.state.isEmpty) return false;
+  return visited.some((other) => !other.isEstablished && other.pins.some((pin) => candidate.pins.includes(pin)));
+}
+
+/** `inTable` has the stack of each row, also of those that --stacks has not chosen. */
 export async function checkAll(
   candidates: Candidate[],
+  inTable: Set<string>,
   stacks: ExistingStacks,
   options: CheckOptions,
   questions: Questions,
 ): Promise<void> {
-  await inPool(soundOnes(candidates), options.parallel, (candidate) =>
-    attempt(candidate, async () => {
+  const { parallel, acceptCertificates = false, dryRun } = options;
+  const toVisit = (): Candidate[] => soundOnes(candidates).filter(({ needsVisit }) => needsVisit);
+  await inPool(soundOnes(candidates), parallel, async (candidate) => {
+    try {
       candidate.stored = await stacks.stored(candidate.stack);
-      requirePassword(candidate);
-      requireAccountOfNewPassword(candidate);
-    }),
-  );
+      candidate.problem = describeWrongCheck(candidate, stacks.project.name);
+    } catch (error) {
+      candidate.problem = (error as Error).message;
+    }
+  });
   // First by address, which spares those rows a login, and afterwards by serial number.
-  refuseRivals(candidates, stacks);
-  await settleCertificates(candidates, options, questions);
-  await logInToAll(candidates, stacks.project.programFolder, options.parallel);
-  refuseRivals(candidates, stacks);
+  refuseRivals(candidates, stacks, inTable);
+  const readable = soundOnes(candidates);
+  for (const candidate of toVisit()) {
+    candidate.problem = passwordOf(candidate) || dryRun ? describeWrongAccount(candidate, readable) : NO_PASSWORD;
+    storeNameWithPassword(candidate);
+  }
+  if (!dryRun) {
+    await settleCertificates(toVisit(), acceptCertificates, questions);
+    const visited = toVisit();
+    const twins = readable.filter(
+      (it) => !it.needsVisit && mayBeTwin(it, visited, stacks) && !describeWrongAccount(it, readable),
+    );
+    await logIn([...visited, ...twins], stacks.project.programFolder, parallel);
+    refuseRivals(candidates, stacks, inTable);
+  }
+  for (const candidate of soundOnes(candidates)) candidate.problem = await describeForeignStack(candidate, stacks);
 }

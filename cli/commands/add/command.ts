@@ -4,9 +4,10 @@ import { collect, encodingOption, enter, whole } from "../options";
 import type { AddOptions } from ".";
 
 const MORE_HELP =
-  "\nColumns: stack and endpoint are needed. username, password, fingerprint and haPeer are optional. Any other column " +
-  "becomes a config key of the project. It is stored as a secret if its name has a word such as pass, key, secret or " +
-  "token.\n\nExit code: 0 if every row has its stack, 130 after Ctrl-C, else 1.";
+  "\nColumns: stack and endpoint are needed. username, password, fingerprint and haPeer are optional. Another column " +
+  "is stored if the project reads its key, a stack has it already, or --keep names it. It is stored as a secret if its " +
+  "name has a word such as pass, key, secret or token.\n\nExit code: 1 if a row is refused, 2 if --dry-run finds that " +
+  "the table and the stacks differ, 130 after Ctrl-C, else 0.";
 
 export function addAddCommand(program: Command): void {
   program
@@ -15,6 +16,8 @@ export function addAddCommand(program: Command): void {
     .argument("<file>", "the table, as CSV")
     .option("--set <key=value>", "a value for each row that has none of its own; may be repeated", collect)
     .option("--secret <key>", "the same for a secret, which is asked for or read from standard input", collect)
+    .option("--keep <columns>", "store these columns as labels, though the project does not read them", collect)
+    .option("--dry-run", "show the plan, log in nowhere, and write nothing")
     .option("--accept-certificates", "pin the certificates of rows without a fingerprint, and do not ask")
     .option("--yes", "show the plan, but do not ask; a new certificate still needs --accept-certificates")
     .option("--stacks <patterns>", "work on these rows only: names separated by commas, with * and ? as wildcards")

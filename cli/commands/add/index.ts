@@ -5,24 +5,23 @@ import { printBlocks, show } from "../../output/print";
 import { Progress } from "../../output/progress";
 import { Questions } from "../../output/questions";
 import { INTERRUPTED, untilStopped } from "../../output/signals";
-import { say, warn } from "../../output/terminal";
+import { say } from "../../output/terminal";
 import { inPool } from "../../project/batches";
-import { makeStack, requirePassphrase, writeConfig } from "../../project/config";
+import { makeStack, writeConfig } from "../../project/config";
 import { projectLayout } from "../../project/project-layout";
-import { choose } from "../../project/stacks";
-import { Candidate } from "./candidate";
-import { attempt, checkAll, type CheckOptions, soundOnes } from "./checks";
+import { choose, organizationOf } from "../../project/stacks";
+import type { Row } from "../../project/table";
+import { type Candidate, pendingOnes } from "./candidate";
+import { checkAll, type CheckOptions } from "./checks";
 import { ExistingStacks } from "./existing-stacks";
-import { type Note, noteOnStackWithoutRow, notesOnRow } from "./notes";
+import { notesOn } from "./notes";
 import { describePlan, describeResult, type Written } from "./report";
-import { readFirewalls, type Row } from "./rows";
-import { parseSharedValues, type SharedOptions, withSecrets } from "./shared-values";
+import { Wanted, type WantedOptions } from "./wanted";
 
-export interface AddOptions extends SharedOptions, CheckOptions {
+export interface AddOptions extends WantedOptions, CheckOptions {
   yes?: boolean;
   stacks?: string;
   secretsProvider?: string;
-  encoding?: string;
 }
 
 function chosenRows(rows: Row[], patterns: string | undefined): Row[] {
@@ -39,22 +38,16 @@ function chosenRows(rows: Row[], patterns: string | undefined): Row[] {
   }
 }
 
-function notesOn(candidates: Candidate[], allRows: Row[], stacks: ExistingStacks): Note[] {
-  const inTable = new Set(allRows.map(({ stack }) => stack));
-  return [
-    ...soundOnes(candidates).flatMap((it) => notesOnRow(it, stacks.find(it.stack), stacks.holdings, stacks.project)),
-    ...stacks.members.filter(({ name }) => !inTable.has(name)).map(noteOnStackWithoutRow),
-  ];
-}
-
 async function write(candidate: Candidate, secretsProvider?: string): Promise<{ status: Written }> {
   const { stack, action, changes } = candidate;
-  const isWritten = await attempt(candidate, async () => {
+  try {
     if (action === "make") await makeStack(stack, secretsProvider);
     await writeConfig(stack, changes);
-  });
-  if (!isWritten) return { status: "failed" };
-  return { status: action === "make" ? "made" : "updated" };
+    return { status: action === "make" ? "made" : "updated" };
+  } catch (error) {
+    candidate.problem = (error as Error).message;
+    return { status: "failed" };
+  }
 }
 
 /** After `stop`, the stacks that are being written are finished, and no more are started. */
@@ -76,20 +69,29 @@ async function writeAll(
 async function addWith(questions: Questions, file: string, options: AddOptions): Promise<number> {
   const project = projectLayout();
   if (!project.name) throw new Error("This folder has no Pulumi project. Run ftd-aaa init first.");
-  const sharedValues = parseSharedValues(options, project);
-  const table = readFirewalls(file, project, options.encoding);
-  if (table.warning) warn(table.warning);
-  const rows = chosenRows(table.rows, options.stacks);
+  const wanted = new Wanted(file, options, project);
+  // On Pulumi Cloud, --stacks 'acme/*' puts the rows into that organization.
+  const organization = organizationOf(options.stacks?.split(",")[0]!.trim() ?? "");
+  const allStacks = organization ? `${organization}/*` : undefined;
+  if (organization) for (const row of wanted.rows) row.stack &&= `${organization}/${row.stack}`;
+  const inTable = new Set(wanted.rows.map(({ stack }) => stack));
+  const rows = chosenRows(wanted.rows, options.stacks);
 
-  const stacks = await ExistingStacks.read(project, options.parallel);
-  if (rows.some(({ stack, problem }) => !problem && !stacks.find(stack)))
-    await requirePassphrase(options.secretsProvider);
-  const shared = await withSecrets(sharedValues, questions);
-  const candidates = rows.map((row) => new Candidate(row, shared));
-  await checkAll(candidates, stacks, options, questions);
+  const stacks = await ExistingStacks.read(project, options.parallel, allStacks);
+  const makesStack = !options.dryRun && rows.some(({ stack, problem }) => !problem && !stacks.find(stack));
+  if (makesStack) await stacks.requirePassphrase(options.secretsProvider);
+  const candidates = await wanted.candidates(rows, questions);
+  await checkAll(candidates, inTable, stacks, options, questions);
 
-  const notes = notesOn(candidates, table.rows, stacks);
-  const pending = soundOnes(candidates).filter(({ action }) => action !== "none");
+  const notes = notesOn(candidates, inTable, stacks);
+  const pending = pendingOnes(candidates);
+  const hasProblem = (): boolean => candidates.some(({ problem }) => problem);
+  if (options.dryRun) {
+    printBlocks(describePlan(candidates, notes, project));
+    if (hasProblem()) return 1;
+    const lacksRow = options.stacks === allStacks && stacks.members.some(({ name }) => !inTable.has(name));
+    return pending.length > 0 || lacksRow ? 2 : 0;
+  }
   if (pending.length > 0) {
     show([paragraph("The plan:"), ...describePlan(candidates, notes, project)]);
     const question = pending.length === 1 ? "Write this stack?" : `Write these ${pending.length} stacks?`;
@@ -100,9 +102,9 @@ async function addWith(questions: Questions, file: string, options: AddOptions):
   }
   return untilStopped({ notice: "Finishing the stacks that are being written." }, async (stop) => {
     const written = await writeAll(pending, options, stop);
-    printBlocks(describeResult(candidates, written, notes));
+    printBlocks(describeResult(candidates, written, notes, allStacks));
     if (stop.aborted) return INTERRUPTED;
-    return candidates.some(({ problem }) => problem) ? 1 : 0;
+    return hasProblem() ? 1 : 0;
   });
 }
 

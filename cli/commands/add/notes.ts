@@ -1,9 +1,10 @@
 // What the user should know about a row that goes ahead, and about the stacks that have no row.
 import { quoted } from "../../../provider/doors/records";
-import type { Holdings } from "../../project/holdings";
 import type { Member } from "../../project/members";
-import type { Candidate } from "./candidate";
-import type { Project } from "./columns";
+import type { ProjectLayout } from "../../project/project-layout";
+import { type Candidate, soundOnes } from "./candidate";
+import type { ExistingStacks } from "./existing-stacks";
+import { shortKey } from "./keys";
 
 export interface Note {
   stack: string;
@@ -18,51 +19,65 @@ const MOVES =
 const NO_PEER =
   "This firewall is one of an HA pair. Give the other unit in the column haPeer, so that a failover stops no run.";
 const NO_PASSWORD = "The password came from FTD_PASSWORD and is not stored, so a rollout needs that variable too.";
-const NO_ROW =
-  "This stack has no row, and stays as it is. To retire its firewall, run pulumi destroy and pulumi stack rm on it.";
-
-/** A key of the project, as the table would name it. */
-export function shortKey(key: string, project: Project): string {
-  return key.startsWith(`${project.name}:`) ? key.slice(project.name.length + 1) : key;
-}
+const NOT_VISITED = "A dry run logs in nowhere, so this row's certificate and password are not checked.";
+const NO_CHECK_USER =
+  "The stack has a checkPassword but no checkUser, so no change is tried with a login. Give a checkUser, or remove " +
+  "the password with pulumi config rm checkPassword.";
+const NO_ROW = "This stack has no row, and stays as it is.";
 
 function onAdoption({ sighting }: Candidate): string | undefined {
   const logins = (sighting?.externalLogins ?? []).map((it) => `${it.protocol} logins from ${quoted(it.source)}`);
   return logins.length > 0 ? `This firewall already takes ${logins.join(" and ")}. ${ADOPT}` : undefined;
 }
 
-function onMissingKeys(candidate: Candidate, project: Project): string | undefined {
-  const isMissing = (key: string): boolean => !candidate.textOf(key) && !candidate.stored.ownKeys.includes(key);
+function onMissingKeys(candidate: Candidate, project: ProjectLayout): string | undefined {
+  // A secret in the file of a stack that is still to be made has not been read.
+  const has = (key: string): boolean =>
+    !!candidate.textOf(key) || (!candidate.stored.exists && candidate.stored.ownKeys.includes(key));
+  const [user, password] = [`${project.name}:checkUser`, `${project.name}:checkPassword`];
   const required = [...project.declaredConfig].filter(([, { isRequired }]) => isRequired).map(([key]) => key);
-  if (candidate.textOf(`${project.name}:checkUser`)) required.push(`${project.name}:checkPassword`);
-  const missing = [...new Set(required)].filter(isMissing).map((key) => shortKey(key, project));
-  if (missing.length === 0) return undefined;
+  if (has(user)) required.push(password);
+  const missing = [...new Set(required)].filter((key) => !has(key)).map((key) => shortKey(key, project));
+  if (missing.length === 0) return has(password) && !has(user) ? NO_CHECK_USER : undefined;
   return `The program needs a value for ${missing.join(" and ")}. Add a column, or pass --set or --secret.`;
 }
 
-/** `member` is the row's stack, if that exists. */
-export function notesOnRow(
-  candidate: Candidate,
-  member: Member | undefined,
-  holdings: Holdings,
-  project: Project,
-): Note[] {
+function onRow(candidate: Candidate, stacks: ExistingStacks): Note[] {
   const { stack, firewall, sighting } = candidate;
-  const holdsFirewall = holdings.stacksOn(firewall).includes(stack);
-  const mayAdopt = candidate.textOf(`${project.name}:adopt`) === "true";
+  const { holdings, project } = stacks;
+  const member = stacks.find(stack);
+  const isNewFirewall = !!sighting && !holdings.stacksOn(firewall).includes(stack);
   const texts = [
     member?.obstacle?.text,
     holdings.describeHeldTwice(stack),
-    !holdsFirewall && !mayAdopt && onAdoption(candidate),
-    !holdsFirewall && !!member?.state.resources.length && MOVES,
+    candidate.needsVisit && !sighting && NOT_VISITED,
+    isNewFirewall && candidate.textOf(`${project.name}:adopt`) !== "true" && onAdoption(candidate),
+    isNewFirewall && !!member?.state.resources.length && MOVES,
     !!sighting?.isInPair && firewall.addresses.length === 1 && NO_PEER,
-    !candidate.textOf("ftd:password") && NO_PASSWORD,
+    !!sighting && !candidate.textOf("ftd:password") && NO_PASSWORD,
     onMissingKeys(candidate, project),
   ];
   return texts.filter((text) => typeof text === "string").map((text) => ({ stack, text }));
 }
 
-export function noteOnStackWithoutRow({ name, obstacle }: Member): Note {
-  if (obstacle?.kind !== "unreadable") return { stack: name, text: obstacle?.text ?? NO_ROW };
-  return { stack: name, text: `This stack has no row. Which firewall it holds was not checked: ${obstacle.text}` };
+/** `mayBeRenamed` says that a row has not been matched with a firewall, so it may be this stack's. */
+function onStackWithoutRow({ name, obstacle }: Member, stacks: ExistingStacks, mayBeRenamed: boolean): string {
+  if (obstacle?.kind === "unreadable") return `${NO_ROW} Which firewall it holds was not checked: ${obstacle.text}`;
+  if (obstacle) return obstacle.text;
+  if (!stacks.project.stackFile(name)) {
+    return `${NO_ROW} This folder has no config file for it, so it may belong to another project of the same name.`;
+  }
+  return mayBeRenamed ? NO_ROW : `${NO_ROW} To retire its firewall, run pulumi destroy and pulumi stack rm on it.`;
+}
+
+export function notesOn(candidates: Candidate[], inTable: Set<string>, stacks: ExistingStacks): Note[] {
+  const sound = soundOnes(candidates);
+  const seen = new Set(sound.filter(({ sighting }) => sighting).map(({ stack }) => stack));
+  const mayBeRenamed = [...inTable].some((stack) => !stacks.find(stack) && !seen.has(stack));
+  return [
+    ...sound.flatMap((candidate) => onRow(candidate, stacks)),
+    ...stacks.members
+      .filter(({ name }) => !inTable.has(name))
+      .map((member) => ({ stack: member.name, text: onStackWithoutRow(member, stacks, mayBeRenamed) })),
+  ];
 }

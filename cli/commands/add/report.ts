@@ -4,12 +4,13 @@ import { type Block, facts, list, paragraph, section, table } from "../../output
 import { type Status, tally } from "../../output/statuses";
 import { groupBy } from "../../project/batches";
 import type { Value } from "../../project/config";
-import type { Candidate, Change } from "./candidate";
-import type { Offer } from "./certificates";
-import type { Project } from "./columns";
-import { type Note, shortKey } from "./notes";
+import type { ProjectLayout } from "../../project/project-layout";
+import type { Certificate } from "../../survey/certificate";
+import { type Candidate, type Difference, pendingOnes } from "./candidate";
+import { shortKey } from "./keys";
+import type { Note } from "./notes";
 
-const PLANNED = { make: "to-make", update: "to-update", none: "unchanged" } as const;
+const PLANNED = { make: "to-make", update: "to-update", none: "unchanged", refuse: "refused" } as const;
 const ORDER: Status[] = ["to-make", "to-update", "made", "updated", "unchanged", "refused", "failed", "not-reached"];
 
 function problemsAndNotes(candidates: Candidate[], notes: Note[]): Block[] {
@@ -23,8 +24,8 @@ function problemsAndNotes(candidates: Candidate[], notes: Note[]): Block[] {
   return [list(problems), list(remarks)];
 }
 
-export function describeOffers(offers: Map<Candidate, Offer>): Block[] {
-  const sections = [...offers].flatMap(([{ stack }, { certificates }]) =>
+export function describeCertificates(offers: { candidate: Candidate; certificates: Certificate[] }[]): Block[] {
+  const sections = offers.flatMap(({ candidate: { stack }, certificates }) =>
     certificates.map(({ address, subject, validTo, fingerprint }) =>
       section(
         { data: `${stack} (${address})` },
@@ -49,7 +50,7 @@ function shown(key: string, { text, isSecret }: Value): string {
   return /^[\w.,:/@[\]-]+$/.test(text) ? text : quoted(text);
 }
 
-function describeChange({ key, from, to }: Change, project: Project): string {
+function describeChange({ key, from, to }: Difference, project: ProjectLayout): string {
   const name = printable(shortKey(key, project));
   if (!to) return `${name} is removed`;
   // A password that was stored as plain text must not be shown either.
@@ -58,7 +59,7 @@ function describeChange({ key, from, to }: Change, project: Project): string {
 }
 
 /** One line for each row. What all of them get is said once, so that their differences stand out. */
-function changeTable(pending: Candidate[], project: Project): Block[] {
+function changeTable(pending: Candidate[], project: ProjectLayout): Block[] {
   const changes = pending.map((candidate) => candidate.changes.map((change) => describeChange(change, project)));
   const common = pending.length > 1 ? changes[0]!.filter((text) => changes.every((own) => own.includes(text))) : [];
   const rows = pending.map(({ line, stack, action }, index) => {
@@ -71,12 +72,11 @@ function changeTable(pending: Candidate[], project: Project): Block[] {
   ];
 }
 
-export function describePlan(candidates: Candidate[], notes: Note[], project: Project): Block[] {
-  const statuses = candidates.map(({ problem, action }) => (problem ? "refused" : PLANNED[action]));
-  const pending = candidates.filter(({ problem, action }) => !problem && action !== "none");
+export function describePlan(candidates: Candidate[], notes: Note[], project: ProjectLayout): Block[] {
+  const statuses = candidates.map(({ action }) => PLANNED[action]);
   return [
     paragraph(`Rows: ${tally(ORDER, statuses)}.`),
-    ...changeTable(pending, project),
+    ...changeTable(pendingOnes(candidates), project),
     ...problemsAndNotes(candidates, notes),
   ];
 }
@@ -84,18 +84,25 @@ export function describePlan(candidates: Candidate[], notes: Note[], project: Pr
 /** What came of a row that needed a write. */
 export type Written = "made" | "updated" | "failed";
 
-export function describeResult(candidates: Candidate[], written: Map<Candidate, Written>, notes: Note[]): Block[] {
+/** `allStacks` is the pattern that chooses the stacks' organization, unless that is the default one. */
+export function describeResult(
+  candidates: Candidate[],
+  written: Map<Candidate, Written>,
+  notes: Note[],
+  allStacks?: string,
+): Block[] {
   const statusOf = (candidate: Candidate): Status => {
-    const unwritten = candidate.action === "none" ? "unchanged" : "not-reached";
-    return written.get(candidate) ?? (candidate.problem ? "refused" : unwritten);
+    const { action } = candidate;
+    return written.get(candidate) ?? (action === "none" || action === "refuse" ? PLANNED[action] : "not-reached");
   };
+  const rollout = `npx --no ftd-aaa rollout${allStacks ? ` --stacks '${allStacks}'` : ""}`;
   const statuses = candidates.map(statusOf);
   const hasProblem = candidates.some(({ problem }) => problem);
   const hasWritten = statuses.some((status) => ["made", "updated"].includes(status));
   const next = [
     ...(hasProblem ? ["Fix what is named above, and run this command again."] : []),
     ...(statuses.includes("not-reached") ? ["To write the stacks that were not reached, run this command again."] : []),
-    ...(hasWritten ? ["No firewall was changed. To apply the config, run: npx --no ftd-aaa rollout"] : []),
+    ...(hasWritten ? [`No firewall was changed. To apply the config, run: ${rollout}`] : []),
   ];
   return [
     paragraph(`Rows: ${tally(ORDER, statuses)}.`),

@@ -6,6 +6,7 @@ import { z } from "zod";
 import { say, warn } from "../../output/terminal";
 import { parseJson } from "../../project/json-values";
 import { NO_PULUMI, startPulumi } from "../../project/pulumi";
+import { stackNames } from "../../project/stacks";
 import { type Listed, packagesToInstall } from "./dependencies";
 import { allowInstallFromGit } from "./npm-settings";
 import {
@@ -65,6 +66,21 @@ function requireRoomFor(files: ProjectFile[]): void {
     ? "It is a Pulumi project already, so go on with ftd-aaa add, or start in an empty folder."
     : "Move that away, or start in an empty folder.";
   throw new Error(`This folder has ${taken.join(" and ")}, and init overwrites nothing. ${advice}`);
+}
+
+/** Two folders with one project name share their stacks, so a rollout in one would take over the other's. */
+async function requireFreeName(name: string): Promise<void> {
+  const stacks = await stackNames(name).catch((error: Error) => {
+    warn(`Not checked: whether your backend has a project "${name}" already. If so, use --name. ${error.message}`);
+    return [];
+  });
+  // A backend with the old, flat layout lists the stacks of all projects.
+  const [taken] = stacks.filter((stack) => stack.split("/")[1] === name);
+  if (!taken) return;
+  throw new Error(
+    `Your backend has a project "${name}" already, with the stack ${taken}. This folder would share its stacks. ` +
+      "Give this project a name of its own with --name.",
+  );
 }
 
 /** With the package manager that the folder already uses. */
@@ -129,8 +145,7 @@ checkUser is a RADIUS account that is kept for checks. Then run:
   npx --no ftd-aaa rollout`;
 }
 
-export async function init(language: Language): Promise<void> {
-  const projectName = projectNameFor(process.cwd());
+export async function init(language: Language, projectName = projectNameFor(process.cwd())): Promise<void> {
   const files = templateFiles(language, projectName);
   requireRoomFor(files);
   const nodeMajor = Number(process.versions.node.split(".")[0]);
@@ -140,7 +155,7 @@ export async function init(language: Language): Promise<void> {
     if (language !== "typescript")
       throw new Error(`${NO_PULUMI} A project in ${language} cannot be set up without it.`);
     warn(`${NO_PULUMI} The next commands need it.`);
-  }
+  } else if (!existsSync("Pulumi.yaml")) await requireFreeName(projectName);
 
   const ignored = gitignore();
   if (isInTheWay(ignored)) {
