@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command } from "commander";
 import { addAddCommand } from "./commands/add/command";
+import { addAdminPasswordCommand } from "./commands/admin-password/command";
 import { addDeviceCommands } from "./commands/device-options";
 import { addDriftCommand } from "./commands/drift/command";
 import { addInitCommand } from "./commands/init/command";
@@ -33,6 +34,7 @@ addDriftCommand(program);
 addRolloutCommand(program);
 addVerifyCommand(program);
 addReportCommand(program);
+addAdminPasswordCommand(program);
 
 program.parseAsync().catch((error: Error) => {
   say(`error: ${error.message}`);

@@ -96,6 +96,20 @@ export interface Behaviour {
   pendingDetails: "fields" | "paths" | "maps" | "none";
   /** Whether a read-only user may read the pending changes, the deployments and the sessions. */
   readOnlySeesOperations: boolean;
+  /** When the local admin's new password begins to hold. */
+  adminPasswordTakesEffect: "deploy" | "save";
+  /** Whether that moment ends the local admin's logins. */
+  adminPasswordEndsLogins: boolean;
+  /** Whether the change is listed as pending. */
+  adminPasswordIsPending: boolean;
+  /** Whether a deployment takes it to the standby. */
+  adminPasswordReachesStandby: boolean;
+  /** It stands for all rules on a new password. */
+  adminPasswordMinLength: number;
+  /** The status of a change that is refused. */
+  adminPasswordRefusalStatus: number;
+  /** Whether another administrator may make the change. */
+  adminPasswordSetByOthers: boolean;
 }
 
 export const DEFAULT_BEHAVIOUR: Readonly<Behaviour> = {
@@ -144,4 +158,11 @@ export const DEFAULT_BEHAVIOUR: Readonly<Behaviour> = {
   userNameCase: "kept",
   pendingDetails: "fields",
   readOnlySeesOperations: false,
+  adminPasswordTakesEffect: "deploy",
+  adminPasswordEndsLogins: true,
+  adminPasswordIsPending: true,
+  adminPasswordReachesStandby: true,
+  adminPasswordMinLength: 8,
+  adminPasswordRefusalStatus: 422,
+  adminPasswordSetByOthers: false,
 };

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Behaviour } from "./behaviour";
-import { type Entity, factoryEntities, referencesIn, USER } from "./entities";
+import { ADMIN_ID, type Entity, factoryEntities, referencesIn, USER } from "./entities";
 
 /** Entities by id. An entity is never changed in place, so a copy of the map is a snapshot. */
 export type Snapshot = Map<string, Entity>;
@@ -60,6 +60,8 @@ export class Configuration {
       .map((id) => ({ before: this.baseline.get(id), after: this.staged.get(id) }))
       .filter(({ before, after }) => {
         if (before === after || (after?.type === USER && !this.behaviour.usersArePending)) return false;
+        const isNewPassword = after?.id === ADMIN_ID && after.password !== before?.password;
+        if (isNewPassword && !this.behaviour.adminPasswordIsPending) return false;
         return !before || !after || this.behaviour.undoneEditStaysPending || !sameContent(before, after);
       });
   }

@@ -4,7 +4,7 @@ import { AuditLog } from "./audit-log";
 import { Authentication } from "./authentication";
 import { type Behaviour, DEFAULT_BEHAVIOUR } from "./behaviour";
 import { Configuration, type Snapshot } from "./configuration";
-import { type Entity, SETTING_IDS } from "./entities";
+import { ADMIN_ID, type Entity, SETTING_IDS } from "./entities";
 import { Jobs } from "./jobs";
 import type { SimulatorOptions } from "./options";
 import { Sessions } from "./sessions";
@@ -71,8 +71,19 @@ export class Device {
   }
 
   activate(snapshot: Snapshot): void {
+    const [earlier, password] = [this.configuration.running, snapshot].map((it) => it.get(ADMIN_ID)?.password);
     this.changing(() => this.configuration.activate(snapshot));
     this.peer?.configuration.load(snapshot);
+    if (typeof password !== "string" || password === earlier) return;
+    this.takePassword(password);
+    if (this.behaviour.adminPasswordReachesStandby) this.peer?.takePassword(password);
+  }
+
+  /** Makes `password` the local admin's. */
+  takePassword(password: string): void {
+    if (password === this.password) return;
+    this.password = password;
+    if (this.behaviour.adminPasswordEndsLogins) this.sessions.end(({ username }) => username === "admin");
   }
 
   discard(): void {

@@ -60,7 +60,7 @@ function store(device: Device, entity: Entity): Entity {
   return entity;
 }
 
-function staleVersion({ behaviour: { staleVersionCode: code } }: Device): Rejection {
+export function staleVersion({ behaviour: { staleVersionCode: code } }: Device): Rejection {
   return invalid(code, "The object has changed since it was read", "", code === "invalidVersion" ? 400 : 422);
 }
 

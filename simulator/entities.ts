@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 
-/** A configuration object as the device stores it: as on the wire, but with the key in plain text. */
+/** A configuration object as the device stores it: as on the wire, but with a key or a new password in plain text. */
 export interface Entity {
   id: string;
   type: string;
@@ -27,7 +27,7 @@ export const SETTING_IDS = {
   SSH: "00000003-0000-0000-0000-000000000008",
 } as const;
 export const LOCAL_SOURCE_ID = "e3e74c32-3c03-11e8-983b-95c21a1b6da9";
-const ADMIN_ID = "5f2a7d10-3c04-11e8-983b-95c21a1b6da9";
+export const ADMIN_ID = "5f2a7d10-3c04-11e8-983b-95c21a1b6da9";
 
 export function newVersion(): string {
   return randomBytes(7).toString("hex");

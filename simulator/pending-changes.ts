@@ -18,6 +18,8 @@ interface Difference {
   [details: string]: unknown;
 }
 
+const SECRET_FIELDS = ["serverSecretKey", "password"];
+
 export function pendingChanges(device: Device): PendingChange[] {
   return device.configuration.changes().map((change) => describe(device, change));
 }
@@ -34,7 +36,7 @@ function describe(device: Device, { before, after }: Change): PendingChange {
   for (const fieldName of ["name", ...Object.keys(fields)]) {
     const [old, now] = [before?.[fieldName] ?? null, after?.[fieldName] ?? null];
     if (isDeepStrictEqual(old, now)) continue;
-    const shown = (value: unknown): unknown => (fieldName === "serverSecretKey" ? device.behaviour.mask : value);
+    const shown = (value: unknown): unknown => (SECRET_FIELDS.includes(fieldName) ? device.behaviour.mask : value);
     const onlyIn = (these: Reference[], those: Reference[]): Difference[] =>
       these
         .filter((reference) => !those.some((other) => other.id === reference.id))

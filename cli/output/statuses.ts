@@ -12,6 +12,7 @@ const STATUSES = {
   "to-make": ["to make", "good"],
   "to-update": ["to update", "good"],
   "logged-in": ["logged in", "good"],
+  new: ["new password", "good"],
 
   note: ["note", "warning"],
   degraded: ["degraded", "warning"],
@@ -21,12 +22,15 @@ const STATUSES = {
   staged: ["only staged", "warning"],
   destroyed: ["destroyed", "warning"],
   "not-reached": ["not reached", "warning"],
+  earlier: ["earlier password", "warning"],
+  disabled: ["disabled", "warning"],
 
   fail: ["fail", "bad"],
   failed: ["failed", "bad"],
   broken: ["broken", "bad"],
   refused: ["refused", "bad"],
   unchecked: ["not checked", "bad"],
+  "not-known": ["not known", "bad"],
   offline: ["offline", "bad"],
   blocked: ["blocked", "bad"],
   locked: ["locked", "bad"],

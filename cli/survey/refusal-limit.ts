@@ -71,16 +71,24 @@ interface PastLogin {
   refusal?: FdmError;
 }
 
+/** What kind of account a login is for. */
+interface Nature {
+  /** Other firewalls know the same account. */
+  isShared: boolean;
+  /** Its password is being changed, so the unit's earlier verdicts on it may no longer hold. */
+  isChanging?: boolean;
+}
+
 export class RefusalLimit {
   private readonly budgets = new Map<string, Budget>();
   private readonly logins: PastLogin[] = [];
 
   /**
    * Logs in by calling `send`, or throws. A password that the unit has refused gets that same error again, unsent.
-   * `isShared` says that other firewalls know the same account. Logins on one unit must not overlap.
+   * Logins on one unit must not overlap.
    */
-  async logIn<T>(unit: string[], account: Credentials, isShared: boolean, send: () => Promise<T>): Promise<T> {
-    this.requireRoom(unit, account);
+  async logIn<T>(unit: string[], account: Credentials, nature: Nature, send: () => Promise<T>): Promise<T> {
+    this.requireRoom(unit, account, nature);
     const attempt: Attempt<{ reply?: T; error?: FdmError }> = () =>
       send().then(
         (reply) => ({ reply, effect: "success" }),
@@ -89,7 +97,7 @@ export class RefusalLimit {
           return { error, effect: mayHaveCounted(error) ? "failure" : "none" };
         },
       );
-    const made = await (isShared ? this.sendShared(unit[0]!, account, attempt) : attempt());
+    const made = await (nature.isShared ? this.sendShared(unit[0]!, account, attempt) : attempt());
     if (!made) throw new NotTriedError(account.username);
     if (!made.error || mayHaveCounted(made.error)) this.logins.push({ unit, account, refusal: made.error });
     if (made.error) throw made.error;
@@ -120,9 +128,10 @@ export class RefusalLimit {
   }
 
   /** Firewalls and directories may take any spelling of a name for one account. */
-  private requireRoom(unit: string[], account: Credentials): void {
+  private requireRoom(unit: string[], account: Credentials, { isChanging }: Nature): void {
     const { username } = account;
-    const ofName = this.loginsOn(unit).filter((login) => userKey(login.account.username) === userKey(username));
+    const verdicts = isChanging ? [] : this.loginsOn(unit);
+    const ofName = verdicts.filter((login) => userKey(login.account.username) === userKey(username));
     const same = ofName.findLast((login) => keyOf(login.account) === keyOf(account));
     if (same?.refusal) throw same.refusal;
     // This very password has got in here, so it is the way to end a run of refusals.

@@ -33,6 +33,8 @@ export interface Place {
   serialNumber?: string;
   /** Whether the fleet's limit on refusals holds for the name `admin` too, which is otherwise each firewall's own. */
   isAdminShared?: boolean;
+  /** Whether the local admin's password is being changed, so that one may be tried after another was refused. */
+  isPasswordChanging?: boolean;
 }
 
 export interface Account extends Credentials {
@@ -83,16 +85,17 @@ export class VisitedUnit extends Unit {
   /** `names` are all that the limit knows the unit by. */
   constructor(
     address: Address,
-    { settings: { trust, howToPin, timeoutMs }, env, secrets, isAdminShared }: Place,
+    { settings: { trust, howToPin, timeoutMs }, env, secrets, isAdminShared, isPasswordChanging }: Place,
     pace: Pace,
     private readonly limit: RefusalLimit,
     private readonly names: string[],
   ) {
     super(address, { trust, howToPin, timeoutMs, env, pace, secrets });
     this.options.guardLogin = (account, send) => {
-      const isShared = isAdminShared || !isLocalAdmin(account.username);
+      const isAdmin = isLocalAdmin(account.username);
+      const nature = { isShared: isAdminShared || !isAdmin, isChanging: isPasswordChanging && isAdmin };
       // A login may have waited for its turn while a signal came.
-      return limit.logIn(names, account, isShared, () =>
+      return limit.logIn(names, account, nature, () =>
         this.isClosed ? Promise.reject(new FdmError(ENDING)) : send(),
       );
     };

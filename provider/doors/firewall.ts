@@ -15,6 +15,7 @@ export {
 export { parseInputs } from "../arguments/parse";
 export { choice, flag, password, secretKey, serverHost, username } from "../arguments/schemas";
 export type { Address } from "../fdm/address";
+export { readAdmin, sendAdminPassword } from "../fdm/admin-password";
 export { AUDIT_EVENTS, type AuditEvent, editVerbOf } from "../fdm/audit";
 export { FdmClient, type Lists } from "../fdm/client";
 export { type Connection, USUAL_PACE } from "../fdm/connections";
@@ -26,11 +27,13 @@ export {
   LoginLostError,
   LoginRefusedError,
   mayHaveCounted,
+  mayHaveTakenEffect,
   UnexpectedReplyError,
   UnreachableError,
   UntrustedCertificateError,
 } from "../fdm/errors";
 export { Firewall } from "../fdm/firewall";
+export { Jobs, runningJob } from "../fdm/jobs";
 export { Login, type PasswordOrigin } from "../fdm/login";
 export {
   AAA_SETTINGS,
@@ -48,7 +51,7 @@ export { listing, type Listing, readAll } from "../fdm/paging";
 export { isAaaChange, PENDING_CHANGES } from "../fdm/pending";
 export { ReadCache } from "../fdm/read-cache";
 export { parseReply } from "../fdm/replies";
-export type { Pace } from "../fdm/retry";
+export { type Pace, retrying } from "../fdm/retry";
 export { testSource, wasSilent } from "../fdm/source-test";
 export { readClockOffset, readHaState, readSystemInfo, type SystemInfo } from "../fdm/system";
 export { handshake } from "../fdm/tls-connection";

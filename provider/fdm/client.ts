@@ -18,9 +18,9 @@ export interface Lists {
 }
 
 /** A client without the methods that change a firewall. */
-export type FdmReader = Omit<FdmClient, "post" | "put" | "delete">;
+export type FdmReader = Omit<FdmClient, "post" | "put" | "putOnce" | "delete">;
 
-/** Typed, authenticated requests to one unit. All but `post` are retried. */
+/** Typed, authenticated requests to one unit. All are retried, but for `post` and those that say so. */
 export class FdmClient implements Lists {
   readonly address: Address;
   readonly pace: Pace;
@@ -65,6 +65,12 @@ export class FdmClient implements Lists {
   /** Safe to repeat, since the body quotes a version. Resolves to nothing if the body changed nothing. */
   async put<T>(list: Listing<T>, id: string, body: object): Promise<T | undefined> {
     const reply = await this.repeatable({ method: "PUT", path: itemPath(list, id), body });
+    return reply === undefined ? undefined : parseReply(this.address, list.item, reply);
+  }
+
+  /** For a body that would be wrong if the first attempt had arrived. */
+  async putOnce<T>(list: Listing<T>, id: string, body: object): Promise<T | undefined> {
+    const reply = await this.send({ method: "PUT", path: itemPath(list, id), body });
     return reply === undefined ? undefined : parseReply(this.address, list.item, reply);
   }
 

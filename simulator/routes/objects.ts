@@ -1,3 +1,4 @@
+import { changePassword } from "../admin-password";
 import { createEntity, deleteEntity, missing, replaceEntity, withKnownFields } from "../edits";
 import { type Entity, GROUP, LOCAL_SOURCE, referencesIn, SERVER, SETTING, USER } from "../entities";
 import { NO_CONTENT, ok } from "../replies";
@@ -5,11 +6,12 @@ import { authorOf, type Call, linked, page, type Routes } from "./route";
 
 type Verb = "POST" | "PUT" | "DELETE";
 
-/** An entity as a reply shows it: the key masked, and references with their target's name and version. */
+/** An entity as a reply shows it: the key masked, no password, and references with their target's name and version. */
 function shown(call: Call, entity: Entity): Entity {
   const { configuration, behaviour } = call.device;
   const result = linked(call, entity, entity.id);
   if (result.serverSecretKey) result.serverSecretKey = behaviour.mask;
+  if (result.password) result.password = null;
   for (const [field, value] of Object.entries(entity)) {
     const references = referencesIn(value).map((reference) => {
       const target = configuration.staged.get(reference.id);
@@ -48,7 +50,8 @@ function collection(path: string, type: string, verbs: Verb[]): Routes {
     PUT: (call) => {
       const { device, body } = call;
       const old = find(call, device.behaviour.missingPutStatus);
-      const changed = replaceEntity(device, old, withKnownFields(device, type, body, old), authorOf(call));
+      const replace = type === USER ? changePassword : replaceEntity;
+      const changed = replace(device, old, withKnownFields(device, type, body, old), authorOf(call));
       return changed ? ok(shown(call, changed)) : NO_CONTENT;
     },
     DELETE: (call) => {
@@ -65,5 +68,5 @@ export const objectRoutes: Routes = {
   ...collection("object/radiusidentitysourcegroups", GROUP, ["POST", "PUT", "DELETE"]),
   ...collection("devicesettings/default/aaasettings", SETTING, ["PUT"]),
   ...collection("object/localidentitysources", LOCAL_SOURCE, []),
-  ...collection("object/users", USER, ["DELETE"]),
+  ...collection("object/users", USER, ["PUT", "DELETE"]),
 };

@@ -4,7 +4,7 @@ import { failure, fresh } from "../support/direct-stack";
 import { aaa, servers } from "../support/programs";
 import { ADMIN_USER, membersOf, once, RO_USER, runningAaa, sourceOf } from "../support/site";
 
-const OTHER_ANSWERS: { [Switch in keyof Behaviour]: Behaviour[Switch][] } = {
+const OTHER_ANSWERS: { [Switch in keyof Behaviour]?: Behaviour[Switch][] } = {
   absentKey: ["keep", "clear"],
   mask: ["*****"],
   enforceKeyRule: [false],
@@ -58,7 +58,9 @@ const single = Object.entries(OTHER_ANSWERS).flatMap(([name, answers]) =>
 const allAtOnce = Object.assign({}, ...single);
 
 test("every switch of the simulator has another answer here", () => {
-  expect(Object.keys(OTHER_ANSWERS).sort()).toEqual(Object.keys(DEFAULT_BEHAVIOUR).sort());
+  // No stack changes the local admin's password. admin-password.test.ts tries those switches.
+  const switches = Object.keys(DEFAULT_BEHAVIOUR).filter((name) => !name.startsWith("adminPassword"));
+  expect(Object.keys(OTHER_ANSWERS).sort()).toEqual(switches.sort());
 });
 
 test.each([{}, ...single, allAtOnce])("the lifecycle passes with %j", async (behaviour) => {
