@@ -95,9 +95,7 @@ export class VisitedUnit extends Unit {
       const isAdmin = isLocalAdmin(account.username);
       const nature = { isShared: isAdminShared || !isAdmin, isChanging: isPasswordChanging && isAdmin };
       // A login may have waited for its turn while a signal came.
-      return limit.logIn(names, account, nature, () =>
-        this.isClosed ? Promise.reject(new FdmError(ENDING)) : send(),
-      );
+      return limit.logIn(names, account, nature, () => (this.isClosed ? Promise.reject(new FdmError(ENDING)) : send()));
     };
   }
 

@@ -31,7 +31,9 @@ function candidatesOf(rows: Cells[], options?: WantedOptions, typed?: string[]) 
 }
 
 function storedWith(values: Cells, variables?: Cells) {
-  const entries = Object.entries(values).map(([key, text]) => [key, { text, isSecret: /password/i.test(key) }] as const);
+  const entries = Object.entries(values).map(
+    ([key, text]) => [key, { text, isSecret: /password/i.test(key) }] as const,
+  );
   return { exists: true, config: new Map(entries), ownKeys: Object.keys(values), variables };
 }
 
@@ -210,7 +212,10 @@ describe("a password goes only with its own name", () => {
     const devices = await firewalls(3);
     const stored = devices.map((it) => storedWith({ ...connectionTo(it), "ftd:password": it.password }));
     const set = [`username=${SERVICE}`];
-    const kept = await check(devices.map((it) => ({ ...pinned(it), password: "" })), { stored, set });
+    const kept = await check(
+      devices.map((it) => ({ ...pinned(it), password: "" })),
+      { stored, set },
+    );
     const made = await check(devices.map(pinned), { set });
     expect([...kept.problems, ...made.problems]).toEqual(Array(6).fill(expect.stringContaining("No login was tried")));
     expect(devices.flatMap(({ requests }) => requests)).toEqual([]);
@@ -244,7 +249,9 @@ describe("a password goes only with its own name", () => {
 
   test("a typed password is sent nowhere if the stacks have several accounts", async () => {
     const devices = await firewalls(2);
-    const stored = devices.map((it, at) => storedWith({ ...connectionTo(it), ...(at ? IN_CONFIG : { "ftd:password": "pw" }) }));
+    const stored = devices.map((it, at) =>
+      storedWith({ ...connectionTo(it), ...(at ? IN_CONFIG : { "ftd:password": "pw" }) }),
+    );
     const rows = devices.map(({ endpoint }) => ({ endpoint }));
     const { problems } = await check(rows, { stored, secret: ["password"], typed: ["whose"] });
     expect(problems).toEqual(Array(2).fill(expect.stringContaining("would go to several accounts")));

@@ -224,7 +224,9 @@ test("a row may leave out its last empty cells", async () => {
 
 test("a guessed encoding gives a warning, and no secret is taken from it", async () => {
   const file = Buffer.from(lines("stack,endpoint,password", "a,192.0.2.1,has\xB3o"), "latin1");
-  expect(await contents(file)).toEqual([expect.stringMatching(/"password" has a character that depends on .*--encoding/)]);
+  expect(await contents(file)).toEqual([
+    expect.stringMatching(/"password" has a character that depends on .*--encoding/),
+  ]);
   expect(printed.join()).toMatch(/read as Windows-1252/);
   expect(await contents(file, { encoding: "windows-1250" })).toMatchObject([{ "ftd:password": "hasło" }]);
 });
@@ -287,7 +289,9 @@ test.each<[string, string | Buffer, RegExp]>([
 test("10,000 rows are read, and one more is refused", async () => {
   const rows = Array.from({ length: 10_000 }, (_, index) => `fw${index},fw${index}.example.net`);
   expect(await candidatesIn(lines("stack,endpoint", ...rows))).toHaveLength(10_000);
-  await expect(candidatesIn(lines("stack,endpoint", ...rows, "last,192.0.2.1"))).rejects.toThrow(/more than 10,000 rows. Split it/);
+  await expect(candidatesIn(lines("stack,endpoint", ...rows, "last,192.0.2.1"))).rejects.toThrow(
+    /more than 10,000 rows. Split it/,
+  );
 });
 
 test("a path that is no table is named", () => {

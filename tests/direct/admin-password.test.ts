@@ -73,7 +73,9 @@ describe.each(ANSWERS)("with %j", (behaviour) => {
     for (let last = 0, isCutOff = true; isCutOff; last++) {
       const row = { password: device.password, newPassword: `Later-${last}-x` };
       let count = 0;
-      const reconnect = device.intercept(() => (count++ < last ? undefined : count === last + 1 ? "lose-reply" : "cut"));
+      const reconnect = device.intercept(() =>
+        count++ < last ? undefined : count === last + 1 ? "lose-reply" : "cut",
+      );
       await run([stack], row);
       reconnect();
       isCutOff = count > last;

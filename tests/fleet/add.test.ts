@@ -55,7 +55,12 @@ test("a table becomes stacks, a second run changes nothing, and an edited cell i
   const header = "Name,IP address,Password,Site,Rack,Contraseña";
   const berlinRow = `berlin,${berlin.endpoint},${berlin.password}`;
   const lisbonRow = `lisbon,${lisbon.endpoint},${lisbon.password},,,`;
-  table(header, `${berlinRow},"a=b, ""c""",007,of-another-tool`, lisbonRow, `oslo,${oslo.endpoint},mistyped-password,,,`);
+  table(
+    header,
+    `${berlinRow},"a=b, ""c""",007,of-another-tool`,
+    lisbonRow,
+    `oslo,${oslo.endpoint},mistyped-password,,,`,
+  );
   const shared = ["--set", "site=elsewhere", "--secret", "radiusKey"];
 
   const first = await add([...shared, "--keep", "rack", "--accept-certificates"], `${key}\r\ny\n`);
@@ -144,7 +149,9 @@ test("a mistyped passphrase makes no stack, and a full disk empties no config", 
   write("full", "config set");
   const onFullDisk = await add(["--yes", "--set", "ring=1"]);
   expect(onFullDisk.code).toBe(1);
-  expect(onFullDisk.stdout).toMatch(/Pulumi\.fw1\.yaml was not changed\. pulumi config set-all .*failed: .*file too large/);
+  expect(onFullDisk.stdout).toMatch(
+    /Pulumi\.fw1\.yaml was not changed\. pulumi config set-all .*failed: .*file too large/,
+  );
   write("full", "nothing");
 
   env.PULUMI_CONFIG_PASSPHRASE = "mistyped";

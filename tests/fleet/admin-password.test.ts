@@ -13,7 +13,9 @@ test("it asks, changes each password, stores it where the stack has it in its co
   for (const device of devices) fromNow(device);
 
   const declined = await answering("n\n");
-  expect(declined.stderr).toMatch(/fw1 .* gets the new password.*fw2 .*FTD_PASSWORD.*on 2 firewalls\?.*No password was/s);
+  expect(declined.stderr).toMatch(
+    /fw1 .* gets the new password.*fw2 .*FTD_PASSWORD.*on 2 firewalls\?.*No password was/s,
+  );
   expect(declined.code).toBe(1);
   expect(devices.flatMap(({ requests }) => requests)).toEqual([]);
 

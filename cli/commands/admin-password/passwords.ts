@@ -27,7 +27,8 @@ function meaningOf(heading: string): Meaning | undefined {
 function problemOf({ cells }: Row): string | undefined {
   const [username, password, newPassword] = ["username", "password", "newPassword"].map((key) => cells.get(key));
   // The table for `add` may be given here too.
-  if (username && !isLocalAdmin(username)) return "The row's username is not admin, so its password is another account's.";
+  if (username && !isLocalAdmin(username))
+    return "The row's username is not admin, so its password is another account's.";
   if (!password) return "The password is missing.";
   if (newPassword === undefined) return undefined;
   if (!newPassword) return "The new password is missing. Fill it in, or delete the row.";

@@ -32,7 +32,8 @@ function firewallOf(stack: StoredStack, env: NodeJS.ProcessEnv): Firewall {
   if (target && "error" in target) throw new Error(target.error);
   if (target?.hasMoved) throw new Error(`The stack has a new endpoint. Apply that first: ${rolloutCommand([name])}`);
   if (target) return target;
-  if (!config["ftd:endpoint"]) throw new Error(`The stack has no firewall yet. Apply it first: ${rolloutCommand([name])}`);
+  if (!config["ftd:endpoint"])
+    throw new Error(`The stack has no firewall yet. Apply it first: ${rolloutCommand([name])}`);
   const sources = { config: (key: string) => config[key], env, folder: stack.programFolder, localAdminPassword };
   return { settings: resolveSettings({}, sources), env, secrets: new Secrets(), ledger: new Ledger(objectTypes()) };
 }
@@ -103,8 +104,11 @@ export async function makePlan(rows: PasswordRow[], selection: Selection): Promi
   const matched = new Set(inTable.map(({ name }) => rowOf(name)));
   const strays = rows
     .filter((row) => !matched.has(row) && !(isNarrowed && row.stack))
-    .map(({ line, problem = "The project has no stack of this name." }) => leftAlone(`line ${line}`, "unchecked", problem));
-  if (planned.length + strays.length === 0 && !selection.shard) throw new Error("The table has no row for the chosen stacks.");
+    .map(({ line, problem = "The project has no stack of this name." }) =>
+      leftAlone(`line ${line}`, "unchecked", problem),
+    );
+  if (planned.length + strays.length === 0 && !selection.shard)
+    throw new Error("The table has no row for the chosen stacks.");
   return {
     tasks: planned.filter((it) => "place" in it),
     leftAlone: [...planned.filter((it) => "status" in it), ...strays],

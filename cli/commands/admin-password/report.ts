@@ -26,7 +26,11 @@ function remarks(texts: [stack: string, text: string][]): Block {
 }
 
 function remarksOn(outcomes: Outcome[], withoutRow: string[]): [string, string][] {
-  const textsOf = ({ problems, notes, configUpdated }: Outcome): string[] => [...problems, ...notes, ...(configUpdated ? [SAVED] : [])];
+  const textsOf = ({ problems, notes, configUpdated }: Outcome): string[] => [
+    ...problems,
+    ...notes,
+    ...(configUpdated ? [SAVED] : []),
+  ];
   return [
     ...outcomes.flatMap((outcome) => textsOf(outcome).map((text): [string, string] => [outcome.stack, text])),
     ...withoutRow.map((stack): [string, string] => [stack, NO_ROW]),
