@@ -73,9 +73,11 @@ describe.each(ANSWERS)("with %j", (behaviour) => {
     for (let last = 0, isCutOff = true; isCutOff; last++) {
       const row = { password: device.password, newPassword: `Later-${last}-x` };
       let count = 0;
-      const reconnect = device.intercept(() =>
-        count++ < last ? undefined : count === last + 1 ? "lose-reply" : "cut",
-      );
+      // The run would wait for a silent firewall, so it is ended with an error that it does not try again.
+      const reconnect = device.intercept(() => {
+        if (count++ < last) return undefined;
+        return count === last + 1 ? "lose-reply" : { status: 418, body: {} };
+      });
       await run([stack], row);
       reconnect();
       isCutOff = count > last;
@@ -86,6 +88,14 @@ describe.each(ANSWERS)("with %j", (behaviour) => {
       expect(device.pending).toEqual([]);
       expect(refusedLogins(device).length).toBeLessThanOrEqual(1);
     }
+  });
+
+  test("a new password that goes live between the login and the change is no failure", async () => {
+    const { device, stack } = await firewall(behaviour);
+    once(device, /^GET object\/users/, () => void (device.password = NEW));
+    fromNow(device);
+    expect(await run([stack])).toMatchObject({ status: "new", problems: [], code: 0 });
+    expect(refusedLogins(device)).toHaveLength(1);
   });
 
   test("a lost reply does not have the change sent again", async () => {

@@ -76,9 +76,14 @@ export class PasswordChange {
       const told = await this.logins.onActiveUnit((client) => sendAdminPassword(client, admin, password, newPassword));
       this.ownVersion = told ?? (await versionNow());
     } catch (error) {
-      if (!mayHaveTakenEffect(error)) throw error;
-      this.ownVersion = await versionNow();
-      if (this.ownVersion === admin.version) throw error;
+      if (mayHaveTakenEffect(error)) {
+        this.ownVersion = await versionNow();
+        if (this.ownVersion === admin.version) throw error;
+      } else {
+        // An earlier run's job may have ended since the login, so that the earlier password is out of date.
+        await this.logins.tryUnits({ expectsNew: false });
+        if (this.logins.active?.found !== "new") throw error;
+      }
     }
   }
 

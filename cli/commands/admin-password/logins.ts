@@ -80,7 +80,7 @@ export class AdminLogins {
       return await work(unit.clientOf(this.current));
     } catch (error) {
       const hasLostLogin = error instanceof LoginRefusedError && this.current === this.earlier;
-      if (!hasLostLogin || !this.wanted || !(await accepts(unit, this.wanted))) throw error;
+      if (!hasLostLogin || !this.wanted || !(await haStateFor(unit, this.wanted))) throw error;
       this.current = this.wanted;
       return work(unit.clientOf(this.current));
     }
@@ -95,9 +95,10 @@ export class AdminLogins {
     const { earlier, wanted } = this;
     try {
       for (const account of new Set([first, earlier, wanted ?? earlier])) {
-        if (!(await accepts(unit, account))) continue;
+        const haState = await haStateFor(unit, account);
+        if (!haState) continue;
         const which = account === wanted ? "new" : "earlier";
-        return { unit, found: wanted ? which : "ok", haState: await readHaState(unit.clientOf(account)) };
+        return { unit, found: wanted ? which : "ok", haState };
       }
     } catch (error) {
       return { unit, found: "not-known", problem: messageOf(error) };
@@ -107,14 +108,17 @@ export class AdminLogins {
   }
 }
 
-/** It throws if the unit gives no verdict on the password. */
-async function accepts(unit: VisitedUnit, account: Account): Promise<boolean> {
+/**
+ * Logs in anew, and reads the unit's HA state. Nothing if the password is refused, also where a running deployment ends
+ * it between the two. It throws if the unit gives no verdict on the password.
+ */
+async function haStateFor(unit: VisitedUnit, account: Account): Promise<string | undefined> {
   const client = unit.clientOf(account);
   try {
     await client.tryLogin(account, client.pace.firstLoginMs);
-    return true;
+    return await readHaState(client);
   } catch (error) {
-    if (error instanceof LoginRefusedError && !(error instanceof AccountLockedError)) return false;
+    if (error instanceof LoginRefusedError && !(error instanceof AccountLockedError)) return undefined;
     throw error;
   }
 }
