@@ -1,4 +1,4 @@
-// Disables the local admin, in two steps. See docs/lock-out.md.
+// Disables the local admin, in two steps. See docs/tasks.md.
 //
 // 1. As the local admin:
 //      pulumi config set --secret radiusKey

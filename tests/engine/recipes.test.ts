@@ -93,7 +93,7 @@ test("a firewall that was set up by hand is taken over, and a wrong key is caugh
 
 test("logins are checked, and the key of a single server is rotated", async () => {
   const { device, radius } = await site({ radiusWaitMs: 150 });
-  const { pulumi, set } = await stackOf(section("docs/tasks.md", "## Check logins").block("ts"), device.env);
+  const { pulumi, set } = await stackOf(section("README.md", "# pulumi-ftd-aaa").block("ts"), device.env);
   await set("radiusKey", KEY);
   await set("checkUser", ADMIN_USER.username);
   await set("checkPassword", ADMIN_USER.password);
@@ -101,10 +101,10 @@ test("logins are checked, and the key of a single server is rotated", async () =
   expect(device.running(ADMIN_USER.username)).toMatchObject({ userRole: "ROLE_ADMIN" });
 
   await set("radiusKey", "new-key");
-  expect([(await pulumi(...UP)).code === 0, device.running("ise")!.serverSecretKey]).toEqual([false, KEY]);
+  expect([(await pulumi(...UP)).code === 0, device.running("aaa-server-1")!.serverSecretKey]).toEqual([false, KEY]);
   radius.secret = "new-key";
   await succeeds(pulumi(...UP));
-  expect([device.running("ise")!.serverSecretKey, await roleOf(device, RW_USER)]).toEqual([
+  expect([device.running("aaa-server-1")!.serverSecretKey, await roleOf(device, RW_USER)]).toEqual([
     "new-key",
     "ROLE_READ_WRITE",
   ]);

@@ -51,7 +51,7 @@ test("a table becomes stacks, a second run changes nothing, and an edited cell i
   const [berlin, lisbon, oslo] = await Promise.all(
     ["=1+007 $HOME", "00123456789", "oslo's own"].map(async (password) => (await site({ password })).device),
   );
-  const key = "-a key=${x}";
+  const key = "-a-key=${x}";
   const header = "Name,IP address,Password,Site,Rack,Contraseña";
   const berlinRow = `berlin,${berlin.endpoint},${berlin.password}`;
   const lisbonRow = `lisbon,${lisbon.endpoint},${lisbon.password},,,`;
@@ -215,19 +215,20 @@ test("a second folder of the same name gets neither the project's name nor its a
   await succeeds(pulumi(...UP, "--stack", "fw1"));
   const { device: theirs } = await site({ password: "pw" });
   const cwd = `${folder}/customer/project`;
-  fs.mkdirSync(cwd, { recursive: true });
+  fs.mkdirSync(`${cwd}/node_modules/pulumi-ftd-aaa`, { recursive: true });
+  fs.writeFileSync(`${cwd}/package.json`, "{}");
   const there = (...args: string[]) => start(process.execPath, [CLI, ...args], { cwd, env });
 
   const init = await there("init");
   expect(init).toMatchObject({ code: 1, stderr: expect.stringMatching(/has a project "project" already.*--name/) });
-  expect(fs.readdirSync(cwd)).toEqual([]);
+  expect(fs.readdirSync(cwd)).toEqual(["node_modules", "package.json"]);
 
   fs.copyFileSync(`${folder}/Pulumi.yaml`, `${cwd}/Pulumi.yaml`);
   write("customer/theirs.csv", `stack,endpoint,fingerprint\nfw1,${theirs.endpoint},${theirs.fingerprint}`);
   const added = await there("add", "../theirs.csv", "--yes");
   expect(added).toMatchObject({ code: 1, stdout: expect.stringContaining("holds another firewall, but this folder") });
   expect(fs.readFileSync(`${cwd}/Pulumi.yaml`, "utf8")).toBe(fs.readFileSync(`${folder}/Pulumi.yaml`, "utf8"));
-  expect(fs.readdirSync(cwd).filter((name) => /ftd:/.test(fs.readFileSync(`${cwd}/${name}`, "utf8")))).toEqual([]);
+  expect(filesHolding(cwd, ["ftd:"])).toEqual([]);
 });
 
 test("a change for a firewall that is offline is recorded, and stays due until a rollout has caught it up", async () => {

@@ -1,4 +1,4 @@
-// Each status of a report goes away when its advice, in the report or in docs/fleet.md, is followed.
+// Each status of a report goes away when its advice, in the report or in the manual, is followed.
 import * as fs from "node:fs";
 import { afterTest } from "../support/cleanup";
 import { fleet } from "../support/fleet";

@@ -61,7 +61,7 @@ test("two runners share six firewalls, and drift then tells each stack's state a
   const stored = await cli("drift", "--from-state", "--format", "json");
   expect([stored.code, statuses(stored.stdout).join()]).toEqual([
     1,
-    "fw1 clean,fw2 drifted,fw3 clean,fw4 unchecked,fw5 unchecked,fw6 clean",
+    "fw1 clean,fw2 drifted,fw3 unapplied,fw4 unchecked,fw5 unchecked,fw6 clean",
   ]);
   expect(JSON.parse(stored.stdout).stacks.slice(0, 2)).toEqual(stacks.slice(0, 2));
 
