@@ -106,7 +106,7 @@ test("locked by an update that is running", async () => {
 });
 
 test("locked, and unapplied after a killed run", async () => {
-  const { device, folder, pulumi, report, drift, rollout, up } = await oneStack();
+  const { device, folder, pulumi, report, drift, rollout } = await oneStack();
   fs.appendFileSync(`${folder}/index.js`, 'require("fs").writeFileSync("language-host", `${process.ppid}`);');
   const killed = pulumi(...UP);
   once(device, /^POST object\/radiusidentitysourcegroups/, () => (killed.signal("SIGKILL"), 500));
@@ -119,8 +119,11 @@ test("locked, and unapplied after a killed run", async () => {
   expect(locked).toMatchObject({ status: "locked", errors: [expect.stringContaining("run pulumi cancel")] });
   await succeeds(pulumi("cancel", "--yes"));
   const cutOff = await report("drift", "--from-state");
-  expect(cutOff).toMatchObject({ status: "unapplied", warnings: [expect.stringMatching(/running, wait.*pulumi up/)] });
-  await up();
+  expect(cutOff).toMatchObject({
+    status: "unapplied",
+    warnings: [expect.stringMatching(/running, wait.*ftd-aaa rollout/)],
+  });
+  expect(await rollout()).toBe("done");
   expect([await drift(), await rollout()]).toEqual(["clean", "unchanged"]);
 });
 
