@@ -3,7 +3,7 @@ import { quoted } from "../../provider/doors/records";
 import { groupBy, inPool } from "./batches";
 import { readConfig } from "./config";
 import { byFullKey, projectLayout } from "./project-layout";
-import type { ListedStack } from "./stacks";
+import type { ListedStack, ListOptions } from "./stacks";
 
 /** One `--where KEY=VALUE`. An empty value stands for a stack without that key. */
 export interface Condition {
@@ -17,11 +17,9 @@ export interface Shard {
   count: number;
 }
 
-export interface Selection {
-  stacks?: string;
+export interface Selection extends ListOptions {
   where?: Condition[];
   shard?: Shard;
-  parallel: number;
 }
 
 const FEW_VALUES = 10;

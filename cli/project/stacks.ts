@@ -5,8 +5,12 @@ import { say } from "../output/terminal";
 import { inPool } from "./batches";
 import { projectLayout } from "./project-layout";
 import { askPulumi } from "./pulumi";
-import type { Selection } from "./selection";
 import { exportStack } from "./stored-stack";
+
+export interface ListOptions {
+  stacks?: string;
+  parallel: number;
+}
 
 export interface ListedStack {
   /** On Pulumi Cloud, it begins with the organization unless that is the default one. */
@@ -40,17 +44,17 @@ const listed = z.array(
 /** A file or bucket backend that keeps projects apart puts them all under this organization. */
 const SELF_MANAGED = /^organization\/[^/]+\//;
 
-export async function listStacks(selection: Selection): Promise<Listing> {
+export async function listStacks(options: ListOptions): Promise<Listing> {
   if (!["yaml", "yml", "json"].some((ending) => existsSync(`Pulumi.${ending}`))) {
     throw new Error("This folder has no Pulumi.yaml. Run the command in a Pulumi project.");
   }
   const all = await askPulumi(["stack", "ls", "--json", "--fully-qualify-stack-names"], listed);
   if (all.every(({ name, url }) => SELF_MANAGED.test(name) && !url)) {
     const stacks = all.map((stack) => ({ ...stack, name: stack.name.replace(SELF_MANAGED, "") }));
-    return split(stacks, choose([...stacks, ...filesWithoutStack(stacks)], selection));
+    return split(stacks, choose([...stacks, ...filesWithoutStack(stacks)], options));
   }
   const isFlat = all.every(({ name }) => !name.includes("/"));
-  return isFlat ? listInFlatBackend(all, selection) : listInCloud(selection);
+  return isFlat ? listInFlatBackend(all, options) : listInCloud(options);
 }
 
 /** The stacks of a project in all organizations, as `pulumi stack ls` names them. Default: this folder's project. */
@@ -60,7 +64,7 @@ export async function stackNames(project?: string): Promise<string[]> {
 }
 
 /** Whether --stacks has this very name. A pattern that matches it does not count. */
-export function isAskedForByName(name: string, { stacks = "*" }: Pick<Selection, "stacks">): boolean {
+export function isAskedForByName(name: string, { stacks = "*" }: Pick<ListOptions, "stacks">): boolean {
   return patternsIn(stacks).includes(name);
 }
 
@@ -80,9 +84,9 @@ async function isOwn({ name, fileWithoutStack }: ListedStack): Promise<boolean> 
  * A file or bucket backend with the old, flat layout lists the stacks of all its projects. Running our program on
  * another project's stack would delete that project's resources.
  */
-async function listInFlatBackend(all: ListedStack[], selection: Selection): Promise<Listing> {
-  const matched = choose([...all, ...filesWithoutStack(all)], { stacks: selection.stacks });
-  const verdicts = await inPool(matched, selection.parallel, isOwn);
+async function listInFlatBackend(all: ListedStack[], options: ListOptions): Promise<Listing> {
+  const matched = choose([...all, ...filesWithoutStack(all)], { stacks: options.stacks });
+  const verdicts = await inPool(matched, options.parallel, isOwn);
   const own = matched.filter((_, index) => verdicts[index]);
   const foreign = matched.filter((stack) => !own.includes(stack)).map(({ name }) => name);
   if (foreign.length > 0) {
@@ -94,13 +98,13 @@ async function listInFlatBackend(all: ListedStack[], selection: Selection): Prom
   if (own.length === 0) throw new NoStacksError("None of the chosen stacks is known to be this project's.");
   const files = projectLayout().stackFilePaths();
   const mayBeOwn = all.filter((stack) => (matched.includes(stack) ? own.includes(stack) : files.has(stack.name)));
-  return split(mayBeOwn, choose(own, selection));
+  return split(mayBeOwn, choose(own, options));
 }
 
-async function listInCloud(selection: Selection): Promise<Listing> {
+async function listInCloud(options: ListOptions): Promise<Listing> {
   const all = await askPulumi(["stack", "ls", "--json"], listed);
   const elsewhere = new Set(all.map(({ name }) => organizationOf(name)).filter(Boolean));
-  if (selection.stacks === undefined && elsewhere.size > 0) {
+  if (options.stacks === undefined && elsewhere.size > 0) {
     const [first] = elsewhere;
     say(
       `Left out: the stacks of other organizations than your default one (${[...elsewhere].join(", ")}). ` +
@@ -108,8 +112,8 @@ async function listInCloud(selection: Selection): Promise<Listing> {
     );
   }
   // A config file does not name an organization, so it is taken to be for the first one that the command works in.
-  const organizations = patternsIn(selection.stacks ?? "*").map(organizationOf);
-  const chosen = choose([...all, ...filesWithoutStack(all, organizations[0])], selection);
+  const organizations = patternsIn(options.stacks ?? "*").map(organizationOf);
+  const chosen = choose([...all, ...filesWithoutStack(all, organizations[0])], options);
   return split(
     all.filter(({ name }) => organizations.includes(organizationOf(name))),
     chosen,
@@ -137,7 +141,7 @@ export function organizationOf(name: string): string {
 }
 
 /** Another organization's project of the same name may be anybody's, so a pattern must spell that organization out. */
-export function choose(all: ListedStack[], { stacks = "*" }: Pick<Selection, "stacks">): ListedStack[] {
+export function choose(all: ListedStack[], { stacks = "*" }: Pick<ListOptions, "stacks">): ListedStack[] {
   if (all.length === 0) throw new NoStacksError("The project has no stacks in this backend.");
   const matched = new Set<ListedStack>();
   for (const glob of patternsIn(stacks)) {
