@@ -53,7 +53,8 @@ function describeDrift(same: Difference[]): string {
 function differenceTable(ofEachStack: Difference[][], direction: string): Block {
   const differences = ofEachStack[0]!;
   const rows = differences.map(({ isDrift, cells: [resource = "", field = "", found, wanted] }, index) => {
-    const change = found === undefined ? field : `${field}: ${found} -> ${wanted}`;
+    const isKept = found === wanted && field === "group";
+    const change = found === undefined ? field : `${field}: ${isKept ? `stays ${found}` : `${found} -> ${wanted}`}`;
     return [resource, isDrift ? `${change} (${describeDrift(ofEachStack.map((own) => own[index]!))})` : change];
   });
   const hasValues = differences.some(({ cells }) => cells.length > 2);

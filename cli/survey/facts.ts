@@ -71,6 +71,8 @@ export interface ServerFact {
    * - `deleted`: not tested, since its delete is staged, and the test may need the object.
    */
   result: "accepted" | "rejected" | "silent" | "no-verdict" | "inconclusive" | "no-key" | "forbidden" | "deleted";
+  /** The test sends the stack's key. This says that the firewall may use another one for logins. */
+  mayHaveOtherKey?: true;
   username?: string;
   detail?: string;
 }

@@ -37,6 +37,7 @@ export type Kind =
   | "wrong-role"
   | "standby"
   | "server"
+  | "key-not-known"
   // Settings
   | "not-compared"
   | "drift"
@@ -69,6 +70,7 @@ const CONSEQUENCES: Partial<Record<Kind, Kind[]>> = {
   "radius-down": ["shut-out", "stack-shut-out"],
   "outdated-password": ["changed-config", "unapplied"],
   "stack-shut-out": ["role-too-low"],
+  drift: ["key-not-known"],
   "changed-config": ["unapplied"],
   unapplied: ["unfinished-run"],
   "no-deploy": ["staged", "provider-warning"],

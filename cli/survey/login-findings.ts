@@ -132,6 +132,15 @@ function onServers(servers: [ServerFact, ...ServerFact[]], doLoginsWork: boolean
   );
 }
 
+function onUnknownKeys(servers: ServerFact[]): Finding[] {
+  const edited = servers.filter(({ result, mayHaveOtherKey }) => result === "accepted" && mayHaveOtherKey);
+  if (edited.length === 0) return [];
+  const cause =
+    `Someone has edited ${placesOf(edited)} on the firewall. The test has passed with the stack's key, but logins ` +
+    "may use another one.";
+  return [{ ...finding("key-not-known", "note", cause, "To send the stack's key again:"), rollout: [] }];
+}
+
 function serverFindings(facts: Facts): Finding[] {
   const { servers } = facts;
   const doLoginsWork = radiusLogins(facts).some(isIn);
@@ -144,7 +153,7 @@ function serverFindings(facts: Facts): Finding[] {
     const cause = `No RADIUS account gets in, since no answer comes from ${placesOf(servers)}.`;
     return [finding("radius-down", "broken", cause, CHECK_SERVER)];
   }
-  return alike(servers).flatMap((same) => onServers(same, doLoginsWork));
+  return [...alike(servers).flatMap((same) => onServers(same, doLoginsWork)), ...onUnknownKeys(servers)];
 }
 
 /** `unfinished` says which config awaits a rollout. */

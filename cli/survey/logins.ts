@@ -150,7 +150,8 @@ export class LoginCheck {
       const held = this.target.servers.find(({ id }) => id === server.id);
       const key = held?.holdsKey ? objects.keyToTry(server.id) : undefined;
       const isDeleted = objects.isDeleted(server.id);
-      this.facts.servers.push(await testServer(tester, server, { key, testUser: held?.testUser, isDeleted }));
+      const tested = await testServer(tester, server, { key, testUser: held?.testUser, isDeleted });
+      this.facts.servers.push(objects.mayHaveOtherKey(server.id) ? { ...tested, mayHaveOtherKey: true } : tested);
     }
   }
 }

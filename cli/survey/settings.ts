@@ -53,6 +53,12 @@ export class AaaObjects {
     return (live.isKnown ? live.values?.secret : undefined) ?? this.ledger.lastSecretOf(serverId);
   }
 
+  /** Whether a version of the server is live whose key the stack has not sent, as after an edit by hand. */
+  mayHaveOtherKey(serverId: string): boolean {
+    const live = this.live(serverId);
+    return live.isKnown && live.values?.secret === undefined;
+  }
+
   /** Whether the object's delete is staged. */
   isDeleted(id: string): boolean {
     return !this.snapshot.staged(id);

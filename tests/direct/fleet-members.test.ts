@@ -59,7 +59,7 @@ async function rollout(
   if (!skipPreview) await waves.plan((_, outcome) => outcome);
   await waves.apply(NO_DISPLAY);
   const results = chosen.map((name) => resultOf(name, waves.outcomeOf(name)));
-  const table = rendered(rolloutResult(results, { isPlanShown: !skipPreview, again: [] }));
+  const table = rendered(rolloutResult(results, { isPlanShown: !skipPreview, again: { words: [], selectors: [] } }));
   return { results, statuses: results.map(({ status }) => status), table };
 }
 

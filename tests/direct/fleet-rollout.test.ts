@@ -15,7 +15,7 @@ const CHANGE: Spec = { group: { deadTime: 1 } };
 
 const LIMITS = { canary: 1, parallel: 4, maxFailures: 9 };
 
-const AGAIN = ["ftd-aaa", "rollout", "--cwd", "kim's sites"];
+const AGAIN = { words: ["ftd-aaa", "rollout", "--cwd", "kim's sites"], selectors: ["--where", "ring=2"] };
 
 const outcome = (results: StackResult[], format: Format, isPlanShown = true) =>
   rendered(rolloutResult(results, { isPlanShown, again: AGAIN }), format);
@@ -253,7 +253,9 @@ describe.each([
     await switchOff(devices[0]);
 
     expect(await run()).toEqual(["offline", "not-reached"]);
-    expect(outcome(results(), "table")).toContain("run the whole rollout again, with --keep-going");
+    expect(outcome(results(), "table")).toMatch(
+      /not reached, run:\n +ftd-aaa rollout .* --where ring=2 --keep-going\n/,
+    );
   });
 
   test("without --keep-going, a blocked stack counts only if no plan has shown it", async () => {

@@ -83,7 +83,7 @@ test("a takeover of the group that decides logins shows that group, and its serv
   const plan = await planOf(stack, aaa({ group: { name: "by-hand", adopt: true } }));
 
   expect(plan).toMatch(/group +\(take over\)\n +group +servers: \["by-hand-server"\] -> \["s1"\]\n/);
-  expect(plan).toMatch(/https +\(take over\)\n +https +group: "by-hand" -> "by-hand"\n/);
+  expect(plan).toMatch(/https +\(take over\)\n +https +group: stays "by-hand"\n/);
 });
 
 test("the plan has a row only for what changes on the firewall", async () => {

@@ -151,7 +151,10 @@ test("what a colleague has only staged is not what is tested", async () => {
   });
   second.isAnswering = false;
   const { first } = await verify(stack);
-  expect(first).toMatchObject({ status: "degraded", warnings: said(/are staged, and wait for a deployment: .*"s1"/) });
+  expect(first).toMatchObject({
+    status: "degraded",
+    warnings: said(/are staged, and wait for a deployment: .*"s1"/, /edited the RADIUS server at .*220/),
+  });
   expect(first.firewalls[0].servers).toMatchObject([
     { host: HOST, port: 1812, result: "accepted" },
     { host: SECOND_HOST, result: "silent" },
@@ -224,6 +227,16 @@ describe("a server is tested with the key that is deployed", () => {
     made.device.edit("s1", { description: "by hand" });
     expect(await keysTested(made)).toEqual(["new"]);
   });
+});
+
+test("a key that was changed by hand cannot be tested, which is said until the stack has sent its own", async () => {
+  const { device, stack } = await twoServers();
+  device.edit("s2", { serverSecretKey: "oops" });
+  device.deploy();
+  expect((await verify(stack)).first.warnings).toEqual(said(/edited the RADIUS server at .*221.* rollout --stacks/));
+
+  await stack.up(aaa({ servers: TWO, users: USERS }));
+  expect((await verify(stack)).first).toMatchObject({ status: "ok", warnings: [] });
 });
 
 test("a server whose key the stack does not hold is named, and is sent no key", async () => {

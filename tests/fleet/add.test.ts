@@ -66,7 +66,7 @@ test("a table becomes stacks, a second run changes nothing, and an edited cell i
   const first = await add([...shared, "--keep", "rack", "--accept-certificates"], `${key}\r\ny\n`);
   expect(first.stderr).toMatch(/The plan:.*berlin +make.*Write these 2 stacks\?.*\[2\/2\] \w+: made/s);
   expect(first.stderr).toContain("In each of these stacks:  radiusKey=(secret)  ftd:password=(secret)\n");
-  expect(first.stdout).toMatch(/Rows: 2 made, 1 refused\..*Line 4 \(oslo\): .*refused/s);
+  expect(first.stdout).toMatch(/Rows: 2 made, 1 refused\..*Line 4 \(oslo\): .*refused.*To apply the config/s);
   expect(first.code).toBe(1);
   expect(await stacks()).toEqual(["berlin", "lisbon"]);
   expect(await config("berlin")).toEqual({
@@ -104,6 +104,7 @@ test("a table becomes stacks, a second run changes nothing, and an edited cell i
   const edited = await add(["--yes", "--stacks", "b*"]);
   expect(edited.stderr).toMatch(/berlin +update +site=Berlin \(was .*\) +rack is removed/);
   expect(edited.stdout).toMatch(/Rows: 1 updated\..*lisbon: This stack has no row, and stays as it is/s);
+  expect(edited.stdout).toContain("This change needs no rollout.");
   expect(edited.code).toBe(0);
   expect(takeWrites().join()).not.toContain("lisbon");
   const updated = await config("berlin");

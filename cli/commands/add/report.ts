@@ -4,6 +4,7 @@ import { type Block, facts, list, paragraph, section, table } from "../../output
 import { type Status, tally } from "../../output/statuses";
 import { groupBy } from "../../project/batches";
 import type { Value } from "../../project/config";
+import { isLabel } from "../../project/labels";
 import type { ProjectLayout } from "../../project/project-layout";
 import type { Certificate } from "../../survey/certificate";
 import { type Candidate, type Difference, pendingOnes } from "./candidate";
@@ -84,6 +85,12 @@ export function describePlan(candidates: Candidate[], notes: Note[], project: Pr
 /** What came of a row that needed a write. */
 export type Written = "made" | "updated" | "failed";
 
+/** Each command reads the account, the pins and the labels anew. A new endpoint may be another firewall. */
+function needsRollout({ stored, changes }: Candidate): boolean {
+  const isApplied = (key: string): boolean => key === "ftd:endpoint" || !key.startsWith("ftd:");
+  return !stored.exists || changes.some(({ key, to }) => isApplied(key) && (to?.isSecret || !isLabel(key)));
+}
+
 /** `allStacks` is the pattern that chooses the stacks' organization, unless that is the default one. */
 export function describeResult(
   candidates: Candidate[],
@@ -98,11 +105,14 @@ export function describeResult(
   const rollout = `npx --no ftd-aaa rollout${allStacks ? ` --stacks '${allStacks}'` : ""}`;
   const statuses = candidates.map(statusOf);
   const hasProblem = candidates.some(({ problem }) => problem);
-  const hasWritten = statuses.some((status) => ["made", "updated"].includes(status));
+  const changed = candidates.filter((it) => ["made", "updated"].includes(statusOf(it)));
+  const applying = changed.some(needsRollout)
+    ? `To apply the config, run: ${rollout}`
+    : "This change needs no rollout.";
   const next = [
     ...(hasProblem ? ["Fix what is named above, and run this command again."] : []),
     ...(statuses.includes("not-reached") ? ["To write the stacks that were not reached, run this command again."] : []),
-    ...(hasWritten ? [`No firewall was changed. To apply the config, run: ${rollout}`] : []),
+    ...(changed.length > 0 ? [`No firewall was changed. ${applying}`] : []),
   ];
   return [
     paragraph(`Rows: ${tally(ORDER, statuses)}.`),

@@ -8,11 +8,13 @@ import { isSettled, type Outcome } from "./rotation";
 const ORDER = ["new", "ok", "earlier", "refused", "not-known", "disabled", "unchecked", "not-reached"] as const;
 
 const HOW =
-  "Each of these firewalls gets its new password, and then a deployment. One goes first. A firewall that has " +
-  "somebody's pending change is left alone. Be sure that your vault has the new passwords: a lost one means a reimage.";
+  "Each of these firewalls gets its new password, unless it has that already, and then a deployment. One goes first. " +
+  "A firewall that has somebody's pending change is left alone. Be sure that your vault has the new passwords: a " +
+  "lost one means a reimage.";
 const KEEP_BOTH =
   "Keep both passwords in your vault until each firewall has the new one, since a change that was sent may take " +
   "effect with a later deployment. Fix what is named above, and run this command again.";
+const DISABLE_AGAIN = 'If you have enabled a local admin only for this change, set useLocal to "NEVER" again.';
 const CHECK_ONLY = "The table has no column newPassword, so the passwords were only checked.";
 const NO_ROW = "The table has no row for this stack.";
 const SAVED = "The stack's config has the new password. Commit its file.";
@@ -39,13 +41,13 @@ function remarksOn(outcomes: Outcome[], withoutRow: string[]): [string, string][
 
 export function describePlan({ tasks, leftAlone, withoutRow }: Plan): Block[] {
   const rows = tasks.map(({ stack, place, save }) => {
-    return [{ data: stack }, { names: place.settings.addresses }, save ? "gets the new password" : "stays as it is"];
+    return [{ data: stack }, { names: place.settings.addresses }, save ? "gets the new password" : "is not changed"];
   });
   const reminders = tasks.flatMap(({ stack, reminder }): [string, string][] => (reminder ? [[stack, reminder]] : []));
   const others = remarksOn(leftAlone, withoutRow);
   return [
     paragraph(HOW),
-    table(["Stack", "Firewall", "Its config"], rows),
+    table(["Stack", "Firewall", "The stack's config"], rows),
     remarks(reminders),
     ...(others.length > 0 ? [paragraph("Left alone:"), remarks(others)] : []),
   ];
@@ -65,7 +67,7 @@ export function describeResult(outcomes: Outcome[], withoutRow: string[], isChec
       paragraph(`Firewalls: ${tally(ORDER, statuses) || "none in this shard"}.`, isCheck ? ` ${CHECK_ONLY}` : ""),
       table(["Stack", "Local admin", ...(hasPairs ? ["On the standby"] : [])], rows),
       remarks(remarksOn(sorted, withoutRow)),
-      ...(isCheck || outcomes.every(isSettled) ? [] : [paragraph(KEEP_BOTH)]),
+      ...(isCheck ? [] : [paragraph(outcomes.every(isSettled) ? DISABLE_AGAIN : KEEP_BOTH)]),
     ],
   };
 }

@@ -32,8 +32,8 @@ export interface Outcome {
 }
 
 export const ADMIN_DISABLED =
-  'The local admin is disabled, since useLocal is "NEVER". Set useLocal to "BEFORE" for this stack, and roll that out. ' +
-  'Run this command again. Then set "NEVER" again, and roll that out.';
+  'The local admin is disabled, since useLocal is "NEVER". Set useLocal to "BEFORE": write that into the table of ' +
+  'firewalls, and run add and rollout. Run this command again. Then return to "NEVER" in the same way.';
 const STANDBY_BEHIND = "The standby still has the earlier password.";
 const NO_PEER = "This is one unit of a pair. Set ftd:haPeer, so that the other one is tried too.";
 

@@ -63,6 +63,8 @@ const EXPLANATIONS = [
     "in, or the stack itself is locked out.",
   "HTTPS is the login to FDM, the firewall's manager, in a browser or through its API. The local admin is the " +
     "firewall's own account named admin. The AAA objects are the two login settings, and the RADIUS groups and servers.",
+  "A server named pulumi-scratch-... is a copy on which this package has tested a change, and is deleted after that " +
+    "test. This package logs in as the local admin to change that account's password, and until a stack has another account.",
   "Live is what decides logins now. Staged is saved in FDM, and goes live with the next deployment. Drift is measured " +
     "against what each stack last applied.",
   "Logins and changes come from the audit log of each firewall's active unit. That log may lack logins over SSH or " +

@@ -39,8 +39,11 @@ export function addRolloutCommand(program: Command): void {
     .addHelpText("after", "\nExit code: 0 if all stacks are done, unchanged or destroyed, 130 after Ctrl-C, else 1.")
     .action(async (options: RolloutOptions) => {
       const widens = command.getOptionValueSource("parallel") === "default";
-      const kept = command.options.filter(({ long }) => !SELECTORS.includes(long!));
-      const again = [...start, "rollout", ...kept.flatMap((option) => typed(command, option))];
+      const wordsOf = (options: readonly Option[]): string[] => options.flatMap((option) => typed(command, option));
+      const again = {
+        words: [...start, "rollout", ...wordsOf(command.options.filter(({ long }) => !SELECTORS.includes(long!)))],
+        selectors: wordsOf(command.options.filter(({ long }) => SELECTORS.includes(long!))),
+      };
       process.exitCode = await (await import("./index.js")).rollout({ ...options, widens }, again);
     });
   const parallel = command.options.find(({ long }) => long === "--parallel")!;

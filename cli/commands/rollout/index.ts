@@ -16,7 +16,7 @@ import { whyUnfinished } from "../../project/stored-stack";
 import { Referee } from "../../survey/referee";
 import { askLocalAdminPassword, type LocalAdminOptions } from "../local-admin";
 import { plannedDeployments, type StackEntry, stackSections } from "../stack-sections";
-import { resultOf, rolloutResult, SUCCESSES } from "./report";
+import { type Again, resultOf, rolloutResult, SUCCESSES } from "./report";
 import { type Limits, type Outcome, type Runner, Waves } from "./waves";
 
 export interface RolloutOptions extends Selection, Limits, PolicyOptions, LocalAdminOptions {
@@ -28,9 +28,7 @@ const LEFT_TO_OTHERS = "Objects that another stack also holds will stay on their
 const ONLY_RECORDED =
   "Nothing changes on the firewall. The stack is updated all the same, since its config has changed or its last run " +
   "has not succeeded.";
-const TOO_MANY_FAILURES =
-  "Nothing was applied, since the number of failed previews has reached --max-failures. Fix those stacks, leave them " +
-  "out with --stacks, or raise the limit. With --keep-going, a firewall that is offline does not count.";
+const TOO_MANY_FAILURES = "Nothing was applied, since a failed preview has ended the rollout.";
 
 /** Why the rollout does not run a stack. It builds a destroyed one again only if that is asked for by name. */
 function obstacleTo({ name, obstacle }: Member, selection: Selection): Obstacle | undefined {
@@ -103,8 +101,8 @@ async function runAll(
   return true;
 }
 
-/** Prints the outcome, and resolves to the exit code. `again` has the words that start it for other stacks. */
-export async function rollout(options: RolloutOptions, again: string[]): Promise<number> {
+/** Prints the outcome, and resolves to the exit code. */
+export async function rollout(options: RolloutOptions, again: Again): Promise<number> {
   if (options.skipPreview && !options.yes) {
     throw new Error("--skip-preview applies changes that nobody has seen, so it needs --yes. Nothing was applied.");
   }

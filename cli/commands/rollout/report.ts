@@ -57,27 +57,41 @@ function entryOf(result: StackResult, isPlanShown: boolean): StackEntry {
   };
 }
 
-function nextSteps(results: StackResult[], catchUp: string | undefined): Block[] {
-  if (!catchUp) return [];
-  const rest = results.some(({ status }) => status === "not-reached")
-    ? [paragraph("For the stacks that were not reached, run the whole rollout again, with --keep-going.")]
-    : [];
-  return [...rest, section("To catch up the stacks that could not start, run:", paragraph({ data: catchUp }))];
+/** The command as the user has typed it. The options that choose its stacks stand apart. */
+export interface Again {
+  words: string[];
+  selectors: string[];
 }
 
-/** `again` has the words of this command, without those that choose its stacks. */
+function advice(text: string, words: string[]): Block {
+  return section(text, paragraph({ data: shellCommand(words) }));
+}
+
+function nextSteps(results: StackResult[], { words, selectors }: Again, catchUp: string[] | undefined): Block[] {
+  if (!catchUp) return [];
+  const rest = [...words, ...selectors, "--keep-going"];
+  const isRestWaiting = results.some(({ status }) => status === "not-reached") && !words.includes("--keep-going");
+  return [
+    ...(isRestWaiting ? [advice("To apply the stacks that were not reached, run:", rest)] : []),
+    advice("To catch up the stacks that could not start, run:", catchUp),
+  ];
+}
+
 export function rolloutResult(
   results: StackResult[],
-  { isPlanShown, again }: { isPlanShown: boolean; again: string[] },
+  { isPlanShown, again }: { isPlanShown: boolean; again: Again },
 ): Result {
   const behind = results.filter(({ status }) => cannotStart(status)).map(({ stack }) => stack);
-  const catchUp = behind.length > 0 ? shellCommand([...again, "--stacks", behind.join(",")]) : undefined;
+  const catchUp = behind.length > 0 ? [...again.words, "--stacks", behind.join(",")] : undefined;
   const entries = results.map((result) => entryOf(result, isPlanShown));
   return {
-    json: () => ({ stacks: stacksForJson(results.map((it) => ({ ...it, ...IN_JSON[it.status] }))), catchUp }),
+    json: () => ({
+      stacks: stacksForJson(results.map((it) => ({ ...it, ...IN_JSON[it.status] }))),
+      catchUp: catchUp && shellCommand(catchUp),
+    }),
     document: () => ({
       title: "Firewall AAA rollout",
-      blocks: [...stackSections(entries, ROLLOUT_STATUSES, "before -> after"), ...nextSteps(results, catchUp)],
+      blocks: [...stackSections(entries, ROLLOUT_STATUSES, "before -> after"), ...nextSteps(results, again, catchUp)],
     }),
   };
 }
