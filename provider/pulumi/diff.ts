@@ -23,6 +23,7 @@ export async function diff(
   otherStacks: OtherStacks,
 ): Promise<dynamic.DiffResult> {
   const { resource, report, metadata } = operation;
+  if (operation.namesSkipped) return UPDATE;
   const prior = operation.stored(id, olds);
   const wanted = operation.wanted(news, prior);
   if ("device" in wanted.unknown) {

@@ -37,14 +37,21 @@ export class Operation {
     return this.program.isFromProgram(this.metadata.urn);
   }
 
+  /**
+   * Whether it names a resource that this update has skipped. Only its own create or update refuses that, which
+   * `--continue-on-error` skips too. An error in its check or its diff would end the run for all firewalls.
+   */
+  get namesSkipped(): boolean {
+    return this.isFromProgram && this.metadata.skipped !== undefined;
+  }
+
   parse(raw: Properties): Parsed<Arguments> {
     this.concealment.credentials.addFieldsOf(raw);
     this.concealment.noteArguments(this.metadata.urn, this.metadata.secrets, raw);
-    const skipped = (this.isFromProgram && this.metadata.skipped) || [];
     const parsed = parseInputs<Arguments>({ ...this.resource.inputs, device: deviceArgument }, raw);
     // The engine drops the ids of such resources, which would pass for a shorter list or a missing argument.
-    if (skipped.length > 0) {
-      const names = skipped.map((urn) => quoted(logicalName(urn))).join(", ");
+    if (this.namesSkipped) {
+      const names = this.metadata.skipped!.map((urn) => quoted(logicalName(urn))).join(", ");
       return { ...parsed, problems: [`it needs ${names}, which --target or --exclude keeps from being created`] };
     }
     const given = new Set(Object.keys({ ...parsed.known, ...parsed.unknown }));

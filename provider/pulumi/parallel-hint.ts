@@ -13,7 +13,8 @@ export class ParallelHint {
     if (/^(1|true)$/i.test(this.env.PULUMI_PARALLEL_DIFF ?? "") || this.compared.has(device.run)) return;
     if (this.compared.add(device.run).size !== MANY_FIREWALLS) return;
     report.info(
-      "Pulumi is comparing many firewalls one after another. Set PULUMI_PARALLEL_DIFF=true to make that fast.",
+      "Pulumi is comparing many firewalls one after another. Set PULUMI_PARALLEL_DIFF=true to make that fast, " +
+        "unless the run has --continue-on-error.",
     );
   }
 }

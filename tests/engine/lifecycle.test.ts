@@ -1,8 +1,10 @@
 import * as pulumi from "@pulumi/pulumi";
+import { setTimeout as sleep } from "node:timers/promises";
 import * as ftd from "../../sdk";
 import { failure } from "../support/direct-stack";
 import { deployedEngine, EngineStack, freshEngine } from "../support/engine-stack";
 import { aaa, servers } from "../support/programs";
+import { until } from "../support/project";
 import { switchOff } from "../support/servers";
 import {
   at,
@@ -10,6 +12,7 @@ import {
   HOST,
   KEY,
   namesOf,
+  once,
   passwordLogins,
   roleOf,
   runningAaa,
@@ -112,15 +115,32 @@ test("look-ups share the provider's login, and wait for a device that is not kno
 
 test("with whenUnreachable warn, --continue-on-error serves the other firewall", async () => {
   const [{ device: dead }, { device: alive }] = [await site(), await site()];
-  const stack = await EngineStack.create({ FTD_WHEN_UNREACHABLE: "warn", PULUMI_PARALLEL_DIFF: "true" });
+  const stack = await EngineStack.create({ FTD_WHEN_UNREACHABLE: "warn" });
   const program = (deadTime: number) => () => {
     for (const [name, device] of Object.entries({ dead, alive })) {
-      new ftd.ExternalAaa(name, { device: at(device), servers: [{ host: HOST }], secretKey: KEY, deadTime });
+      const shared = { servers: [{ host: HOST }], secretKey: KEY, users: [RW_USER] };
+      new ftd.ExternalAaa(name, { ...shared, device: at(device), deadTime });
     }
   };
   await stack.up(program(1));
   await switchOff(dead);
+  // As on a real firewall, the other one's work lasts longer than that failure.
+  once(alive, /^PUT/, () => until(() => stack.said("error").length > 0).then(() => sleep(1000)));
   await failure(stack.up(program(2), { continueOnError: true }));
   expect(stack.said("error").join()).toContain(`${dead.endpoint} refused the connection`);
   expect([alive.running("alive")!.deadTime, namesOf(alive, "radiusidentitysource")]).toEqual([2, [`alive-${HOST}`]]);
+});
+
+test("a group does not lose a server whose creation --target has skipped", async () => {
+  const { device } = await site();
+  const stack = await EngineStack.create(device.env);
+  const program = (names: string[]) => () => {
+    const members = names.map((name) => new ftd.RadiusServer(name, { host: HOST, secretKey: KEY }));
+    new ftd.RadiusServerGroup("group", { servers: members });
+  };
+  await stack.up(program(["s1"]));
+  fromNow(device);
+  await failure(stack.up(program(["s1", "s2"]), { target: [stack.urn("RadiusServerGroup", "group")] }));
+  expect(stack.said("error").join()).toContain("--target");
+  expect(writes(device)).toEqual([]);
 });

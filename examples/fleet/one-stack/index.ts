@@ -5,7 +5,7 @@
 //   pulumi config set --secret ftd:password
 //   pulumi config set --secret radiusKey
 //   pulumi config set --secret userPassword
-//   PULUMI_PARALLEL_DIFF=true pulumi up --continue-on-error --parallel 64
+//   pulumi up --continue-on-error --parallel 64
 import * as pulumi from "@pulumi/pulumi";
 import * as ftd from "pulumi-ftd-aaa";
 
