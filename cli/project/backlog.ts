@@ -44,13 +44,13 @@ const FIRST_PAGE = 5;
 const NOT_FOR_THE_PROGRAM = /^(ftd|pulumi):/;
 
 /** Unlike pulumi up, a rollout would notice that the stack is a copy which still has the original's endpoint. */
-export const NEVER_APPLIED = "This stack has never been applied. Run ftd-aaa rollout.";
+export const NEVER_APPLIED = "This stack has never been applied. Run npx --no ftd-aaa rollout.";
 const CUT_OFF =
   "This stack's last run has not finished, so its state may be behind the firewall. If it is still running, wait. If " +
-  "it was cut off, run pulumi cancel if the stack is locked, then ftd-aaa rollout. If this message stays, run pulumi " +
-  "refresh --clear-pending-creates. Give each pulumi command the stack's name with --stack.";
+  "it was cut off, run pulumi cancel if the stack is locked, then npx --no ftd-aaa rollout. If this message stays, " +
+  "run pulumi refresh --clear-pending-creates. Give each pulumi command the stack's name with --stack.";
 const FAILED = "This stack's last run failed, so its state may hold values that were rolled back or never went live.";
-const ROLL_OUT = "Run ftd-aaa rollout.";
+const ROLL_OUT = "Run npx --no ftd-aaa rollout.";
 
 /**
  * An earlier release's rollout ended an update that no longer matched its plan, and such updates stay in a stack's

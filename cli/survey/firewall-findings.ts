@@ -46,7 +46,7 @@ function onDrift(drift: NonNullable<Readings["drift"]>, target: Target, unfinish
     return finding(kind, "drifted", `${resource}: ${sentences.join(" ")}`);
   });
   if (drift.status === "unapplied") {
-    const cause = unfinished ?? "The stack has changes that are not on the firewall yet. Run ftd-aaa rollout.";
+    const cause = unfinished ?? "The stack has changes that are not on the firewall yet. Run npx --no ftd-aaa rollout.";
     found.push(finding("unapplied", "drifted", cause));
   }
   if (drift.status === "staged") {
@@ -81,7 +81,8 @@ function onClock(offsetSeconds: number): Finding {
 function onLocalAdmin({ localAdminLogins, isLocalAdminStackAccount }: AuditHistory): Finding[] {
   if (isLocalAdminStackAccount || localAdminLogins.length === 0) return [];
   const cause = "The local admin has logged in during the period, and the stack now uses another account.";
-  const next = "Check the times: the logins may be the stack's own, from before the switch or with --as-local-admin.";
+  const next =
+    "Check the times: the logins may be this package's own, from before the switch, --as-local-admin or admin-password.";
   return [finding("local-admin-used", "local-admin", cause, next)];
 }
 

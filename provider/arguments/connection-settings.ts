@@ -138,7 +138,8 @@ function resolveAccount(device: DeviceArgument, sources: Sources): Account & Pic
 /** The first place that has a part of the account, since that part would win over any later place. */
 function accountPlace(device: DeviceArgument, sources: Sources): string {
   if (device.username || device.password) return "device.username and device.password";
-  if (sources.config("ftd:username") || sources.config("ftd:password")) return "the config values ftd:username and ftd:password";
+  if (sources.config("ftd:username") || sources.config("ftd:password"))
+    return "the config values ftd:username and ftd:password";
   return "FTD_USERNAME and FTD_PASSWORD";
 }
 

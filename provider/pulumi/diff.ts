@@ -3,8 +3,8 @@ import type { Properties } from "../arguments/parse";
 import { NOT_KNOWN, noWrite, SECRET } from "../report/messages";
 import { asksForReplacement, isDiffHidden, isRemovalOutdated } from "../model/options";
 import type { Wanted } from "../model/stack-state";
+import type { Call } from "../operations/device";
 import type { Arguments, Operation, Stored } from "./operation";
-import type { OtherStacks } from "./other-stacks";
 import { parseMetadata } from "./state";
 
 const UPDATE: dynamic.DiffResult = { changes: true };
@@ -20,7 +20,7 @@ export async function diff(
   id: string,
   olds: Properties,
   news: Properties,
-  otherStacks: OtherStacks,
+  claim: (call: Call, inputs: Properties) => Promise<void>,
 ): Promise<dynamic.DiffResult> {
   const { resource, report, metadata } = operation;
   if (operation.namesSkipped) return UPDATE;
@@ -32,7 +32,7 @@ export async function diff(
   }
   const named = operation.on(wanted.inputs.device);
   return operation.tolerating(named, UPDATE, async () => {
-    if (operation.isFromProgram) await otherStacks.claim(named, wanted.inputs);
+    if (operation.isFromProgram) await claim(named, wanted.inputs);
     let call = named;
     if (!(await operation.isOnSameFirewall(named, prior))) {
       if (operation.isFromProgram) {

@@ -30,9 +30,14 @@ export class EarlyChecks {
 
   async requireDistinctNames(call: Call): Promise<void> {
     const { plan, run } = call.metadata;
-    if (!plan || !run?.isPlanCertain) return;
-    await requireDistinctNames(call, plan.objects);
-    if (!this.withFreeNames.has(call.device)) await requireFreeNames(call, plan.objects);
+    if (plan && run?.isPlanCertain) await requireDistinctNames(call, plan.objects);
+  }
+
+  /** This reads the firewall. So an existing resource asks in its diff, which the engine can run beside others. */
+  async requireFreeNames(call: Call): Promise<void> {
+    const { plan, run } = call.metadata;
+    if (!plan || !run?.isPlanCertain || this.withFreeNames.has(call.device)) return;
+    await requireFreeNames(call, plan.objects);
     this.withFreeNames.add(call.device);
   }
 }

@@ -8,6 +8,7 @@ import { USUAL_PACE } from "../fdm/connections";
 import { quoted } from "../fdm/device-text";
 import type { Firewall } from "../fdm/firewall";
 import type { Pace } from "../fdm/retry";
+import type { Call } from "../operations/device";
 import { Refusal } from "../refusal";
 import { Concealment } from "../report/concealment";
 import { Inventory } from "./inventory";
@@ -90,7 +91,7 @@ export class Provider {
         await operation.tolerating(call, undefined, async () => {
           await this.earlyChecks.requireDistinctNames(call);
           // The engine checks one resource at a time, so one that exists makes its claim in the diff.
-          if (isNew) await this.otherStacks.claim(call, known);
+          if (isNew) await this.claim(call, known);
           await operation.resource.check?.(call, known, isNew, unknown);
         });
       }
@@ -100,7 +101,7 @@ export class Provider {
 
   diff(id: string, olds: Properties, news: Properties): Promise<dynamic.DiffResult> {
     return this.perform("compare", news, async (operation) => {
-      const result = await diff(operation, id, olds, news, this.otherStacks);
+      const result = await diff(operation, id, olds, news, (call, inputs) => this.claim(call, inputs));
       if (operation.lastCall && operation.isFromProgram) this.parallelHint.noteCompared(operation.lastCall);
       return result;
     });
@@ -144,6 +145,12 @@ export class Provider {
     await this.failedRun.endAbandoned();
     if (!this.failedRun.hasFailed) await this.stagedChanges.warn();
     await this.inventory.connections.close();
+  }
+
+  /** Throws if the program's names are taken on the firewall, or its objects are another stack's. */
+  private async claim(call: Call, inputs: Properties): Promise<void> {
+    await this.earlyChecks.requireFreeNames(call);
+    await this.otherStacks.claim(call, inputs);
   }
 
   private async apply(

@@ -12,7 +12,7 @@ import { report } from "../support/report";
 import { RW_USER } from "../support/site";
 import { verify } from "../support/verify";
 
-const CHANGED = "This stack's config has changed since its last update. Run ftd-aaa rollout.";
+const CHANGED = "This stack's config has changed since its last update. Run npx --no ftd-aaa rollout.";
 
 function enterProject() {
   const [home, folder] = [process.cwd(), mkdtempSync(`${tmpdir()}/changed-config-`)];

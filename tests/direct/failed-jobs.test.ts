@@ -98,7 +98,7 @@ test('their "NEVER" is not deployed by a stack that does not hold the setting an
   const { device, stack } = await deployed(aaa({ https: false }), { behaviour: EMPTIES_LIST });
   editInFailedJob(device, "HTTPS", { identitySourceGroup: refTo(device.staged("group")), useLocal: "NEVER" });
   const message = await failure(stack.up(aaa({ https: false, group: { deadTime: 1 } })));
-  expect(message).toContain("would disable the local admin, which is this stack's account");
+  expect(message).toContain("would disable the local admin, as which this run has logged in");
   expect(sourceOf(device, "HTTPS")).toBe("LocalIdentitySource");
 });
 

@@ -163,8 +163,10 @@ describe("a destroy with a RADIUS account under NEVER", () => {
 
   test.each(["deploy", "save"])("names the credentials to use where the token dies at %s", async (aaaTakesEffect) => {
     const { device, stack } = await withNeverLive({ tokensSurviveAaaChange: false, aaaTakesEffect });
-    expect(await failure(stack.destroy())).toMatch(/FTD_DEPLOY_ON_DELETE=true.*run again as the local admin/);
-    expect(await failure(stack.destroy())).toMatch(/run again as the local admin/);
+    expect(await failure(stack.destroy())).toMatch(
+      /FTD_DEPLOY_ON_DELETE=true.*as the local admin, give that account in FTD_USERNAME/,
+    );
+    expect(await failure(stack.destroy())).toMatch(/as the local admin, give that account in FTD_USERNAME/);
     use(stack, adminOf(device));
     stack.env.FTD_DEPLOY_ON_DELETE = "true";
     await stack.destroy();

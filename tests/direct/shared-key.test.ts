@@ -117,7 +117,9 @@ describe("if both servers get the new key first", () => {
     const { device, first, second, stack, up } = await twoServers("NEVER");
     first.secret = second.secret = NEW_KEY;
     expect(await roleOf(device, adminOf(device))).toBeUndefined();
-    expect(await failure(up({ secretKey: NEW_KEY }))).toContain("give one of them the earlier key again");
+    expect(await failure(up({ secretKey: NEW_KEY }))).toContain(
+      "give one the key that the firewall has, and run again",
+    );
 
     second.secret = KEY;
     await up({ secretKey: NEW_KEY });

@@ -12,8 +12,8 @@ export interface Note {
 }
 
 const ADOPT =
-  "A rollout refuses to take that over without adopt: true. For a program from ftd-aaa init, add a column adopt, and " +
-  "write true in it.";
+  "A rollout refuses to take that over without adopt: true. For a program from ftd-aaa init, add a column adopt, " +
+  "write true in it, and run this command again before the rollout.";
 const MOVES =
   "This stack holds another firewall. The next rollout moves it, and takes the RADIUS login off the earlier one.";
 const NO_PEER =
