@@ -49,12 +49,18 @@ function describeDrift(same: Difference[]): string {
   return `drift by ${changedBy}${last ? `, ${times.length > 1 ? "last " : ""}at ${last}` : ""}`;
 }
 
+/** A takeover lists the group that decides logins also if that stays the same. */
+function describeChange(field: string, found?: string, wanted?: string): string {
+  if (found === undefined) return field;
+  if (field === "group" && found === wanted) return `${field}: stays ${found}`;
+  return `${field}: ${found} -> ${wanted}`;
+}
+
 /** `ofEachStack` has the same differences for each stack, apart from their times. Two columns fit any terminal. */
 function differenceTable(ofEachStack: Difference[][], direction: string): Block {
   const differences = ofEachStack[0]!;
   const rows = differences.map(({ isDrift, cells: [resource = "", field = "", found, wanted] }, index) => {
-    const isKept = found === wanted && field === "group";
-    const change = found === undefined ? field : `${field}: ${isKept ? `stays ${found}` : `${found} -> ${wanted}`}`;
+    const change = describeChange(field, found, wanted);
     return [resource, isDrift ? `${change} (${describeDrift(ofEachStack.map((own) => own[index]!))})` : change];
   });
   const hasValues = differences.some(({ cells }) => cells.length > 2);

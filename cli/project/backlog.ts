@@ -91,7 +91,7 @@ export function outdatedIn(applied: ConfigTexts, config: Config): ConfigTexts {
   const changed = [...new Set([...Object.keys(applied), ...config.keys()])]
     .filter((key) => key.includes(":") && !NOT_FOR_THE_PROGRAM.test(key))
     .filter((key) => applied[key] !== config.get(key)?.text)
-    .filter((key) => config.get(key)?.isSecret || !isLabel(key));
+    .filter((key) => !isLabel(key, config.get(key)?.isSecret));
   return Object.fromEntries(changed.sort().map((key) => [key, applied[key]]));
 }
 

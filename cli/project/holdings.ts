@@ -7,8 +7,8 @@ import type { StoredResource } from "./stored-stack";
 
 const WAY_OUT =
   "Do not run pulumi up or pulumi destroy on them, which could remove these objects from the firewall. If one stack " +
-  "has the wrong endpoint, correct it and run npx --no ftd-aaa rollout --stacks with that stack's name. If one is not needed, " +
-  "run pulumi stack rm --force with its name. Either way, the other stack keeps the objects.";
+  "has the wrong endpoint, correct it and run npx --no ftd-aaa rollout --stacks with that stack's name. If one is " +
+  "not needed, run pulumi stack rm --force with its name. Either way, the other stack keeps the objects.";
 
 interface Holding {
   stack: string;

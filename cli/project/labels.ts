@@ -5,8 +5,9 @@ import { keysReadBy, type ReadKeys } from "./read-keys";
 /** By the project's folder, since finding them means reading the whole program. */
 const readKeys = new Map<string, ReadKeys>();
 
-/** `key` has its namespace. One of another namespace is some other package's, which may read it. */
-export function isLabel(key: string): boolean {
+/** `key` has its namespace. One of another namespace is some other package's, which may read it. A secret is no label. */
+export function isLabel(key: string, isSecret = false): boolean {
+  if (isSecret) return false;
   const project = projectLayout();
   const read = readKeys.get(process.cwd()) ?? keysReadBy(project);
   readKeys.set(process.cwd(), read);

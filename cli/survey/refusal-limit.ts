@@ -72,7 +72,7 @@ interface PastLogin {
 }
 
 /** What kind of account a login is for. */
-interface Nature {
+interface AccountKind {
   /** Other firewalls know the same account. */
   isShared: boolean;
   /** Its password is being changed, so the unit's earlier verdicts on it may no longer hold. */
@@ -87,8 +87,8 @@ export class RefusalLimit {
    * Logs in by calling `send`, or throws. A password that the unit has refused gets that same error again, unsent.
    * Logins on one unit must not overlap.
    */
-  async logIn<T>(unit: string[], account: Credentials, nature: Nature, send: () => Promise<T>): Promise<T> {
-    this.requireRoom(unit, account, nature);
+  async logIn<T>(unit: string[], account: Credentials, kind: AccountKind, send: () => Promise<T>): Promise<T> {
+    this.requireRoom(unit, account, kind);
     const attempt: Attempt<{ reply?: T; error?: FdmError }> = () =>
       send().then(
         (reply) => ({ reply, effect: "success" }),
@@ -97,7 +97,7 @@ export class RefusalLimit {
           return { error, effect: mayHaveCounted(error) ? "failure" : "none" };
         },
       );
-    const made = await (nature.isShared ? this.sendShared(unit[0]!, account, attempt) : attempt());
+    const made = await (kind.isShared ? this.sendShared(unit[0]!, account, attempt) : attempt());
     if (!made) throw new NotTriedError(account.username);
     if (!made.error || mayHaveCounted(made.error)) this.logins.push({ unit, account, refusal: made.error });
     if (made.error) throw made.error;
@@ -128,7 +128,7 @@ export class RefusalLimit {
   }
 
   /** Firewalls and directories may take any spelling of a name for one account. */
-  private requireRoom(unit: string[], account: Credentials, { isChanging }: Nature): void {
+  private requireRoom(unit: string[], account: Credentials, { isChanging }: AccountKind): void {
     const { username } = account;
     const verdicts = isChanging ? [] : this.loginsOn(unit);
     const ofName = verdicts.filter((login) => userKey(login.account.username) === userKey(username));

@@ -93,9 +93,9 @@ export class VisitedUnit extends Unit {
     super(address, { trust, howToPin, timeoutMs, env, pace, secrets });
     this.options.guardLogin = (account, send) => {
       const isAdmin = isLocalAdmin(account.username);
-      const nature = { isShared: isAdminShared || !isAdmin, isChanging: isPasswordChanging && isAdmin };
+      const kind = { isShared: isAdminShared || !isAdmin, isChanging: isPasswordChanging && isAdmin };
       // A login may have waited for its turn while a signal came.
-      return limit.logIn(names, account, nature, () => (this.isClosed ? Promise.reject(new FdmError(ENDING)) : send()));
+      return limit.logIn(names, account, kind, () => (this.isClosed ? Promise.reject(new FdmError(ENDING)) : send()));
     };
   }
 

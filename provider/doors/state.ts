@@ -9,3 +9,4 @@ export type { Live, NotKnownReason } from "../model/values";
 export { type LoginPath, pathToTry } from "../model/login-path";
 export { parseStoredResources } from "../pulumi/stored-resources";
 export { objectTypes } from "../resources/shared/catalog";
+export { DEFAULT_POLICY } from "../model/policy";

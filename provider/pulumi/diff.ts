@@ -23,7 +23,7 @@ export async function diff(
   claim: (call: Call, inputs: Properties) => Promise<void>,
 ): Promise<dynamic.DiffResult> {
   const { resource, report, metadata } = operation;
-  if (operation.namesSkipped) return UPDATE;
+  if (operation.dependsOnSkipped) return UPDATE;
   const prior = operation.stored(id, olds);
   const wanted = operation.wanted(news, prior);
   if ("device" in wanted.unknown) {

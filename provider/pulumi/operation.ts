@@ -41,7 +41,7 @@ export class Operation {
    * Whether it names a resource that this update has skipped. Only its own create or update refuses that, which
    * `--continue-on-error` skips too. An error in its check or its diff would end the run for all firewalls.
    */
-  get namesSkipped(): boolean {
+  get dependsOnSkipped(): boolean {
     return this.isFromProgram && this.metadata.skipped !== undefined;
   }
 
@@ -50,7 +50,7 @@ export class Operation {
     this.concealment.noteArguments(this.metadata.urn, this.metadata.secrets, raw);
     const parsed = parseInputs<Arguments>({ ...this.resource.inputs, device: deviceArgument }, raw);
     // The engine drops the ids of such resources, which would pass for a shorter list or a missing argument.
-    if (this.namesSkipped) {
+    if (this.dependsOnSkipped) {
       const names = this.metadata.skipped!.map((urn) => quoted(logicalName(urn))).join(", ");
       return { ...parsed, problems: [`it needs ${names}, which --target or --exclude keeps from being created`] };
     }

@@ -69,7 +69,7 @@ export class Provider {
     return this.perform("check", news, async (operation) => {
       const inputs = this.program.takeFrom(news, operation.metadata);
       const { known, unknown, problems } = operation.parse(news);
-      if (operation.namesSkipped) return { inputs: plain({ ...inputs, ...known }) };
+      if (operation.dependsOnSkipped) return { inputs: plain({ ...inputs, ...known }) };
       if (problems.length > 0) {
         const closing = await this.failedRun.closingWords(operation.callIfPossible(known, news));
         // The engine prints the value of any property that a failure names, even a secret one.

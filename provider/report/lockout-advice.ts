@@ -57,8 +57,8 @@ export interface RefusedRun {
 export const REPAIR_AS_ADMIN = "If a key or a setting of the firewall is wrong, repair it as the local admin";
 export const WAY_IN_UNDER_NEVER =
   'The local admin is disabled, since the stack has set useLocal "NEVER". If RADIUS lets nobody in, bring a server ' +
-  'back, or give one the key that the firewall has, and run again. Or set useLocal to "BEFORE" in an FDM session that is still open, ' +
-  "and deploy.";
+  'back, or give one the key that the firewall has, and run again. Or set useLocal to "BEFORE" in an FDM session ' +
+  "that is still open, and deploy.";
 
 /** How to get in all the same. It is empty if there is no other way, and else begins with a space. */
 export function describeWayIn({ settings, stack, isAdminShutOut, isDestroy }: RefusedRun): string {

@@ -87,8 +87,8 @@ export type Written = "made" | "updated" | "failed";
 
 /** Each command reads the account, the pins and the labels anew. A new endpoint may be another firewall. */
 function needsRollout({ stored, changes }: Candidate): boolean {
-  const isApplied = (key: string): boolean => key === "ftd:endpoint" || !key.startsWith("ftd:");
-  return !stored.exists || changes.some(({ key, to }) => isApplied(key) && (to?.isSecret || !isLabel(key)));
+  if (!stored.exists) return true;
+  return changes.some(({ key, to }) => (key.startsWith("ftd:") ? key === "ftd:endpoint" : !isLabel(key, to?.isSecret)));
 }
 
 /** `allStacks` is the pattern that chooses the stacks' organization, unless that is the default one. */

@@ -19,7 +19,7 @@ import {
   type WireObject,
 } from "../../../provider/doors/firewall";
 import { listChanges } from "../../../provider/doors/records";
-import { changesIn, type Ledger, whyNotKnown } from "../../../provider/doors/state";
+import { changesIn, DEFAULT_POLICY, type Ledger, whyNotKnown } from "../../../provider/doors/state";
 import type { AdminLogins, Passwords } from "./logins";
 
 /** The active unit as it is while no job runs. */
@@ -29,11 +29,10 @@ interface Look {
   hasWaited: boolean;
 }
 
-const DEPLOYMENT_SECONDS = 900;
 const THEN_AGAIN = "in FDM, and run this command again.";
 
 function jobsOn(client: FdmClient): Jobs {
-  return new Jobs(client, DEPLOYMENT_SECONDS, () => undefined);
+  return new Jobs(client, DEFAULT_POLICY.timeout, () => undefined);
 }
 
 export class PasswordChange {
