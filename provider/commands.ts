@@ -5,9 +5,11 @@ export function pulumiCommand(words: string, stack: string | undefined): string 
   return stack ? `pulumi ${words} --stack ${stack}` : `pulumi ${words}`;
 }
 
-/** `ftd-aaa` is installed in the project, and so is not on the PATH. */
+/** For all stacks. `ftd-aaa` is installed in the project, and so is not on the PATH. */
+export const ROLLOUT = "npx --no ftd-aaa rollout";
+
 export function rolloutCommand(stacks: string[], ...options: string[]): string {
-  return ["npx --no ftd-aaa rollout --stacks", stacks.join(","), ...options].join(" ");
+  return [ROLLOUT, "--stacks", stacks.join(","), ...options].join(" ");
 }
 
 export const AS_LOCAL_ADMIN = "--as-local-admin";

@@ -1,6 +1,6 @@
 // What a stack has yet to apply, by Pulumi's own records: a run that has not succeeded, or config that has changed since.
 import { z } from "zod";
-import { printable } from "../../provider/doors/records";
+import { printable, ROLLOUT } from "../../provider/doors/records";
 import type { Config } from "./config";
 import { isLabel } from "./labels";
 import { projectLayout } from "./project-layout";
@@ -40,17 +40,14 @@ const run = z.object({
 export type Run = z.infer<typeof run>;
 
 const FIRST_PAGE = 5;
-/** The connection is read anew by every command, and Pulumi's own keys do not reach the program. */
-const NOT_FOR_THE_PROGRAM = /^(ftd|pulumi):/;
 
 /** Unlike pulumi up, a rollout would notice that the stack is a copy which still has the original's endpoint. */
-export const NEVER_APPLIED = "This stack has never been applied. Run npx --no ftd-aaa rollout.";
+export const NEVER_APPLIED = `This stack has never been applied. Run ${ROLLOUT}.`;
 const CUT_OFF =
   "This stack's last run has not finished, so its state may be behind the firewall. If it is still running, wait. If " +
-  "it was cut off, run pulumi cancel if the stack is locked, then npx --no ftd-aaa rollout. If this message stays, " +
+  `it was cut off, run pulumi cancel if the stack is locked, then ${ROLLOUT}. If this message stays, ` +
   "run pulumi refresh --clear-pending-creates. Give each pulumi command the stack's name with --stack.";
 const FAILED = "This stack's last run failed, so its state may hold values that were rolled back or never went live.";
-const ROLL_OUT = "Run npx --no ftd-aaa rollout.";
 
 /**
  * An earlier release's rollout ended an update that no longer matched its plan, and such updates stay in a stack's
@@ -86,12 +83,19 @@ async function appliedConfig(
   return applied && (applied.config ?? {});
 }
 
+/**
+ * Whether a new value of this key takes effect only with a rollout. Every command reads the connection and the labels
+ * anew, and Pulumi's own keys do not reach the program.
+ */
+export function isForTheProgram(key: string, isSecret = false): boolean {
+  return key.includes(":") && !/^(ftd|pulumi):/.test(key) && !isLabel(key, isSecret);
+}
+
 /** The values in `applied` that `config` no longer has, or has another way. A key that is new has no value here. */
 export function outdatedIn(applied: ConfigTexts, config: Config): ConfigTexts {
   const changed = [...new Set([...Object.keys(applied), ...config.keys()])]
-    .filter((key) => key.includes(":") && !NOT_FOR_THE_PROGRAM.test(key))
     .filter((key) => applied[key] !== config.get(key)?.text)
-    .filter((key) => !isLabel(key, config.get(key)?.isSecret));
+    .filter((key) => isForTheProgram(key, config.get(key)?.isSecret));
   return Object.fromEntries(changed.sort().map((key) => [key, applied[key]]));
 }
 
@@ -110,5 +114,5 @@ export async function backlogOf(stack: string, state: Progress, config: Config, 
   const keys = Object.keys(outdated);
   const hasFailed = update !== undefined && update.result !== "succeeded";
   const reasons = [...(hasFailed ? [FAILED] : []), ...(keys.length > 0 ? [describeChanged(keys)] : [])];
-  return reasons.length > 0 ? { unfinished: [...reasons, ROLL_OUT].join(" "), outdated } : {};
+  return reasons.length > 0 ? { unfinished: `${reasons.join(" ")} Run ${ROLLOUT}.`, outdated } : {};
 }

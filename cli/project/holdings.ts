@@ -1,13 +1,13 @@
 // Which stack holds which object of which firewall. Two stacks that hold one object undo each other's changes, and a
 // delete in one takes the object away from the other.
 import { type FirewallIdentity, type ObjectIdentity, parseMetadata, parseRecord } from "../../provider/doors/fleet";
-import { pulumiCommand } from "../../provider/doors/records";
+import { pulumiCommand, ROLLOUT } from "../../provider/doors/records";
 import { nameIn } from "./stack-report";
 import type { StoredResource } from "./stored-stack";
 
 const WAY_OUT =
   "Do not run pulumi up or pulumi destroy on them, which could remove these objects from the firewall. If one stack " +
-  "has the wrong endpoint, correct it and run npx --no ftd-aaa rollout --stacks with that stack's name. If one is " +
+  `has the wrong endpoint, correct it and run ${ROLLOUT} --stacks with that stack's name. If one is ` +
   "not needed, run pulumi stack rm --force with its name. Either way, the other stack keeps the objects.";
 
 interface Holding {

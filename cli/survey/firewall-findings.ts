@@ -1,6 +1,6 @@
 // What the readings of one firewall mean: its settings, its drift, its certificate and its audit log.
 import { isLocalAdmin, sameUser } from "../../provider/doors/firewall";
-import { KEY_DRIFT, OBJECT_GONE, quoted } from "../../provider/doors/records";
+import { KEY_DRIFT, OBJECT_GONE, quoted, ROLLOUT } from "../../provider/doors/records";
 import { counted } from "../output/document";
 import type { Backlog } from "../project/backlog";
 import { groupBy } from "../project/batches";
@@ -46,7 +46,7 @@ function onDrift(drift: NonNullable<Readings["drift"]>, target: Target, unfinish
     return finding(kind, "drifted", `${resource}: ${sentences.join(" ")}`);
   });
   if (drift.status === "unapplied") {
-    const cause = unfinished ?? "The stack has changes that are not on the firewall yet. Run npx --no ftd-aaa rollout.";
+    const cause = unfinished ?? `The stack has changes that are not on the firewall yet. Run ${ROLLOUT}.`;
     found.push(finding("unapplied", "drifted", cause));
   }
   if (drift.status === "staged") {

@@ -1,5 +1,5 @@
 // What a run hands to `ftd-aaa` and is handed by it, and the words for both. It loads no HTTP client.
-export { AS_LOCAL_ADMIN, pulumiCommand, rolloutCommand } from "../commands";
+export { AS_LOCAL_ADMIN, pulumiCommand, ROLLOUT, rolloutCommand } from "../commands";
 export { printable, quoted } from "../fdm/device-text";
 export { listChanges } from "../fdm/pending";
 export { deployed, isReadable, KEY_DRIFT, LIST_PENDING, NOT_KNOWN, OBJECT_GONE, SECRET } from "../report/messages";

@@ -3,7 +3,7 @@ import { connect, createServer } from "node:net";
 import { checkAll } from "../../cli/commands/add/checks";
 import { ExistingStacks } from "../../cli/commands/add/existing-stacks";
 import { notesOn } from "../../cli/commands/add/notes";
-import { describePlan } from "../../cli/commands/add/report";
+import { describePlan, describeResult } from "../../cli/commands/add/report";
 import type { WantedOptions } from "../../cli/commands/add/wanted";
 import { asText } from "../../cli/output/text";
 import { Holdings } from "../../cli/project/holdings";
@@ -346,6 +346,19 @@ test("an empty cell removes a plain value, and keeps a secret and a pin", async 
   ]);
   candidate.stored = { exists: true, config, ownKeys: [...config.keys()] };
   expect(candidate.changes).toEqual([{ key: "fleet:site", from: { text: "Oslo", isSecret: false } }]);
+});
+
+test.each([
+  ["endpoint", "192.0.2.2", "To apply the config, run"],
+  ["checkUser", "other", "To apply the config, run"],
+  ["username", "other", "This change needs no rollout."],
+  ["ring", "2", "This change needs no rollout."],
+  ["pulumi:disable-default-providers", "none", "This change needs no rollout."],
+])("after a new %s, the result says whether a rollout is needed", async (column, value, advice) => {
+  const [candidate] = await candidatesOf([{ endpoint: "192.0.2.1", [column]: value }], { keep: [column] });
+  const config = new Map([["ftd:endpoint", { text: "192.0.2.1", isSecret: false }]]);
+  candidate.stored = { exists: true, config, ownKeys: [...config.keys()] };
+  expect(asText(describeResult([candidate], new Map([[candidate, "updated"]]), []))).toContain(advice);
 });
 
 test("the plan shows neither a password that was stored as plain text nor its successor", async () => {

@@ -1,10 +1,10 @@
 // The words of `ftd-aaa add`: the certificates to accept, the plan and the result. A secret's value is never among them.
-import { printable, quoted, SECRET } from "../../../provider/doors/records";
+import { printable, quoted, ROLLOUT, SECRET } from "../../../provider/doors/records";
 import { type Block, facts, list, paragraph, section, table } from "../../output/document";
 import { type Status, tally } from "../../output/statuses";
+import { isForTheProgram } from "../../project/backlog";
 import { groupBy } from "../../project/batches";
 import type { Value } from "../../project/config";
-import { isLabel } from "../../project/labels";
 import type { ProjectLayout } from "../../project/project-layout";
 import type { Certificate } from "../../survey/certificate";
 import { type Candidate, type Difference, pendingOnes } from "./candidate";
@@ -85,10 +85,10 @@ export function describePlan(candidates: Candidate[], notes: Note[], project: Pr
 /** What came of a row that needed a write. */
 export type Written = "made" | "updated" | "failed";
 
-/** Each command reads the account, the pins and the labels anew. A new endpoint may be another firewall. */
+/** A new endpoint needs one too, since it may be another firewall. */
 function needsRollout({ stored, changes }: Candidate): boolean {
   if (!stored.exists) return true;
-  return changes.some(({ key, to }) => (key.startsWith("ftd:") ? key === "ftd:endpoint" : !isLabel(key, to?.isSecret)));
+  return changes.some(({ key, to }) => key === "ftd:endpoint" || isForTheProgram(key, to?.isSecret));
 }
 
 /** `allStacks` is the pattern that chooses the stacks' organization, unless that is the default one. */
@@ -102,7 +102,7 @@ export function describeResult(
     const { action } = candidate;
     return written.get(candidate) ?? (action === "none" || action === "refuse" ? PLANNED[action] : "not-reached");
   };
-  const rollout = `npx --no ftd-aaa rollout${allStacks ? ` --stacks '${allStacks}'` : ""}`;
+  const rollout = allStacks ? `${ROLLOUT} --stacks '${allStacks}'` : ROLLOUT;
   const statuses = candidates.map(statusOf);
   const hasProblem = candidates.some(({ problem }) => problem);
   const changed = candidates.filter((it) => ["made", "updated"].includes(statusOf(it)));
