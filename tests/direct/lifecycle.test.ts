@@ -155,3 +155,11 @@ test("a server without a key is created with a warning", async () => {
   const { stack } = await deployed(aaa({ servers: { s1: { secretKey: null } } }));
   expect(stack.warnings).toEqual(["s1: It has no secretKey, so it is unlikely to work.", NO_LOGIN]);
 });
+
+test("a group is not written without a server whose creation was skipped", async () => {
+  const { device, stack } = await deployed();
+  stack.skipped = ["s2"];
+  const message = await failure(stack.up(aaa({ servers: servers(2), group: { deadTime: 5 } })));
+  expect(message).toContain('it needs "s2", which --target or --exclude keeps from being created');
+  expect(writes(device)).toEqual([]);
+});

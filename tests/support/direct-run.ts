@@ -39,6 +39,7 @@ export class DirectRun {
     private readonly provider: Provider,
     private readonly state: Entry[],
     private readonly isPreview: boolean,
+    private readonly skipped: string[],
   ) {}
 
   /** Runs a program, and resolves to its outputs. */
@@ -132,6 +133,7 @@ export class DirectRun {
     const name = request.getName();
     const goal = withoutSecretMarks(request.getObject().toJavaScript());
     const old = this.state.find((entry) => entry.urn === urn && !entry.replaced);
+    if (this.skipped.includes(name)) return old ?? { outputs: {} };
     const ignored = old ? request.getIgnorechangesList().map((key: string) => [key, old.inputs[key]]) : [];
     let inputs = await this.check(
       old?.inputs ?? {},

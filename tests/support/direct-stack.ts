@@ -17,6 +17,8 @@ export class DirectStack {
   config: Record<string, string> = {};
   /** As `--stack` gives it. */
   name?: string;
+  /** The resources that a run passes over, as `--target` does. */
+  skipped: string[] = [];
   /** Of the last run. */
   messages: Message[] = [];
   records: any[] = [];
@@ -82,7 +84,8 @@ export class DirectStack {
     const toFile = fileRecorder(this.env);
     const recorder = (record: any) => (records.push(record), toFile(record));
     const provider = new Provider(sources, async (message) => void messages.push(message), this.pace, recorder);
-    const run = new DirectRun(provider, isPreview ? JSON.parse(JSON.stringify(this.state)) : this.state, isPreview);
+    const state = isPreview ? JSON.parse(JSON.stringify(this.state)) : this.state;
+    const run = new DirectRun(provider, state, isPreview, this.skipped);
     await steps(run).finally(() => provider.close());
     if (run.errors.length > 0) throw new Error(run.errors.join("\n"));
     return run.steps;
