@@ -249,11 +249,12 @@ export async function warnOfSilentServers(turn: Turn, snapshot: Snapshot): Promi
   }
 }
 
+/** The words have no address, so that a rollout tells of a server once for all the firewalls that share it. */
 function warnOfSilent({ device, report }: Call, { server }: Member, account: Credentials, result: Result): void {
   if (!device.run.isFirstMention(`silent ${server.id}`)) return;
   report.warn(
     `RADIUS server ${quoted(server.name)} does not accept ${quoted(account.username)} (${result.cause}), so it ` +
-      `cannot check logins to ${device.address}. Check its host, port and secretKey, and that it runs.`,
+      "cannot check logins. Check its host, port and secretKey, and that it runs.",
     "degraded",
   );
 }

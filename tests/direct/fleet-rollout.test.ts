@@ -291,6 +291,18 @@ describe.each([
       warnings: [expect.stringContaining('"s2" does not accept')],
     });
   });
+
+  test("a server that answers none of the firewalls is told of once", async () => {
+    const withSecond = two({}, {}, { users: [RW_USER] });
+    const { run, devices, results } = await troubled([withSecond, withSecond], {});
+    for (const device of devices) device.radiusHosts.delete(SECOND_HOST);
+
+    expect(await run()).toEqual(["done-degraded", "done-degraded"]);
+
+    const table = outcome(results(), "table");
+    expect(table).toMatch(/^fw0, fw1: done but degraded, 2 deployments each$/m);
+    expect(table.match(/does not accept/g)).toHaveLength(1);
+  });
 });
 
 test("the plan knows that a mere removal is blocked", async () => {
