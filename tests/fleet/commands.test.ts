@@ -140,6 +140,22 @@ test("a rollout goes past a blocked stack, and its last line catches that up fro
   expect(devices[1].requests).toEqual([]);
 });
 
+test("after an offline firewall has ended a ring's rollout, the printed command applies the rest of that ring", async () => {
+  const { devices, configure, folder, env, cli } = await fleet(3);
+  configure("fw1", { ring: "first ring" });
+  configure("fw2", { ring: "kim's" });
+  await switchOff(devices[0]);
+  const ring = ["--where", "ring=first ring", "--where=ring=kim's", "--shard", "1/1"];
+
+  const ended = await cli("rollout", ...ring, "--parallel", "1", "--yes");
+  const [, command] = /were not reached, run:\n(.*)/.exec(ended.stdout)!;
+  const rest = await start("sh", ["-c", command], { cwd: folder, env });
+
+  expect(rest.stdout).toMatch(/^Stacks: 1 done, 1 offline\./);
+  expect(sourceOf(devices[1], "HTTPS")).toBe("aaa");
+  expect(devices[2].requests).toEqual([]);
+});
+
 test("a key that changes between the plan and the stack's turn is not applied", async () => {
   const { cli, write, devices } = await fleet(1);
   await succeeds(cli(...ROLLOUT));

@@ -1,5 +1,5 @@
 // The options of `ftd-aaa rollout`, and how they are repeated in the command that catches stacks up.
-import type { Command, Option } from "commander";
+import type { Command } from "commander";
 import { existsSync } from "node:fs";
 import { localAdminOption } from "../local-admin";
 import { programCommand, whole } from "../options";
@@ -13,12 +13,14 @@ function launcher(): string[] {
   return existsSync("node_modules/.bin/ftd-aaa") ? ["npx", "--no", "ftd-aaa"] : ["node", process.argv[1]!];
 }
 
-/** The option as the user has typed it. Nothing if they have not. */
-function typed(command: Command, option: Option): string[] {
-  const name = option.attributeName();
-  if (command.getOptionValueSource(name) !== "cli") return [];
-  if (option.isBoolean()) return [option.long!];
-  return [command.getOptionValue(name) as unknown].flat().flatMap((value) => [option.long!, String(value)]);
+/** Collects each option's words while the command line is read. A parsed value, such as a shard, no longer has them. */
+function typedOptions(command: Command): { flag: string; words: string[] }[] {
+  return command.options.map((option) => {
+    const flag = option.long!;
+    const words: string[] = [];
+    command.on(`option:${option.name()}`, (value: string) => words.push(flag, ...(option.isBoolean() ? [] : [value])));
+    return { flag, words };
+  });
 }
 
 export function addRolloutCommand(program: Command): void {
@@ -36,16 +38,15 @@ export function addRolloutCommand(program: Command): void {
     .option("--yes", "show the plan, but do not ask")
     .option("--skip-preview", "apply without making a plan, which is faster; needs --yes")
     .addOption(localAdminOption())
-    .addHelpText("after", "\nExit code: 0 if all stacks are done, unchanged or destroyed, 130 after Ctrl-C, else 1.")
-    .action(async (options: RolloutOptions) => {
-      const widens = command.getOptionValueSource("parallel") === "default";
-      const wordsOf = (options: readonly Option[]): string[] => options.flatMap((option) => typed(command, option));
-      const again = {
-        words: [...start, "rollout", ...wordsOf(command.options.filter(({ long }) => !SELECTORS.includes(long!)))],
-        selectors: wordsOf(command.options.filter(({ long }) => SELECTORS.includes(long!))),
-      };
-      process.exitCode = await (await import("./index.js")).rollout({ ...options, widens }, again);
-    });
+    .addHelpText("after", "\nExit code: 0 if all stacks are done, unchanged or destroyed, 130 after Ctrl-C, else 1.");
+  const typed = typedOptions(command);
+  command.action(async (options: RolloutOptions) => {
+    const widens = command.getOptionValueSource("parallel") === "default";
+    const selectors = typed.filter(({ flag }) => SELECTORS.includes(flag)).flatMap(({ words }) => words);
+    const others = typed.filter(({ flag }) => !SELECTORS.includes(flag)).flatMap(({ words }) => words);
+    const again = { words: [...start, "rollout", ...others], selectors };
+    process.exitCode = await (await import("./index.js")).rollout({ ...options, widens }, again);
+  });
   const parallel = command.options.find(({ long }) => long === "--parallel")!;
   parallel.defaultValueDescription = "4, and more as stacks succeed, up to 32";
 }
