@@ -78,12 +78,17 @@ function onClock(offsetSeconds: number): Finding {
 }
 
 /** Where the stack itself logs in as the local admin, such logins are nothing unusual. */
-function onLocalAdmin({ localAdminLogins, isLocalAdminStackAccount }: AuditHistory): Finding[] {
+function onLocalAdmin({ localAdminLogins, isLocalAdminStackAccount, ownAddress }: AuditHistory): Finding[] {
   if (isLocalAdminStackAccount || localAdminLogins.length === 0) return [];
-  const cause = "The local admin has logged in during the period, and the stack now uses another account.";
+  const used = "The local admin has logged in during the period, and the stack now uses another account.";
+  const isFromElsewhere = localAdminLogins.some(({ address }) => address && ownAddress && address !== ownAddress);
+  if (isFromElsewhere) {
+    const cause = `${used} At least one login came from another address than this report's.`;
+    return [finding("local-admin-used", "local-admin", cause, "Find out whose address that is.")];
+  }
   const next =
-    "Check the times: the logins may be this package's own, from before the switch, --as-local-admin or admin-password.";
-  return [finding("local-admin-used", "local-admin", cause, next)];
+    "Check the times. This package itself uses that account for the first set-up, for a repair, and to change its password.";
+  return [finding("local-admin-used", "local-admin", used, next)];
 }
 
 /** Edits that have left no drift, and so would not show otherwise. */

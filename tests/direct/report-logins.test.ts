@@ -32,6 +32,18 @@ test("real logins and refusals reach the report, with their addresses", async ()
   expect(as("table")).toContain("(earlier logins are not known)");
 });
 
+test.each([
+  ["127.0.0.1", "This package itself uses that account"],
+  ["198.51.100.7", "came from another address than this report's"],
+])("the summary tells whether the local admin's login from %s may be the package's own", async (address, words) => {
+  const { device, stack } = await firewall();
+  await device.logIn("admin", device.password, "127.0.0.1");
+  await device.logIn("admin", device.password, address);
+  const { first } = await report(stack);
+  expect(first.auditLog.ownAddress).toBe("127.0.0.1");
+  expect(first.concerns).toEqual([expect.objectContaining({ text: expect.stringContaining(words) })]);
+});
+
 test.each<Behaviour>([
   {},
   { auditOrder: "newest-first" },
