@@ -79,7 +79,8 @@ function sectionOf(same: [StackEntry, ...StackEntry[]], direction: string): Bloc
   const [first] = same;
   const { status, errors, deploymentCount, notes = [] } = first;
   const differences = same.map(differencesIn);
-  const count = deploymentCount ? `, ${deploymentCount}${same.length > 1 ? " each" : ""}` : "";
+  const each = same.length > 1 && deploymentCount !== deploymentWords(0) ? " each" : "";
+  const count = deploymentCount ? `, ${deploymentCount}${each}` : "";
   const isWithoutEdit = changesOf(first).length > 0 && differences[0]!.length === 0;
   return section(
     [{ names: same.map(({ stack }) => stack) }, ": ", { status }, count],

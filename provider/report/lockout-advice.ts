@@ -41,8 +41,8 @@ const STEPS =
 
 export const ADMIN_WILL_BE_LET_IN = `The local admin will be enabled while this change is tried. ${STEPS}`;
 export const ADMIN_MAY_BE_LET_IN =
-  "If the new values fail their test, the local admin is enabled for a while, or the change is refused. It is refused " +
-  `if the test shows that all RADIUS logins would stop. ${STEPS}`;
+  "If the new values fail their test, the local admin is enabled for a while. If the test shows that all " +
+  `RADIUS logins would stop, the change is refused instead. ${STEPS}`;
 
 /** What is known when the firewall has refused the account of a run. */
 export interface RefusedRun {
