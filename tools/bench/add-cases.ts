@@ -3,7 +3,7 @@ import * as fs from "node:fs";
 import * as path from "node:path";
 import { QUICK_START } from "../../cli/project/pulumi";
 import { FdmSimulator } from "../../simulator";
-import { makeSandbox, type Sandbox } from "../sandbox";
+import { makeSandbox, ROOT, type Sandbox } from "../sandbox";
 import { stackName } from "./bench-fleet";
 import { PASSWORD } from "./bench-stack";
 import { compare, ratio, TABLE_HEAD } from "./compare";
@@ -48,11 +48,15 @@ const pulumiAlone: Run = (sandbox, firewalls) => {
 async function inNewProject(run: Run, firewalls: FdmSimulator[]): Promise<FleetSample> {
   const sandbox = await makeSandbox();
   try {
-    fs.writeFileSync(path.join(sandbox.folder, "Pulumi.yaml"), "name: ftd-fleet\nruntime: nodejs\n");
+    // `add` stores only the columns that the project reads.
+    fs.cpSync(path.join(ROOT, "templates/typescript"), sandbox.folder, { recursive: true });
     const sample = await run(sandbox, firewalls);
-    for (const [index, { fingerprint }] of firewalls.entries()) {
+    for (const [index, { endpoint, fingerprint }] of firewalls.entries()) {
       const config = fs.readFileSync(path.join(sandbox.folder, `Pulumi.${stackName(index)}.yaml`), "utf8");
-      if (!config.includes(fingerprint)) throw new Error(`The stack ${stackName(index)} has not got its config.`);
+      const missing = [endpoint, fingerprint, SERVERS, "ftd:password", "radiusKey"].filter(
+        (it) => !config.includes(it),
+      );
+      if (missing.length > 0) throw new Error(`The config of ${stackName(index)} lacks ${missing.join(" and ")}.`);
     }
     return sample;
   } finally {
