@@ -53,9 +53,9 @@ async function inNewProject(run: Run, firewalls: FdmSimulator[]): Promise<FleetS
     const sample = await run(sandbox, firewalls);
     for (const [index, { endpoint, fingerprint }] of firewalls.entries()) {
       const config = fs.readFileSync(path.join(sandbox.folder, `Pulumi.${stackName(index)}.yaml`), "utf8");
-      const missing = [endpoint, fingerprint, SERVERS, "ftd:password", "radiusKey"].filter(
-        (it) => !config.includes(it),
-      );
+      // Secrets are encrypted there, so only their names can be looked for.
+      const expected = [endpoint, fingerprint, SERVERS, "ftd:password", "radiusKey"];
+      const missing = expected.filter((text) => !config.includes(text));
       if (missing.length > 0) throw new Error(`The config of ${stackName(index)} lacks ${missing.join(" and ")}.`);
     }
     return sample;
